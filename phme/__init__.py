@@ -1,0 +1,35 @@
+"""phme: the Boltzmann equation in one space dimension, by a hybrid moment method.
+
+The names in `__all__` are the whole public interface. All submodules are internal.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from phme.errors import DivergedError, InputError, PhmeError
+
+if TYPE_CHECKING:
+    from phme.analysis.datasets import load
+    from phme.api import Result, run
+    from phme.case.schema import Case
+
+__version__ = "0.1.0"
+__all__ = ["Case", "DivergedError", "InputError", "PhmeError", "Result", "load", "run"]
+
+# Imported on first use, so that `phme --help` is quick and each rank loads only what it needs.
+_HOMES = {
+    "Case": "phme.case.schema",
+    "Result": "phme.api",
+    "load": "phme.analysis.datasets",
+    "run": "phme.api",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'phme' has no attribute '{name}'")
+    return getattr(importlib.import_module(_HOMES[name]), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,5 @@
+import sys
+
+from phme.cli.main import main
+
+sys.exit(main())

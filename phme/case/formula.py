@@ -1,0 +1,146 @@
+"""Formulas in one variable, evaluated from an allow-listed syntax tree."""
+
+import ast
+import difflib
+import functools
+import math
+import re
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from phme.case.text import plain, with_e_exponents
+
+LONGEST_FORMULA = 2000
+DEEPEST_FORMULA = 200
+
+_Term = Callable[[Any], Any]
+_CONSTANTS = {"pi": math.pi, "π": math.pi, "e": math.e, "inf": math.inf, "infinity": math.inf}
+_SAME_NAME = ["sin", "cos", "tan", "sinh", "cosh", "tanh", "exp", "log", "log10", "sqrt", "abs", "floor", "ceil", "sign"]
+_FUNCTIONS: dict[str, tuple[Callable[..., Any], int]] = {
+    **{name: (getattr(np, name), 1) for name in _SAME_NAME},
+    "ln": (np.log, 1),
+    "asin": (np.arcsin, 1),
+    "acos": (np.arccos, 1),
+    "atan": (np.arctan, 1),
+    "erf": (np.vectorize(math.erf, otypes=[float]), 1),
+    "step": (lambda value: np.heaviside(value, 1.0), 1),
+    "min": (np.minimum, 2),
+    "max": (np.maximum, 2),
+    "where": (lambda test, yes, no: np.where(test != 0, yes, no), 3),
+}
+_OPERATORS: dict[type, Callable[..., Any]] = {
+    ast.Add: np.add,
+    ast.Sub: np.subtract,
+    ast.Mult: np.multiply,
+    ast.Div: np.divide,
+    ast.Mod: np.mod,
+    ast.Pow: np.power,
+    ast.USub: np.negative,
+    ast.UAdd: np.positive,
+    ast.Lt: np.less,
+    ast.LtE: np.less_equal,
+    ast.Gt: np.greater,
+    ast.GtE: np.greater_equal,
+}
+
+
+class Formula:
+    """A parsed formula. A bad one raises ValueError with a message for the user."""
+
+    def __init__(self, text: str, variable: str | None) -> None:
+        self._variable = variable
+        self.is_constant = True
+        self._term = self._build(_parse(text), depth=0)
+
+    def __call__(self, values: Any) -> np.ndarray:
+        values = np.asarray(values, dtype=float)
+        with np.errstate(all="ignore"):
+            return np.asarray(self._term(values), dtype=float) + np.zeros(values.shape)
+
+    def _build(self, node: ast.expr, depth: int) -> _Term:
+        if depth > DEEPEST_FORMULA:
+            raise ValueError(f"the formula is nested more than {DEEPEST_FORMULA} deep")
+
+        def applied(function: Callable[..., Any], *nodes: ast.expr) -> _Term:
+            terms = [self._build(child, depth + 1) for child in nodes]
+            return lambda at: function(*(term(at) for term in terms))
+
+        match node:
+            case ast.Constant(value=int() | float() as value) if not isinstance(value, bool):
+                number = float(str(value))  # by way of text, a huge integer becomes inf
+                return lambda at: number
+            case ast.Name(id=name):
+                return self._name(name)
+            case ast.UnaryOp(op=op, operand=operand) if type(op) in _OPERATORS:
+                return applied(_OPERATORS[type(op)], operand)
+            case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
+                return applied(_OPERATORS[type(op)], left, right)
+            case ast.Compare(left=left, ops=ops) if all(type(op) in _OPERATORS for op in ops):
+                return applied(functools.partial(_chain, ops), left, *node.comparators)
+            case ast.Call(func=ast.Name(id=name), args=args, keywords=[]):
+                if name not in _FUNCTIONS:
+                    raise ValueError(f"unknown function '{name}'{suggestion(name, _FUNCTIONS)}")
+                function, count = _FUNCTIONS[name]
+                if len(args) != count:
+                    hint = " (write decimals with a point)" if len(args) > count else ""
+                    raise ValueError(f"{name}() takes {count} value(s), not {len(args)}{hint}")
+                return applied(function, *args)
+        raise ValueError("a formula holds only numbers, + - * / ^ %, comparisons and functions")
+
+    def _name(self, name: str) -> _Term:
+        if name == self._variable:
+            self.is_constant = False
+            return lambda at: at
+        if name in _CONSTANTS:
+            return lambda at: _CONSTANTS[name]
+        formula = f" or a formula in {self._variable}" if self._variable else ""
+        raise ValueError(f"expected a number{formula}, but found '{name}'")
+
+
+def _chain(comparisons: list[ast.cmpop], *values: Any) -> Any:
+    """a < b < c, as 1 or 0."""
+    result = 1.0
+    for comparison, left, right in zip(comparisons, values, values[1:], strict=False):
+        result = result * _OPERATORS[type(comparison)](left, right)
+    return result
+
+
+def _parse(text: str) -> ast.expr:
+    if len(text) > LONGEST_FORMULA:
+        raise ValueError(f"the formula is longer than {LONGEST_FORMULA} characters")
+    source = " ".join(with_e_exponents(plain(text)).lower().split())
+    source = re.sub(r"[\u00d7\u00b7]", "*", source.replace("^", "**"))
+    source = re.sub(r"(?<![\w.])\.(inf|nan)\b", r"\1", source)
+    source = re.sub(r"(?<![\w.])0+(?=\d)", "", source)  # Python reads 010 as a bad octal
+    tree = None
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            tree = None if "#" in source else ast.parse(source, mode="eval").body
+        except (SyntaxError, ValueError, RecursionError, MemoryError):
+            tree = None
+    if tree is not None and not any(isinstance(node, ast.Tuple) for node in ast.walk(tree)):
+        return tree
+    if re.search(r"\d,\d", source):
+        raise ValueError(f"'{text[:60]}' seems to have a decimal comma; write a point, as in 0.5")
+    raise ValueError(f"cannot read '{text[:60]}' as a number or a formula")
+
+
+@functools.lru_cache(maxsize=1024)
+def parse(text: str, variable: str | None) -> Formula:
+    return Formula(text, variable)
+
+
+def evaluate(value: float | str, variable: str, at: Any) -> np.ndarray:
+    """A case value, number or formula, at the given points."""
+    if isinstance(value, str):
+        return parse(value, variable)(at)
+    return np.full(np.shape(at), value)
+
+
+def suggestion(word: str, choices: Any) -> str:
+    nearest = difflib.get_close_matches(word, list(choices), n=1, cutoff=0.5)
+    return f"; did you mean '{nearest[0]}'?" if nearest else f"; valid are {', '.join(choices)}"

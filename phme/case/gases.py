@@ -1,0 +1,71 @@
+"""Variable-hard-sphere data of the noble gases, and the units of a case."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+BOLTZMANN = 1.380649e-23
+AVOGADRO = 6.02214076e23
+VHS_TEMPERATURE = 273.15
+
+
+class Species(NamedTuple):
+    mass: float  # of a molecule, kg
+    diameter: float  # at VHS_TEMPERATURE, m
+    omega: float
+
+    @property
+    def viscosity(self) -> float:
+        """μ = 15 √(π m k T) / (2π d² (5 - 2ω)(7 - 2ω)) at VHS_TEMPERATURE, in Pa s."""
+        momentum = math.sqrt(math.pi * self.mass * BOLTZMANN * VHS_TEMPERATURE)
+        return momentum / (2 * math.pi * self.diameter**2) * vhs_factor(self.omega)
+
+
+def vhs_factor(omega: float) -> float:
+    return 15 / ((5 - 2 * omega) * (7 - 2 * omega))
+
+
+# G. A. Bird, Molecular Gas Dynamics and the Direct Simulation of Gas Flows (1994), appendix A.
+SPECIES = {
+    "helium": Species(6.65e-27, 2.33e-10, 0.66),
+    "neon": Species(33.5e-27, 2.77e-10, 0.66),
+    "argon": Species(66.3e-27, 4.17e-10, 0.81),
+    "krypton": Species(139.1e-27, 4.76e-10, 0.80),
+    "xenon": Species(218.0e-27, 5.74e-10, 0.85),
+}
+
+# Each kind of quantity: its powers of the length, density and speed scales, and its SI unit.
+_DIMENSIONS = {
+    "length": (1, 0, 0, "m"),
+    "time": (1, 0, -1, "s"),
+    "density": (0, 1, 0, "kg m-3"),
+    "speed": (0, 0, 1, "m s-1"),
+    "temperature": (0, 0, 2, "K"),
+    "pressure": (0, 1, 2, "Pa"),
+    "energy_flux": (0, 1, 3, "W m-2"),
+    "mass_flux": (0, 1, 1, "kg m-2 s-1"),
+    "flow_rate": (1, 1, 1, "kg m-1 s-1"),
+    "acceleration": (-1, 0, 2, "m s-2"),
+    "number": (0, 0, 0, "1"),
+}
+
+
+@dataclass(frozen=True)
+class Units:
+    """What one scaled unit is in the case's own. Without a real gas, all are 1."""
+
+    length: float = 1.0
+    density: float = 1.0
+    temperature: float = 1.0
+    gas_constant: float = 1.0
+    si: bool = False
+
+    def of(self, quantity: str) -> float:
+        if quantity == "temperature":
+            return self.temperature
+        lengths, densities, speeds, _ = _DIMENSIONS[quantity]
+        speed = math.sqrt(self.gas_constant * self.temperature)
+        return float(self.length**lengths * self.density**densities * speed**speeds)
+
+    def symbol(self, quantity: str) -> str:
+        return _DIMENSIONS[quantity][3] if self.si else "1"

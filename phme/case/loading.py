@@ -1,0 +1,131 @@
+"""From a file, a dict or a Case, with overrides, to a checked problem and its survey."""
+
+import copy
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from pydantic import ValidationError
+
+from phme.case.document import Document, parse_document, read_document, spell
+from phme.case.estimate import check_memory
+from phme.case.problem import Problem
+from phme.case.schema import BadValueError, Boundaries, Boundary, Case, Key, canonical_key
+from phme.case.survey import Survey, survey_of
+from phme.case.text import plain
+from phme.errors import InputError
+
+CaseSource: TypeAlias = "str | os.PathLike[str] | Mapping[str, Any] | Case"
+
+_SHORTHANDS = {
+    "method": ("name",),
+    "gas": ("name",),
+    "boundaries": Boundaries.shorthand,
+    **dict.fromkeys(Boundaries.shorthand, Boundary.shorthand),
+}
+
+
+def open_case(source: CaseSource) -> Document:
+    if isinstance(source, Case):
+        return Document(source.as_dict(), "the case")
+    if isinstance(source, Mapping):
+        return Document(dict(source), "the case")
+    return read_document(Path(source))
+
+
+def parse_key(text: str) -> Key:
+    """gas.kn, initial.0.rho or initial[0].rho."""
+    parts = re.sub(r"\[(\d+)\]", r".\1", text).split(".")
+    if not all(part.strip() for part in parts):
+        raise InputError(f"'{text}' is not a key such as gas.kn or initial.0.rho")
+    return tuple(int(part) if part.isdecimal() else canonical_key(part) for part in parts)
+
+
+def parse_settings(settings: list[str]) -> dict[str, Any]:
+    """The overrides that KEY=VALUE texts stand for."""
+    overrides: dict[str, Any] = {}
+    for setting in settings:
+        key, equals, value = setting.partition("=")
+        if not equals:
+            raise InputError(f"--set takes KEY=VALUE, as in gas.kn=0.5, not '{setting}'")
+        overrides.pop(key, None)
+        overrides[key] = parse_document(plain(value), f"--set {key}").data
+    return overrides
+
+
+def overridden(document: Document, overrides: Mapping[str, Any]) -> Document:
+    """A copy with the given keys replaced. A value of None restores the default."""
+    result = Document(copy.deepcopy(document.data), document.name, dict(document.places))
+    for text, value in overrides.items():
+        key = parse_key(text)
+        if isinstance(value, str) and key == ("method",):
+            key = ("method", "name")
+        result.places = {k: place for k, place in result.places.items() if k[: len(key)] != key}
+        for length in range(1, len(key)):
+            result.places.setdefault(key[:length], f"{document.name}, override")
+        result.places[key] = f"{document.name}, override"
+        result.data = _replaced(result.data, key, 0, value)
+    return result
+
+
+def _replaced(node: Any, key: Key, depth: int, value: Any) -> Any:
+    """Containers on the way are copied, since YAML aliases and callers may share them."""
+    if depth == len(key):
+        return value
+    part = key[depth]
+    if isinstance(part, int):
+        if not isinstance(node, list | tuple) or part >= len(node):
+            raise InputError(f"cannot set {spell(key)}: {spell(key[:depth])} has no item {part}")
+        items = list(node)
+        items[part] = _replaced(items[part], key, depth + 1, value)
+        return items
+    if isinstance(node, str) and depth and key[depth - 1] in _SHORTHANDS:
+        node = dict.fromkeys(_SHORTHANDS[str(key[depth - 1])], node)
+    if node is None and depth == 2 and key[0] == "boundaries":
+        node = {"type": "outflow"}
+    if not isinstance(node, dict | None):
+        hint = (
+            f"; pick an item, as in {spell(key[:depth])}.0.{part}" if isinstance(node, list) else ""
+        )
+        raise InputError(
+            f"cannot set {spell(key)}: {spell(key[:depth]) or 'the case'} has no keys{hint}"
+        )
+    entries = {canonical_key(name): item for name, item in (node or {}).items()}
+    entries[part] = _replaced(entries.get(part), key, depth + 1, value)
+    if entries[part] is None:
+        del entries[part]
+    return entries
+
+
+def validated(document: Document) -> Case:
+    if document.data is None:
+        raise InputError(f"{document.name} is empty; 'phme init' lists example cases")
+    try:
+        return Case.model_validate(document.data)
+    except ValidationError as failure:
+        problems = failure.errors()
+    # A typo also leaves a required key missing; the typo is the better message.
+    first = min(problems, key=lambda problem: problem["type"] == "missing")
+    key, cause = tuple(first["loc"]), first.get("ctx", {}).get("error")
+    if isinstance(cause, BadValueError):
+        key += cause.key
+    plain_words = {
+        "missing": "is missing",
+        "list_type": "expected a list, as in [a, b] or lines that start with '- '",
+        "bool_parsing": "expected true or false",
+    }
+    raise document.error(key, str(cause or plain_words.get(first["type"], first["msg"])))
+
+
+def examine(document: Document, memory: float) -> tuple[Case, Survey]:
+    """Run every check on a case, for a job that has `memory` bytes in all."""
+    case = validated(document)
+    try:
+        check_memory(case, None, memory)  # first, as the survey visits every cell
+        survey = survey_of(Problem(case))
+        check_memory(case, survey, memory)
+    except BadValueError as error:
+        raise document.error(error.key, str(error)) from None
+    return case, survey

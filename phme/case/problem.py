@@ -1,0 +1,209 @@
+"""The case in scaled units: the grid, the gas, and the states at the start and at the ends."""
+
+import math
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from phme.case.formula import evaluate
+from phme.case.gases import AVOGADRO, BOLTZMANN, SPECIES, VHS_TEMPERATURE, Units, vhs_factor
+from phme.case.schema import BadValueError, Boundaries, Boundary, Case, Key, Region, Shock
+from phme.physics.riemann import GAMMA, State, behind_shock
+
+_SLIVER = 1e-6  # of a cell; less is round-off in where a region ends
+
+
+class Profile(NamedTuple):
+    """Maxwellians at several places or times."""
+
+    rho: np.ndarray
+    u: np.ndarray
+    theta: np.ndarray
+    uy: np.ndarray
+
+
+class Problem:
+    """Values that break a rule only on the grid raise BadValueError when they are asked for."""
+
+    def __init__(self, case: Case) -> None:
+        self.case = case
+        self.cells = case.domain.cells
+        self._gas_constant = _gas_constant(case)
+        if case.shock is not None:
+            self._regions, self.boundaries = self._normal_shock(case.shock)
+        else:
+            self._regions, self.boundaries = case.initial or [], case.boundaries or Boundaries()
+        self._pieces = self._visible_pieces()
+        self.units = self._choose_units()
+        self.length = (case.domain.x[1] - case.domain.x[0]) / self.units.length
+        self.dx = self.length / self.cells
+        self.periodic = self.boundaries.left.type == "periodic"
+        self.omega = case.gas.viscosity_exponent
+        self.prandtl = case.gas.prandtl or 1.0
+        self.force_x = case.force.x / self.units.of("acceleration")
+        self.force_y = case.force.y / self.units.of("acceleration")
+        self.end_time = case.time.end / self.units.of("time")
+        vhs = case.gas.relaxation == "vhs"
+        self._tau_per_kn = math.sqrt(math.pi / 2) * vhs_factor(self.omega) if vhs else 1.0
+        self.kn = self._real_gas_kn() if case.gas.kn is None else case.gas.kn
+
+    @property
+    def sides(self) -> tuple[Boundary, Boundary]:
+        return self.boundaries.left, self.boundaries.right
+
+    @property
+    def boundaries_vary(self) -> bool:
+        values = (value for side in self.sides for key, value in side if key != "type")
+        return any(isinstance(value, str) for value in values)
+
+    def position(self, cells: Any) -> Any:
+        """x, in the case's units, of a place counted in cells from the left end."""
+        low, high = self.case.domain.x
+        return low + cells * ((high - low) / self.cells)
+
+    def relaxation_scale(self, cells: np.ndarray) -> np.ndarray:
+        """τ at ρ = θ = 1 in these cells. Cells beyond the ends wrap around or mirror."""
+        if not self.periodic:
+            cells = np.where(cells < 0, -1 - cells, cells)
+            cells = np.clip(np.minimum(cells, 2 * self.cells - 1 - cells), 0, None)
+        x = self.position(cells % self.cells + 0.5)
+        kn = evaluate(self.kn, "x", x)
+        _require(kn > 0, "must be positive", kn, "x", x, ("gas", "kn"))
+        return kn * self._tau_per_kn
+
+    def initial(self, start: int, stop: int) -> Profile:
+        """The cells' starting states. One that regions share gets their mass, momentum and energy."""
+        state, filled = np.zeros((4, stop - start)), np.zeros(stop - start)
+        for low, high, index in self._pieces:
+            cells = np.arange(max(start, math.floor(low)), min(stop, math.ceil(high)))
+            left, right = np.maximum(cells, low), np.minimum(cells + 1, high)
+            x = self.position(0.5 * (left + right))
+            added = np.array(
+                self._scaled(self._state(self._regions[index], "x", x, ("initial", index)))
+            )
+            places, share = cells - start, right - left
+            for i in np.flatnonzero(filled[places]):
+                added[:, i] = _mixed(state[:, places[i]], filled[places[i]], added[:, i], share[i])
+            state[:, places] = added
+            filled[places] += share
+        return Profile(*state)
+
+    def boundary_state(self, side: int, times: Any) -> Profile:
+        """What an inflow, a reservoir or a wall (with ρ = 1) holds at these scaled times."""
+        times = np.asarray(times) * self.units.of("time")
+        state = self._scaled(self._state(self.sides[side], "t", times, self._boundary_key(side)))
+        return (
+            state._replace(rho=np.ones(times.shape)) if self.sides[side].type == "wall" else state
+        )
+
+    def accommodation(self, side: int, times: Any) -> np.ndarray:
+        given, times = self.sides[side].accommodation, np.asarray(times) * self.units.of("time")
+        share = evaluate(1.0 if given is None else given, "t", times)
+        key = (*self._boundary_key(side), "accommodation")
+        _require((share >= 0) & (share <= 1), "must be from 0 to 1", share, "t", times, key)
+        return share
+
+    @staticmethod
+    def _boundary_key(side: int) -> Key:
+        return "boundaries", ("left", "right")[side]
+
+    def _state(
+        self, source: Region | Boundary | Shock, variable: str, at: Any, key: Key
+    ) -> Profile:
+        values = {}
+        for name in ("rho", "theta", "p", "u", "uy"):
+            if (given := getattr(source, name, None)) is not None:
+                value = values[name] = evaluate(given, variable, at)
+                _require(np.isfinite(value), "must be finite", value, variable, at, (*key, name))
+                if name in ("rho", "theta", "p"):
+                    _require(value > 0, "must be positive", value, variable, at, (*key, name))
+        zero = np.zeros(np.shape(at))
+        rho, theta = values.get("rho", zero + 1), values.get("theta", zero + 1)
+        if "p" in values and "rho" in values:
+            theta = values["p"] / (self._gas_constant * rho)
+        elif "p" in values:
+            rho = values["p"] / (self._gas_constant * theta)
+        return Profile(rho, values.get("u", zero), theta, values.get("uy", zero))
+
+    def _scaled(self, state: Profile) -> Profile:
+        units, speed = self.units, self.units.of("speed")
+        rho, theta = state.rho / units.density, state.theta / units.temperature
+        return Profile(rho, state.u / speed, theta, state.uy / speed)
+
+    def _visible_pieces(self) -> list[tuple[float, float, int]]:
+        """Each stretch, counted in cells, with the last region that covers it."""
+        low, high = self.case.domain.x
+
+        def in_cells(x: float) -> float:
+            place = min(max((x - low) / (high - low), 0.0), 1.0) * self.cells
+            return round(place) if abs(place - round(place)) < _SLIVER else place
+
+        spans = [tuple(map(in_cells, region.x or (low, high))) for region in self._regions]
+        for index, (left, right) in enumerate(spans):
+            if left == right:
+                raise BadValueError(
+                    f"lies outside the domain [{low:g}, {high:g}]", "initial", index, "x"
+                )
+        pieces = []
+        for left, right in pairwise(sorted({0, self.cells}.union(*spans))):
+            covering = [i for i, span in enumerate(spans) if span[0] <= left and right <= span[1]]
+            if not covering:
+                gap = f"{self.position(left):g} to {self.position(right):g}"
+                raise BadValueError(f"no region covers x from {gap}", "initial")
+            pieces.append((left, right, covering[-1]))
+        return pieces
+
+    def _normal_shock(self, shock: Shock) -> tuple[list[Region], Boundaries]:
+        given = self._state(shock, "x", 0.0, ("shock",))
+        rho, specific = float(given.rho), float(given.theta) * self._gas_constant
+        upstream = State(rho, shock.mach * math.sqrt(GAMMA * specific), rho * specific)
+        before, after = upstream._asdict(), behind_shock(upstream)._asdict()
+        low, high = self.case.domain.x
+        middle = 0.5 * (low + high) if shock.x is None else shock.x
+        left, right = Boundary(type="inflow", **before), Boundary(type="inflow", **after)
+        return [Region(**before), Region(x=(middle, high), **after)], Boundaries(
+            left=left, right=right
+        )
+
+    def _choose_units(self) -> Units:
+        """A real gas is scaled by the domain's length and the state in its first cell."""
+        if not self.case.gas.is_real:
+            return Units()
+        index, (low, high) = self._pieces[0][2], self.case.domain.x
+        first = self._state(self._regions[index], "x", self.position(0.5), ("initial", index))
+        return Units(high - low, float(first.rho), float(first.theta), self._gas_constant, si=True)
+
+    def _real_gas_kn(self) -> float:
+        """From τ = μ/p."""
+        gas = self.case.gas
+        viscosity = gas.viscosity or SPECIES[str(gas.name)].viscosity
+        warming = self.units.temperature / (gas.reference_temperature or VHS_TEMPERATURE)
+        tau = viscosity * warming**self.omega / self.units.of("pressure")
+        return float(tau / self.units.of("time") / self._tau_per_kn)
+
+
+def _gas_constant(case: Case) -> float:
+    gas = case.gas
+    if not gas.is_real:
+        return 1.0
+    return BOLTZMANN / (
+        gas.molar_mass / AVOGADRO if gas.molar_mass else SPECIES[str(gas.name)].mass
+    )
+
+
+def _require(good: Any, rule: str, values: Any, variable: str, at: Any, key: Key) -> None:
+    if not np.all(good):
+        first = np.argmin(good)
+        value, place = np.ravel(values)[first], np.ravel(at)[first]
+        raise BadValueError(f"{rule}, but is {value:g} at {variable} = {place:g}", *key)
+
+
+def _mixed(a: np.ndarray, a_share: float, b: np.ndarray, b_share: float) -> np.ndarray:
+    """The Maxwellian (ρ, u, θ, uy) with the conserved quantities of two others."""
+    mass = a[0] * a_share + b[0] * b_share
+    weight = b[0] * b_share / mass
+    mixed = a + weight * (b - a)
+    mixed[0] = mass / (a_share + b_share)
+    mixed[2] += weight * (1 - weight) * ((a[1] - b[1]) ** 2 + (a[3] - b[3]) ** 2) / 3
+    return mixed

@@ -1,0 +1,357 @@
+"""The keys of a case, with their defaults and the rules between them."""
+
+from typing import Annotated, Any, ClassVar, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from phme.case.formula import suggestion
+from phme.case.gases import SPECIES
+from phme.case.values import (
+    POSITIVE,
+    Count,
+    Duration,
+    InT,
+    Interval,
+    InX,
+    Knudsen,
+    Number,
+    Positive,
+    one_of,
+)
+
+HIGHEST_ORDER = 200
+MOST_VELOCITIES = 20_000
+MOST_SNAPSHOTS = 100_000
+KEY_ALIASES = {
+    "temperature": "theta",
+    "t": "theta",
+    "density": "rho",
+    "pressure": "p",
+    "pr": "prandtl",
+}
+
+Key = tuple[str | int, ...]
+MethodName = Literal["hybrid", "hme", "dvm", "euler"]
+GasName = Literal["argon", "helium", "neon", "krypton", "xenon"]
+Collision = Literal["bgk", "shakhov"]
+Relaxation = Literal["power", "vhs"]
+Closure = Literal["maxent", "zero"]
+Scheme = Literal["filtered", "paper"]
+BoundaryType = Literal["outflow", "periodic", "specular", "inflow", "wall", "reservoir"]
+
+
+class BadValueError(ValueError):
+    """A value that breaks a rule, with its key, so that the reader can name its line."""
+
+    def __init__(self, message: str, *key: str | int) -> None:
+        super().__init__(message)
+        self.key: Key = key
+
+
+def canonical_key(key: Any) -> str:
+    name = str(key).strip().lower().replace("-", "_")
+    return KEY_ALIASES.get(name, name)
+
+
+def _about(description: str, default: Any = ..., **limits: float) -> Any:
+    return Field(default, description=description, **limits)  # type: ignore[call-overload]
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(extra="forbid", validate_default=True, defer_build=True)
+    # The keys that a bare name stands for, as in `method: dvm`.
+    shorthand: ClassVar[tuple[str, ...]] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if isinstance(data, Section):
+            return data
+        if isinstance(data, str) and cls.shorthand:
+            return dict.fromkeys(cls.shorthand, data)
+        if not isinstance(data, dict):
+            raise ValueError(
+                f"expected 'key: value' pairs with the keys {', '.join(cls.model_fields)}"
+            )
+        known: dict[str, Any] = {}
+        for written, value in data.items():
+            key = canonical_key(written)
+            if key not in cls.model_fields:
+                hint = suggestion(key, cls.model_fields)
+                if ":" in key:
+                    hint = "; put a space after the colon"
+                raise BadValueError(f"unknown key '{written}'{hint}", key)
+            if key in known:
+                raise BadValueError(f"'{key}' is given twice", key)
+            known[key] = value
+        return known
+
+    def _given(self, *keys: str) -> list[str]:
+        return [key for key in keys if getattr(self, key) is not None]
+
+    def _require_two_of_state(self) -> None:
+        if len(given := self._given("rho", "theta", "p")) != 2:
+            raise ValueError(f"give exactly two of rho, theta and p, not {len(given)}")
+
+    def _fill(self, **defaults: Any) -> None:
+        for key, value in defaults.items():
+            if getattr(self, key) is None:
+                setattr(self, key, value)
+
+
+class Domain(Section):
+    x: Interval = _about("Left and right end.")
+    cells: Count = _about("Number of equal cells; at least 4.")
+
+    @model_validator(mode="after")
+    def _enough_cells(self) -> Self:
+        if self.cells < 4:
+            raise BadValueError(f"needs at least 4 cells on 1 rank, not {self.cells}", "cells")
+        return self
+
+
+class Gas(Section):
+    shorthand = ("name",)
+    kn: Knudsen | None = _about("Knudsen number: a number, `.inf` or a formula in x.", None)
+    collision: Annotated[Collision, one_of(Collision)] = _about("Collision model.", "bgk")
+    prandtl: Positive | None = _about("Prandtl number of `shakhov`; 2/3 unless given.", None)
+    omega: Number | None = _about("Viscosity exponent; 1, or that of the named gas.", None)
+    relaxation: Annotated[Relaxation, one_of(Relaxation)] = _about("Law for τ.", "power")
+    name: Annotated[GasName, one_of(GasName)] | None = _about("A real gas, for SI units.", None)
+    molar_mass: Positive | None = _about("Of a gas of your own, in kg/mol; for SI units.", None)
+    viscosity: Positive | None = _about("In Pa s, at the reference temperature.", None)
+    reference_temperature: Positive | None = _about("In K; 273.15 unless given.", None)
+
+    @property
+    def is_real(self) -> bool:
+        return self.kn is None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        real = self._given("name", "molar_mass", "viscosity", "reference_temperature")
+        if real and self.kn is not None:
+            raise BadValueError(
+                f"kn follows from the data of a real gas; drop it or '{real[0]}'", "kn"
+            )
+        if not real and self.kn is None:
+            raise BadValueError("is missing; give it, or name a real gas", "kn")
+        if real and self.name is None and len(self._given("molar_mass", "viscosity", "omega")) < 3:
+            raise ValueError("a gas of your own needs molar_mass, viscosity and omega")
+        if self.reference_temperature is not None and self.viscosity is None:
+            raise BadValueError("needs the viscosity at that temperature", "reference_temperature")
+        if self.molar_mass is not None and self.molar_mass > 1:
+            raise BadValueError("is in kg/mol: argon has 0.03995", "molar_mass")
+        if self.collision == "shakhov":
+            self._fill(prandtl=2 / 3)
+        elif self.prandtl not in (None, 1):
+            raise BadValueError("BGK always has Pr = 1; set 'collision: shakhov'", "prandtl")
+        if self.name is None:
+            self._fill(omega=1.0)
+        if self.relaxation == "vhs" and self.viscosity_exponent >= 2.5:
+            raise BadValueError("must be below 2.5 for the vhs law", "omega")
+        return self
+
+    @property
+    def viscosity_exponent(self) -> float:
+        return SPECIES[str(self.name)].omega if self.omega is None else self.omega
+
+
+class Method(Section):
+    shorthand = ("name",)
+    name: Annotated[MethodName, one_of(MethodName)] = _about("The solver.", "hybrid")
+    order: Count = _about(f"M, from 4 to {HIGHEST_ORDER}.", 40)
+    eps1: Positive = _about("Threshold on the realizability indicator.", 1e-3)
+    eps2: Positive = _about("Threshold on the coefficients above order 4.", 1e-4)
+    closure: Annotated[Closure, one_of(Closure)] = _about(
+        "Fills a cell that turns kinetic.", "maxent"
+    )
+    scheme: Annotated[Scheme, one_of(Scheme)] = _about("Scheme of the moment methods.", "filtered")
+    cfl: Positive | None = _about("At most 1; 0.9, or 0.45 for the `paper` scheme.", None)
+    velocities: Count | None = _about("Number of `dvm` velocities; chosen from the case.", None)
+    velocity_range: Interval | None = _about(
+        "Range of `dvm` velocities; chosen from the case.", None
+    )
+
+    @property
+    def uses_moments(self) -> bool:
+        return self.name in ("hybrid", "hme")
+
+    @model_validator(mode="after")
+    def _in_range(self) -> Self:
+        if not 4 <= self.order <= HIGHEST_ORDER:
+            raise BadValueError(f"must be from 4 to {HIGHEST_ORDER}, not {self.order}", "order")
+        if self.cfl is not None and self.cfl > 1:
+            raise BadValueError("must be at most 1", "cfl")
+        if self.velocities is not None and not 8 <= self.velocities <= MOST_VELOCITIES:
+            raise BadValueError(f"must be from 8 to {MOST_VELOCITIES}", "velocities")
+        return self
+
+
+class Region(Section):
+    x: Interval | None = _about("Where the region lies; the whole domain unless given.", None)
+    rho: Annotated[InX, POSITIVE] | None = _about("Density.", None)
+    u: InX = _about("Velocity along x.", 0.0)
+    uy: InX | None = _about("Tangential velocity; 0 unless given.", None)
+    theta: Annotated[InX, POSITIVE] | None = _about("Temperature.", None)
+    p: Annotated[InX, POSITIVE] | None = _about("Pressure.", None)
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        self._require_two_of_state()
+        return self
+
+
+class Shock(Section):
+    mach: Positive = _about("Upstream Mach number, above 1.")
+    x: Number | None = _about("Where the shock starts; the middle unless given.", None)
+    rho: Positive | None = _about("Upstream density; 1 in scaled units unless given.", None)
+    theta: Positive | None = _about("Upstream temperature; 1 in scaled units unless given.", None)
+    p: Positive | None = _about("Upstream pressure, in place of one of the two above.", None)
+
+    @model_validator(mode="after")
+    def _supersonic(self) -> Self:
+        if self.mach <= 1:
+            raise BadValueError("must be above 1", "mach")
+        if len(self._given("rho", "theta", "p")) == 3:
+            self._require_two_of_state()
+        return self
+
+
+_STATE_KEYS = ("rho", "u", "uy", "theta", "p")
+_BOUNDARY_KEYS = {
+    "inflow": _STATE_KEYS,
+    "reservoir": _STATE_KEYS,
+    "wall": ("uy", "theta", "accommodation"),
+}
+
+
+class Boundary(Section):
+    shorthand = ("type",)
+    type: Annotated[BoundaryType, one_of(BoundaryType)] = _about("Kind of boundary.")
+    rho: Annotated[InT, POSITIVE] | None = _about("Density of an inflow or reservoir.", None)
+    u: InT | None = _about("Velocity of an inflow or reservoir; 0 unless given.", None)
+    uy: InT | None = _about("Tangential velocity; 0 unless given.", None)
+    theta: Annotated[InT, POSITIVE] | None = _about(
+        "Temperature; a wall's is 1 unless given.", None
+    )
+    p: Annotated[InT, POSITIVE] | None = _about("Pressure of an inflow or reservoir.", None)
+    accommodation: InT | None = _about("A wall's diffuse share, 0 to 1; 1 unless given.", None)
+
+    @model_validator(mode="after")
+    def _fits_type(self) -> Self:
+        for key in self._given(*_STATE_KEYS, "accommodation"):
+            if key not in _BOUNDARY_KEYS.get(self.type, ()):
+                raise BadValueError(f"a boundary of type '{self.type}' takes no '{key}'", key)
+        if self.type == "wall":
+            self._fill(accommodation=1.0)
+        elif self.type in _BOUNDARY_KEYS:
+            self._require_two_of_state()
+            self._fill(u=0.0)
+        return self
+
+
+class Boundaries(Section):
+    shorthand = ("left", "right")
+    left: Boundary = _about("A type's name, or a type with its values.", "outflow")
+    right: Boundary = _about("As `left`.", "outflow")
+
+    @model_validator(mode="after")
+    def _periodic_in_pairs(self) -> Self:
+        if (self.left.type == "periodic") != (self.right.type == "periodic"):
+            raise ValueError("both ends must be periodic, or neither")
+        return self
+
+
+class Force(Section):
+    x: Number = _about("Acceleration along x.", 0.0)
+    y: Number = _about("Acceleration across x.", 0.0)
+
+
+class Time(Section):
+    end: Positive = _about("End time.")
+    steady: Positive | None = _about("Stop early once the residual is below this.", None)
+
+
+class Output(Section):
+    times: list[Number] = _about("Times of further snapshots.", [])
+    every: Positive | None = _about("Time between further snapshots.", None)
+
+    @model_validator(mode="after")
+    def _not_negative(self) -> Self:
+        if any(time < 0 for time in self.times):
+            raise BadValueError("must not be negative", "times")
+        return self
+
+
+class Checkpoint(Section):
+    every: Duration = _about("Wall time between checkpoints.", "10min")
+    every_steps: Count | None = _about("Steps between checkpoints.", None)
+    keep: Count = _about("How many checkpoints to keep.", 2)
+
+
+class Balance(Section):
+    enabled: bool = _about("Move cells between ranks to even out the load.", True)
+    every: Count = _about("Steps between checks.", 25)
+    threshold: Positive = _about("Largest load / mean load that is left alone; at least 1.", 1.02)
+
+    @model_validator(mode="after")
+    def _at_least_one(self) -> Self:
+        if self.threshold < 1:
+            raise BadValueError("must be at least 1", "threshold")
+        return self
+
+
+class Case(Section):
+    """A whole case. Each section is given as a dict with the keys of the case file."""
+
+    domain: Domain
+    gas: Gas
+    method: Method = _about("", {})
+    initial: list[Region] | None = _about(
+        "Maxwellian regions; a later one covers an earlier one.", None
+    )
+    shock: Shock | None = _about("A normal shock, in place of `initial` and `boundaries`.", None)
+    boundaries: Boundaries | None = None
+    force: Force = _about("", {})
+    time: Time
+    output: Output = _about("", {})
+    checkpoint: Checkpoint = _about("", {})
+    balance: Balance = _about("", {})
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.shock is not None:
+            self._check_shock(self.shock)
+        elif not self.initial:
+            raise BadValueError("is missing; give at least one region, or a 'shock'", "initial")
+        else:
+            self._fill(boundaries=Boundaries())
+        for side, boundary in dict(self.boundaries or {}).items():
+            if self.method.name == "euler" and boundary.type in ("wall", "reservoir"):
+                message = f"euler cannot feel a {boundary.type}; use specular or inflow, or another method"
+                raise BadValueError(message, "boundaries", side)
+            if boundary.type == "wall" and boundary.theta is None:
+                if self.gas.is_real:
+                    raise BadValueError("the wall needs theta, in kelvin", "boundaries", side)
+                boundary.theta = 1.0
+        if self.output.every and self.time.end / self.output.every > MOST_SNAPSHOTS:
+            raise BadValueError(f"gives more than {MOST_SNAPSHOTS} snapshots", "output", "every")
+        return self
+
+    def _check_shock(self, shock: Shock) -> None:
+        for key in self._given("initial", "boundaries"):
+            raise BadValueError("follows from the Mach number; drop it or 'shock'", key)
+        if shock.x is not None and not self.domain.x[0] < shock.x < self.domain.x[1]:
+            raise BadValueError("lies outside the domain", "shock", "x")
+        if self.gas.is_real and len(shock._given("rho", "theta", "p")) != 2:
+            raise BadValueError("in SI units, give two of rho, theta and p", "shock")
+
+    def as_dict(self) -> dict[str, Any]:
+        """The case with its defaults filled in, as plain data that gives the same case again."""
+        return dict(_lists(self.model_dump(exclude_none=True)))
+
+
+def _lists(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _lists(item) for key, item in value.items()}
+    return [_lists(item) for item in value] if isinstance(value, list | tuple) else value

@@ -1,0 +1,118 @@
+"""The kinds of value in a case, each read in all the ways that people write it."""
+
+import math
+import numbers
+import re
+from typing import Annotated, Any, get_args
+
+from pydantic import AfterValidator, BeforeValidator, WithJsonSchema
+
+from phme.case.formula import parse, suggestion
+
+_SECONDS = {"d": 86400.0, "h": 3600.0, "m": 60.0, "s": 1.0}
+_PART = r"(\d+\.?\d*|\.\d+)\s*(d(?:ays?)?|h(?:ours?|rs?)?|m(?:in(?:ute)?s?)?|s(?:ec(?:ond)?s?)?)\s*"
+_CLOCK = re.compile(r"(?:(\d+)-)?(\d+):(\d\d)(?::(\d\d))?")
+
+
+def number_or_formula(value: Any, variable: str | None) -> float | str:
+    """A formula that does not use its variable, such as 2/3, becomes its value."""
+    if isinstance(value, str):
+        formula = parse(value, variable)
+        if not formula.is_constant:
+            return value.strip()
+        value = float(formula(0.0))
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        found = "nothing" if value is None else f"{value!r:.60}"
+        raise ValueError(f"expected a number, but found {found}")
+    if math.isnan(value):
+        raise ValueError("expected a number, but the value is not one (nan)")
+    return float(value)
+
+
+def _finite(value: Any, variable: str | None = None) -> float | str:
+    result = number_or_formula(value, variable)
+    if isinstance(result, float) and math.isinf(result):
+        raise ValueError("must be finite")
+    return result
+
+
+def _positive(value: Any) -> Any:
+    if not isinstance(value, str) and value <= 0:
+        raise ValueError(f"must be positive, not {value:g}")
+    return value
+
+
+def _whole(value: Any) -> int:
+    result = float(_finite(value))
+    if not result.is_integer():
+        raise ValueError(f"must be a whole number, not {result:g}")
+    return int(result)
+
+
+def _interval(value: Any) -> tuple[float, float]:
+    if isinstance(value, str | dict) or not hasattr(value, "__len__") or len(value) != 2:
+        raise ValueError("expected two numbers, as in [0, 1.5]")
+    low, high = (float(_finite(end)) for end in value)
+    if not 0 < high - low < math.inf:
+        raise ValueError(f"[{low:g}, {high:g}] must go from a lower to a higher value")
+    return low, high
+
+
+def seconds(value: Any) -> float:
+    """A wall time: seconds, or 10min, 23h30m, or SLURM's [days-]hours:minutes:seconds."""
+    text = str(value).strip().lower()
+    if clock := _CLOCK.fullmatch(text):
+        days, *parts = clock.groups()
+        if parts[2] is None and days is None:  # as in SLURM, this is minutes:seconds
+            parts = [None, *parts[:2]]
+        amounts = [float(part or 0) for part in (days, *parts)]
+        total = sum(a * unit for a, unit in zip(amounts, _SECONDS.values(), strict=True))
+    elif (
+        len(text) < 100
+        and re.fullmatch(f"(?:{_PART})+", text)
+        and not re.match(r"[\d.]+d\d+$", text)
+    ):
+        total = sum(float(a) * _SECONDS[unit[0]] for a, unit in re.findall(_PART, text))
+    else:
+        try:
+            total = float(_finite(value))
+        except ValueError:
+            raise ValueError(
+                f"cannot read '{value}' as a time such as 90s, 10min or 23h30m"
+            ) from None
+    return float(_positive(total))
+
+
+def one_of(literal: Any) -> BeforeValidator:
+    """Accept the names of a Literal type in any letter case."""
+
+    def check(value: Any) -> str:
+        name = str(value).strip().lower()
+        if name not in get_args(literal):
+            raise ValueError(f"unknown name '{value}'{suggestion(name, get_args(literal))}")
+        return name
+
+    return BeforeValidator(check)
+
+
+_NUMBER_SCHEMA = {"type": ["number", "string"]}
+_AS_TEXT_TOO = WithJsonSchema(_NUMBER_SCHEMA)
+POSITIVE = AfterValidator(_positive)
+
+Number = Annotated[float, BeforeValidator(_finite), _AS_TEXT_TOO]
+Positive = Annotated[Number, POSITIVE]
+Count = Annotated[int, BeforeValidator(_whole), POSITIVE, _AS_TEXT_TOO]
+Duration = Annotated[float, BeforeValidator(seconds), _AS_TEXT_TOO]
+Interval = Annotated[
+    tuple[float, float],
+    BeforeValidator(_interval),
+    WithJsonSchema({"type": "array", "items": _NUMBER_SCHEMA, "minItems": 2, "maxItems": 2}),
+]
+InX = Annotated[float | str, BeforeValidator(lambda value: _finite(value, "x")), _AS_TEXT_TOO]
+InT = Annotated[float | str, BeforeValidator(lambda value: _finite(value, "t")), _AS_TEXT_TOO]
+Knudsen = Annotated[
+    float | str,
+    BeforeValidator(lambda value: number_or_formula(value, "x")),
+    POSITIVE,
+    _AS_TEXT_TOO,
+]

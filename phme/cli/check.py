@@ -1,0 +1,49 @@
+"""`phme check`."""
+
+import argparse
+from pathlib import Path
+
+from phme.cli.options import add_case_arguments, positive_integer
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_case_arguments(parser)
+    parser.add_argument(
+        "--nodes",
+        type=positive_integer,
+        default=1,
+        metavar="N",
+        help="allow the memory of N such machines",
+    )
+
+
+def execute(args: argparse.Namespace) -> None:
+    from phme.case import estimate
+    from phme.case.advice import advice_for, dvm_command
+    from phme.case.document import to_yaml
+    from phme.case.loading import examine, open_case, overridden, parse_settings
+    from phme.case.problem import Problem
+    from phme.control.log import Log
+    from phme.ragged import HALO
+
+    document = overridden(open_case(args.case), parse_settings(args.settings))
+    case, survey = examine(document, args.nodes * estimate.node_memory())
+    problem = Problem(case)
+    print(to_yaml(case.as_dict()))
+    if problem.units.si:
+        print(f"# Kn = {problem.kn:.5g} and omega = {problem.omega:g}, from the gas's data")
+    if case.method.name == "dvm":
+        low, high = (end * problem.units.of("speed") for end in survey.velocity_range)
+        print(f"# {survey.velocities} velocities in [{low:.4g}, {high:.4g}]")
+    print(f"# steps: up to about {estimate.steps_needed(problem, survey):.3g}")
+    print(
+        f"# memory: about {estimate.format_bytes(estimate.memory_needed(case, survey))}, plus 0.1 GB per rank"
+    )
+    print(
+        f"# ranks: efficient up to about {max(problem.cells // 500, 1)}, at most {problem.cells // HALO}"
+    )
+    settings = [word for setting in args.settings for word in ("--set", setting)]
+    command = dvm_command(args.case, Path(f"{args.case.stem}.out"), 1, settings)
+    log = Log(speaking=True, quiet=False)
+    for text in advice_for(problem, survey, command):
+        log.warn(text)

@@ -1,0 +1,77 @@
+"""Pick the command, and turn its failures into a message and an exit code."""
+
+import argparse
+import importlib
+import os
+import sys
+from typing import NoReturn
+
+from phme import __version__
+from phme.errors import InputError, PhmeError
+from phme.parallel.launch import launcher_rank, limit_threads
+
+COMMANDS = {
+    "init": "write a commented example case; with no name, list them",
+    "check": "validate a case, and estimate its steps and memory",
+    "plot": "draw profiles, the order map, g(v), an animation or a sweep",
+    "compare": "error norms between runs or CSV profiles",
+    "export": "write a run as .csv, .nc or .xdmf",
+    "sweep": "run a case over lists of values, here or with SLURM",
+    "bench": "measure speed and scaling on this machine",
+    "schema": "print the JSON Schema of the case file, for editors",
+    "info": "report the libraries and the cache in use, for bug reports",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see '{self.prog} --help')")
+
+
+def _parser_for(command: str) -> argparse.ArgumentParser:
+    if command in COMMANDS:
+        return _Parser(prog=f"phme {command}", description=COMMANDS[command], allow_abbrev=False)
+    listing = "\n".join(f"  phme {name:8} {text}" for name, text in COMMANDS.items())
+    parser = _Parser(
+        prog="phme",
+        description="Solve a case: [mpirun -n N] phme CASE.yaml",
+        epilog=f"other commands, each with --help:\n{listing}\n\nexit codes: 0 finished, 1 failure, "
+        "2 bad input, 3 diverged, 75 stopped with a checkpoint",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"phme {__version__}")
+    return parser
+
+
+def main() -> int:
+    limit_threads()
+    words = sys.argv[1:] or ["--help"]
+    command = words.pop(0) if words[0] in COMMANDS else "solve"
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="replace")  # type: ignore[union-attr]
+    try:
+        module, parser = importlib.import_module(f"phme.cli.{command}"), _parser_for(command)
+        module.configure(parser)
+        return int(module.execute(parser.parse_args(words)) or 0)
+    except PhmeError as error:
+        if launcher_rank() == 0:
+            print(f"phme: error: {error}", file=sys.stderr, flush=True)
+        _wait_for_other_ranks()
+        return error.exit_code
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        print(f"phme: error: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        return 130
+
+
+def _wait_for_other_ranks() -> None:
+    """A launcher kills the job when the first rank fails, which could cut off rank 0's message."""
+    if launcher_rank() != 0 and "mpi4py.MPI" not in sys.modules:
+        import time
+
+        time.sleep(1.0)

@@ -1,0 +1,37 @@
+"""Say where and how a solution stopped being physical, and what to try."""
+
+import math
+
+from phme.control.domain import Domain
+from phme.control.ledger import Ledger
+
+
+def _fault(domain: Domain) -> str | None:
+    cell = int(domain.solver.grid["bad_cell"])
+    if cell < 0:
+        return None
+    state = {
+        name: values[cell - domain.solver.store.start]
+        for name, values in domain.output_fields().items()
+    }
+    wrong = [
+        f"{name} = {value:.3g}"
+        for name, value in state.items()
+        if not math.isfinite(value) or (name in ("rho", "theta") and value <= 0)
+    ]
+    return f"{', '.join(wrong[:3]) or 'an overflow'} in cell {cell}, at x = {state['x']:.6g}"
+
+
+def describe_divergence(domain: Domain, ledger: Ledger, dvm_command: str) -> str:
+    fault = next(filter(None, domain.team.collect(_fault(domain))))
+    method = domain.problem.case.method
+    remedy = "Try more cells, or --set method.cfl=0.4"
+    if method.name == "dvm":
+        remedy += ", or a wider method.velocity_range with more method.velocities"
+    elif method.uses_moments:
+        remedy = "Try --set method.scheme=filtered. " if method.scheme == "paper" else ""
+        remedy += (
+            "A Hermite series diverges where hot particles enter much colder gas. "
+            f"Try the discrete-velocity method, which has no such limit:\n    {dvm_command}"
+        )
+    return f"the solution diverged at t = {ledger.case_time:.6g} (step {ledger.step}): {fault}.\n{remedy}"

@@ -1,0 +1,136 @@
+"""A solver spread over the ranks: its partition, its halos and its global sums."""
+
+import math
+
+import numpy as np
+
+from phme.control.ledger import Ledger
+from phme.parallel.halo import halo_exchange
+from phme.parallel.migration import migrate, send_to_owners
+from phme.parallel.partition import even_edges
+from phme.parallel.team import Team
+from phme.solvers.base import Fields, Solver
+from phme.solvers.records import HALT, SPEED
+from phme.storage.snapshot import QUANTITIES
+
+_COMBINE = {"sum": sum, "min": min, "max": max}
+
+
+class Domain:
+    def __init__(self, team: Team, solver: Solver) -> None:
+        self.team, self.solver, self.problem = team, solver, solver.problem
+        self.edges = even_edges(self.problem.cells, team.size)
+        solver.connect(team.rank, team.size)
+        solver.store.own(*self.edges[team.rank : team.rank + 2].tolist())
+        link = solver.link
+        self.exchange = halo_exchange(
+            team,
+            self.problem.periodic,
+            link.inboxes,
+            link.outboxes,
+            link.sent,
+            link.status,
+            link.agreed,
+        )
+        self._switches = [solver.take_switches()]
+
+    def repartition(self, edges: np.ndarray) -> None:
+        migrate(self.team, self.solver.store, self.edges, edges)
+        self.edges = edges
+        self.keep_switches(self.solver.take_switches())
+        self.refresh_halos(self.solver.link.agreed[SPEED])
+
+    def refresh_halos(self, speed: float) -> None:
+        self.solver.fill_outboxes()
+        self.solver.link.status[SPEED], self.solver.link.status[HALT] = speed, 0
+        self.exchange()
+
+    def keep_switches(self, switches: np.ndarray) -> None:
+        if len(switches):
+            self._switches.append(switches)
+
+    def pending_switches(self) -> np.ndarray:
+        """The switches since the last snapshot. Over the ranks in turn, they sort by cell and step."""
+        rows = np.concatenate([*self._switches, self.solver.take_switches()])
+        rows = send_to_owners(self.team, rows, rows[:, 2], self.edges)
+        self._switches = [rows[np.lexsort((rows[:, 0], rows[:, 2]))]]
+        return self._switches[0]
+
+    def forget_switches(self) -> None:
+        self._switches = [np.zeros((0, 4))]
+
+    def output_fields(self) -> Fields:
+        """This rank's cells in the case's units, with their positions."""
+        fields, units, store = self.solver.fields(), self.problem.units, self.solver.store
+        reference = self.solver.survey.uy_reference
+        if reference and "uy" not in fields:  # a uniform uy, which the solver does not carry
+            fields |= {
+                name: np.zeros(store.stop - store.start) for name in ("uy", "sigma_xy", "q_y")
+            }
+        if "uy" in fields:
+            fields["uy"] = fields["uy"] + reference
+        scaled = {
+            name: values if name == "order" else values * units.of(QUANTITIES[name][0])
+            for name, values in fields.items()
+        }
+        return {"x": self.problem.position(np.arange(store.start, store.stop) + 0.5)} | scaled
+
+    def totals(self) -> list[float]:
+        """Mass, momentum, tangential momentum and energy."""
+        fields = self.solver.fields()
+        rho, u, uy = fields["rho"], fields["u"], fields.get("uy", 0.0)
+        with np.errstate(all="ignore"):
+            densities = (
+                rho,
+                rho * u,
+                rho * uy,
+                rho * (1.5 * fields["theta"] + 0.5 * (u * u + uy * uy)),
+            )
+            return list(
+                self.team.sum([density.sum() * self.problem.dx for density in densities]).tolist()
+            )
+
+    def save_to(self, ledger: Ledger) -> None:
+        """Bring the ledger up to date with what the kernels have counted on each rank."""
+        solver, grid = self.solver, self.solver.grid
+        ledger.speed = float(solver.link.agreed[SPEED])
+        ledger.gained = self.team.sum(grid["gained"].tolist()).tolist()
+        fluxes = self.team.stack([grid[side]["flux"].tolist() for side in ("left", "right")])
+        ledger.boundary_fluxes = [fluxes[0, 0].tolist(), fluxes[-1, 1].tolist()]
+        each = self.team.collect(solver.counters())
+        ledger.counters = {
+            name: _COMBINE[rule](counters[name] for counters in each)  # type: ignore[operator]
+            for name, rule in solver.counter_rules.items()
+        }
+
+    def start_from(self, ledger: Ledger) -> None:
+        """Set the kernels going where the ledger stands. The cells must be in place."""
+        solver, grid = self.solver, self.solver.grid
+        grid["step"], grid["time"] = ledger.step, ledger.time
+        for side, flux in zip(("left", "right"), ledger.boundary_fluxes, strict=True):
+            grid[side]["flux"] = tuple(flux)
+        if self.team.rank == 0:
+            grid["gained"] = tuple(ledger.gained)
+            solver.restore_counters(ledger.counters)
+        ledger.initial_totals = ledger.initial_totals or self.totals()
+        solver.set_boundaries(ledger.time)
+        self.refresh_halos(ledger.speed or solver.current_speed())
+
+    def residual(self, before: Fields, dt: float) -> float:
+        """The fastest change in any cell, per crossing time L/√θ and relative to the driving.
+
+        It is a maximum, so it does not depend on the ranks. Changes at round-off do not count.
+        """
+        after, survey = self.solver.fields(), self.solver.survey
+        thermal = np.sqrt(after["theta"])
+        pressure = after["rho"] * after["theta"]
+        scales = {"rho": after["rho"], "u": thermal, "theta": after["theta"], "uy": thermal}
+        scales |= {"sigma": pressure, "sigma_xy": pressure, "q": pressure * thermal}
+        change = max(
+            float((np.abs(after[name] - before[name]) / scale).max())
+            for name, scale in scales.items()
+            if name in after
+        )
+        change = max(float(self.team.max(change)) - 8 * np.finfo(float).eps, 0.0)
+        crossing = self.problem.length / math.sqrt(survey.coldest)
+        return float(change / dt * crossing / survey.amplitude)

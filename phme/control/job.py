@@ -1,0 +1,91 @@
+"""One run from start to end, for the command line and for `phme.run` alike."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from phme.case.loading import CaseSource, examine, open_case, overridden
+from phme.case.problem import Problem
+from phme.case.schema import BadValueError
+from phme.control import startup
+from phme.control.log import Log
+from phme.control.recorder import Recorder
+from phme.control.schedule import WallClock
+from phme.control.signals import Signals
+from phme.control.startup import Options, Start
+from phme.errors import InputError, PhmeError
+from phme.parallel.partition import check_rank_count
+from phme.parallel.team import Team
+from phme.simulation import Simulation
+from phme.storage.folder import RunFolder
+from phme.storage.slabs import writer_name
+
+
+class Outcome(NamedTuple):
+    summary: dict[str, Any]
+    signal: int  # the one that stopped the run, or 0
+
+
+def default_folder(source: CaseSource) -> Path:
+    named = isinstance(source, str) or hasattr(source, "__fspath__")
+    return Path(f"{Path(source).stem if named else 'case'}.out")  # type: ignore[arg-type]
+
+
+def run_job(
+    team: Team,
+    source: CaseSource,
+    overrides: Mapping[str, Any],
+    out: Path,
+    options: Options,
+    log: Log,
+    signals: Signals,
+    started: float,
+) -> Outcome:
+    """Collective. `started` is when the wall-time limit began to run."""
+    if options.resume and options.overwrite:
+        raise InputError("choose one of --resume and --overwrite")
+    memory, folder = startup.job_memory(team), RunFolder(out)
+    case, survey = team.on_root(lambda: examine(overridden(open_case(source), overrides), memory))
+    check_rank_count(case.domain.cells, team.size)
+    writer_name()
+    try:
+        team.on_root(lambda: startup.claim_folder(folder, options))
+        start = startup.find_start(team, case, survey, folder, options, log)
+        problem = Problem(case)
+        if summary := _already_finished(team, problem, start, folder, log):
+            return Outcome(summary, 0)
+        team.on_root(lambda: startup.prepare_folder(folder, case, start, options))
+        log.open(folder.log)
+        startup.announce(team, problem, start, folder, log)
+        domain = startup.build_domain(team, problem, start, log)
+        recorder = Recorder(domain, start.ledger, folder, log)
+        clock = WallClock(case.checkpoint.every, options.max_walltime, started)
+        simulation = Simulation(
+            domain, start.ledger, recorder, log, clock, signals, options.max_steps
+        )
+        return Outcome(simulation.run(), simulation.stopped_by)
+    except BadValueError as error:  # a boundary's formula, between the times that were checked
+        raise PhmeError(f"{'.'.join(map(str, error.key))}: {error}") from None
+    except PhmeError as error:
+        log.note(f"error: {error}")
+        raise
+    finally:
+        log.end_progress()
+        log.close()
+        folder.unlock()
+
+
+def _already_finished(
+    team: Team, problem: Problem, start: Start, folder: RunFolder, log: Log
+) -> dict[str, Any] | None:
+    ledger, time = start.ledger, problem.case.time
+    if not start.resumed or not (ledger.case_time >= time.end or ledger.is_steady(time.steady)):
+        return None
+    summary = team.on_root(folder.read_summary)
+    if summary is None or (summary.get("status"), summary.get("steps")) != (
+        "finished",
+        ledger.step,
+    ):
+        return None
+    log.say(f"{folder.path} is already finished, at t = {ledger.case_time:g}; nothing to do")
+    return summary

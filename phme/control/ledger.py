@@ -1,0 +1,32 @@
+"""The running totals of a run. A checkpoint carries them, so a summary covers the whole run."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+STAGES = ("kernels", "exchange", "balance", "control", "snapshots", "checkpoints")
+SOLVE_STAGES = STAGES[:4]
+
+
+@dataclass
+class Ledger:
+    """The same on every rank, but for the timings. Values are scaled."""
+
+    step: int = 0
+    time: float = 0.0
+    case_time: float = 0.0  # in the case's units
+    speed: float = 0.0  # sets the next time step
+    snapshots: int = 0
+    snapshot_step: int = -1
+    counted_steps: int = 0  # those that the two sums below run over
+    kinetic_sum: float = 0.0
+    imbalance_sum: float = 0.0
+    rebalances: int = 0
+    residual: float | None = None
+    initial_totals: list[float] = field(default_factory=list)  # mass, two momenta and energy
+    gained: list[float] = field(default_factory=lambda: [0.0] * 4)
+    boundary_fluxes: list[list[float]] = field(default_factory=lambda: [[0.0] * 4] * 2)
+    counters: dict[str, Any] = field(default_factory=dict)
+    seconds: dict[str, float] = field(default_factory=lambda: dict.fromkeys(STAGES, 0.0))
+
+    def is_steady(self, tolerance: float | None) -> bool:
+        return tolerance is not None and self.residual is not None and self.residual <= tolerance

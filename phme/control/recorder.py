@@ -1,0 +1,92 @@
+"""Write the snapshots, checkpoints and summary of a running simulation."""
+
+import json
+import time
+from pathlib import Path
+from typing import Any
+
+from phme.case.document import to_yaml
+from phme.control.domain import Domain
+from phme.control.ledger import Ledger
+from phme.control.log import Log
+from phme.control.restart import header_for
+from phme.storage import checkpoint
+from phme.storage.folder import RunFolder
+from phme.storage.slabs import write_slabs, write_text
+from phme.storage.snapshot import stamp, switch_slabs, write_snapshot
+
+
+class Recorder:
+    def __init__(self, domain: Domain, ledger: Ledger, folder: RunFolder, log: Log) -> None:
+        self.folder = folder
+        self._domain, self._team, self._ledger, self._log = domain, domain.team, ledger, log
+        self._case = domain.problem.case
+        self._case_text = to_yaml(self._case.as_dict())
+        self._partitions: list[tuple[int, float, list[int]]] = []
+
+    def note_partition(self) -> None:
+        if self._team.rank == 0:
+            self._partitions.append(
+                (self._ledger.step, self._ledger.case_time, self._domain.edges.tolist())
+            )
+
+    def _flush_partitions(self) -> None:
+        self._team.on_root(lambda: self.folder.add_partitions(self._partitions))
+        self._partitions = []
+
+    def _stamp(self, **more: int) -> dict[str, Any]:
+        return stamp(self._ledger.case_time, self._ledger.step, self._case_text, **more)
+
+    def dump(self, path: Path) -> None:
+        domain = self._domain
+        write_snapshot(
+            self._team, path, domain.output_fields(), domain.problem.units, self._stamp()
+        )
+        self._flush_partitions()
+
+    def snapshot(self) -> None:
+        ledger, began = self._ledger, time.perf_counter()
+        if self._case.method.name == "hybrid" and ledger.snapshots:
+            switches = self._domain.pending_switches() * [
+                1,
+                self._domain.problem.units.of("time"),
+                1,
+                1,
+            ]
+            write_slabs(
+                self._team,
+                self.folder.switches(ledger.snapshots),
+                switch_slabs(switches),
+                self._stamp(),
+            )
+            self._domain.forget_switches()
+        self.dump(self.folder.snapshot(ledger.snapshots))
+        self._log.note(f"snapshot {ledger.snapshots} at t = {ledger.case_time:g}")
+        ledger.snapshots, ledger.snapshot_step = ledger.snapshots + 1, ledger.step
+        ledger.seconds["snapshots"] += time.perf_counter() - began
+
+    def checkpoint(self) -> None:
+        domain, ledger, began = self._domain, self._ledger, time.perf_counter()
+        self._flush_partitions()
+        domain.save_to(ledger)
+        path, store = self.folder.checkpoint(ledger.step), domain.solver.store
+        checkpoint.write_checkpoint(
+            self._team,
+            path,
+            store.pack(store.start, store.stop),
+            domain.pending_switches(),
+            header_for(self._case, domain.solver.survey, ledger),
+            self._stamp(version=checkpoint.FORMAT_VERSION),
+        )
+        self._team.on_root(lambda: self.folder.prune_checkpoints(self._case.checkpoint.keep))
+        self._log.note(f"checkpoint {path.name} at t = {ledger.case_time:g}")
+        ledger.seconds["checkpoints"] += time.perf_counter() - began
+
+    def summary(self, summary: dict[str, Any]) -> dict[str, Any]:
+        """Rank 0's summary, with its timings, is written and becomes every rank's."""
+
+        def write() -> dict[str, Any]:
+            write_text(self.folder.summary, json.dumps(summary, indent=2) + "\n")
+            return summary
+
+        return self._team.on_root(write)

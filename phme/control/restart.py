@@ -1,0 +1,105 @@
+"""Find the checkpoint to go on from, and check that the case may go on from it."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from phme.case.document import spell
+from phme.case.schema import Case, Key
+from phme.case.survey import Survey
+from phme.control.ledger import Ledger
+from phme.control.log import Log
+from phme.errors import InputError, PhmeError
+from phme.parallel.partition import even_edges
+from phme.parallel.team import Team
+from phme.ragged import Ragged
+from phme.storage.checkpoint import DamagedError, read_header, read_share
+from phme.storage.folder import RunFolder
+
+FREE_ON_RESUME = ("time", "output", "checkpoint", "balance")
+_FREE_ON_RESTART = (*FREE_ON_RESUME, "gas", "method", "boundaries", "force")
+
+
+@dataclass
+class Saved:
+    """A checkpoint, with this rank's even share of its cells."""
+
+    path: Path
+    case: Case
+    survey: Survey
+    ledger: Ledger
+    cells: Ragged
+    switches: np.ndarray
+
+
+def header_for(case: Case, survey: Survey, ledger: Ledger) -> dict[str, Any]:
+    return {"case": case.as_dict(), "survey": asdict(survey), "ledger": asdict(ledger)}
+
+
+def read_saved(team: Team, path: Path) -> Saved:
+    header = team.on_root(lambda: read_header(path))
+    case = Case.model_validate(header["case"])
+    start, stop = even_edges(case.domain.cells, team.size)[team.rank : team.rank + 2].tolist()
+    cells, switches = read_share(team, path, header, start, stop)
+    survey = Survey(
+        **header["survey"] | {"velocity_range": tuple(header["survey"]["velocity_range"])}
+    )
+    return Saved(path, case, survey, Ledger(**header["ledger"]), cells, switches)
+
+
+def newest_whole(team: Team, folder: RunFolder, log: Log) -> Saved | None:
+    """None if the run has never written a checkpoint."""
+    paths, ever = team.on_root(lambda: (folder.whole_files("checkpoints"), folder.was_checkpointed))
+    for path in reversed(paths):
+        try:
+            return read_saved(team, path)
+        except DamagedError as error:
+            log.warn(str(error))
+    if ever:
+        raise PhmeError(
+            f"checkpoints were written to {folder.path}, but no whole one is left; "
+            "--overwrite starts the run again"
+        )
+    return None
+
+
+def _differences(old: Any, new: Any, key: Key) -> Iterator[tuple[Key, Any, Any]]:
+    if isinstance(old, dict) and isinstance(new, dict):
+        for name in old | new:
+            yield from _differences(old.get(name), new.get(name), (*key, name))
+    elif key == ("initial",) and old and new and len(old) == len(new):
+        for index, pair in enumerate(zip(old, new, strict=True)):
+            yield from _differences(*pair, (*key, index))
+    elif old != new:
+        yield key, old, new
+
+
+def first_change(old: Case, new: Case, free: tuple[str, ...]) -> str | None:
+    for key, before, after in _differences(old.as_dict(), new.as_dict(), ()):
+        if key[0] not in free:
+            return f"{spell(key)} was {before} and is now {after}".replace("None", "not set")
+    return None
+
+
+def check_resume(old: Case, new: Case, folder: RunFolder) -> None:
+    if change := first_change(old, new, FREE_ON_RESUME):
+        raise InputError(
+            f"cannot resume {folder.path}: {change}. Only {', '.join(FREE_ON_RESUME)} may change; "
+            "--restart-from starts a new folder with another gas or order"
+        )
+
+
+def check_restart(saved: Saved, case: Case, survey: Survey) -> None:
+    old, new = saved.case.method, case.method
+    change = first_change(saved.case, case, _FREE_ON_RESTART)
+    if old.name != new.name and not (old.uses_moments and new.uses_moments):
+        change = f"method.name was {old.name} and is now {new.name}"
+    elif saved.case.gas.is_real != case.gas.is_real:
+        change = "one gas is in SI units and the other is not"
+    elif saved.survey.shear != survey.shear:
+        change = "the boundaries or force.y give shear to only one of the two"
+    if change:
+        raise InputError(f"cannot restart from {saved.path}: {change}")

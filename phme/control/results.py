@@ -1,0 +1,59 @@
+"""Engineering results, in the case's units: loads on the walls, flow rates, shock thickness."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from phme.control.domain import Domain
+from phme.control.ledger import Ledger
+
+
+def engineering_results(domain: Domain, ledger: Ledger) -> dict[str, Any]:
+    problem, fields = domain.problem, domain.solver.fields()
+    units, rho = problem.units, fields["rho"]
+    uy = fields.get("uy", np.zeros(len(rho))) + domain.solver.survey.uy_reference
+    flow, flux, mean_uy = domain.team.sum([rho @ uy, rho @ fields["u"], uy.sum()]) / problem.cells
+    results: dict[str, Any] = {
+        "mass_flow_rate": flow * problem.length * units.of("flow_rate"),
+        "mean_uy": mean_uy * units.of("speed"),
+        "mass_flux": flux * units.of("mass_flux"),
+    }
+    walls = {
+        name: _loads(domain, ledger, side)
+        for side, name in enumerate(("left", "right"))
+        if problem.sides[side].type in ("wall", "reservoir", "specular")
+    }
+    if walls:
+        results["walls"] = walls
+    if problem.case.shock is not None:
+        results |= _shock_thickness(domain, rho)
+    return results
+
+
+def _loads(domain: Domain, ledger: Ledger, side: int) -> dict[str, float]:
+    """The fluxes along +x in the last step. Heat is the energy flux seen from the moving wall."""
+    problem, units = domain.problem, domain.problem.units
+    mass, momentum, drag, energy = ledger.boundary_fluxes[side]
+    slide = float(problem.boundary_state(side, ledger.time).uy) - domain.solver.survey.uy_reference
+    return {
+        "pressure": momentum * units.of("pressure"),
+        "shear_stress": (drag - slide * mass) * units.of("pressure"),
+        "heat_flux": (energy - slide * (drag - 0.5 * slide * mass)) * units.of("energy_flux"),
+        "mass_flux": mass * units.of("mass_flux"),
+    }
+
+
+def _shock_thickness(domain: Domain, rho: np.ndarray) -> dict[str, float]:
+    """(ρ₂ - ρ₁)/max|ρ′|, also in upstream mean free paths λ = 16 μ/(5ρ√(2πθ))."""
+    problem = domain.problem
+    firsts, lasts, inner = domain.team.stack([rho[0], rho[-1], np.abs(np.diff(rho)).max()]).T
+    steepest = max(inner.max(), np.abs(firsts[1:] - lasts[:-1]).max(initial=0.0)) / problem.dx
+    before, after = (problem.boundary_state(side, 0.0) for side in range(2))
+    thickness = float((after.rho - before.rho) / steepest)
+    viscosity = problem.relaxation_scale(np.zeros(1))[0] * before.theta**problem.omega
+    free_path = float(16 * viscosity / (5 * before.rho * math.sqrt(2 * math.pi * before.theta)))
+    return {
+        "shock_thickness": thickness * problem.units.length,
+        "shock_thickness_over_mean_free_path": thickness / free_path if free_path else math.inf,
+    }

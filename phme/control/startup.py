@@ -1,0 +1,175 @@
+"""From a checked case to a simulation that is ready to step. Refusals come before any change."""
+
+import os
+import socket
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from phme import __version__
+from phme.case.advice import advice_for, dvm_command
+from phme.case.document import to_yaml
+from phme.case.estimate import node_memory
+from phme.case.loading import open_case, validated
+from phme.case.problem import Problem
+from phme.case.schema import Case
+from phme.case.survey import Survey
+from phme.control import restart
+from phme.control.domain import Domain
+from phme.control.ledger import Ledger
+from phme.control.log import Log
+from phme.control.restart import Saved
+from phme.errors import InputError
+from phme.jit.cache import KernelSpec, cache_key, object_code
+from phme.jit.target import LANES, processor
+from phme.parallel.launch import THREAD_VARIABLES, load_mpi
+from phme.parallel.team import Team
+from phme.solvers.factory import make_solver
+from phme.storage.folder import RunFolder
+from phme.storage.slabs import writer_name
+
+
+@dataclass(frozen=True)
+class Options:
+    resume: bool = False
+    overwrite: bool = False
+    restart_from: Path | None = None
+    max_walltime: float | None = None
+    max_steps: int | None = None
+
+
+@dataclass
+class Start:
+    """Where a run starts: from the case itself (`saved` is None), or from a checkpoint."""
+
+    survey: Survey
+    ledger: Ledger
+    saved: Saved | None = None
+    resumed: bool = False
+
+
+def job_memory(team: Team) -> float:
+    return sum(dict(team.collect((socket.gethostname(), node_memory()))).values())
+
+
+def claim_folder(folder: RunFolder, options: Options) -> None:
+    """On rank 0. The check for an earlier run is made under the lock, as two jobs may race."""
+    folder.refuse_foreign_files()
+    source = options.restart_from
+    if source is not None and not (options.resume and folder.was_checkpointed):
+        if not source.exists():
+            raise InputError(f"--restart-from: there is no checkpoint {source}")
+        if source.resolve().is_relative_to(folder.path.resolve()):
+            raise InputError(
+                "--restart-from needs a new folder; give one with --out, or use --resume"
+            )
+    if folder.path.exists():
+        folder.lock()
+        _refuse_used(folder, options)
+
+
+def _refuse_used(folder: RunFolder, options: Options) -> None:
+    if folder.holds_run and not (options.resume or options.overwrite):
+        raise InputError(
+            f"{folder.path} already holds a run; use --resume to continue it, --overwrite to "
+            "replace it, or --out for another folder"
+        )
+
+
+def find_start(
+    team: Team, case: Case, survey: Survey, folder: RunFolder, options: Options, log: Log
+) -> Start:
+    if options.resume:
+        if saved := restart.newest_whole(team, folder, log):
+            restart.check_resume(saved.case, case, folder)
+            if case.time.end < saved.ledger.case_time:
+                raise InputError(
+                    f"time.end lies before the checkpoint's time, {saved.ledger.case_time:g}"
+                )
+            return Start(saved.survey, saved.ledger, saved, resumed=True)
+        if earlier := team.on_root(
+            lambda: validated(open_case(folder.case)) if folder.holds_run else None
+        ):
+            restart.check_resume(earlier, case, folder)
+    if options.restart_from is None:
+        return Start(survey, Ledger())
+    return _restarted(team, case, survey, options.restart_from, log)
+
+
+def _restarted(team: Team, case: Case, survey: Survey, source: Path, log: Log) -> Start:
+    """The clock and the step go on from the checkpoint; the totals start afresh."""
+    if not team.on_root(source.is_dir):
+        saved = restart.read_saved(team, source)
+    elif newest := restart.newest_whole(team, RunFolder(source), log):
+        saved = newest
+    else:
+        raise InputError(f"--restart-from: there is no checkpoint in {source}")
+    restart.check_restart(saved, case, survey)
+    old = saved.ledger
+    if case.time.end <= old.case_time:
+        raise InputError(f"time.end must be later than the checkpoint's time, {old.case_time:g}")
+    ledger = Ledger(step=old.step, time=old.time, case_time=old.case_time)
+    if restart.first_change(saved.case, case, restart.FREE_ON_RESUME) is None:
+        return Start(saved.survey, replace(ledger, speed=old.speed, counters=old.counters), saved)
+    return Start(
+        survey, replace(ledger, time=old.case_time / Problem(case).units.of("time")), saved
+    )
+
+
+def prepare_folder(folder: RunFolder, case: Case, start: Start, options: Options) -> None:
+    """On rank 0: the first change to the disk."""
+    if not folder.is_mine:
+        folder.lock()
+        _refuse_used(folder, replace(options, resume=False))
+    if start.resumed:
+        folder.roll_back(start.ledger.step, start.ledger.snapshots)
+    else:
+        folder.clear()
+    folder.prepare(to_yaml(case.as_dict()), with_switches=case.method.name == "hybrid")
+
+
+def build_domain(team: Team, problem: Problem, start: Start, log: Log) -> Domain:
+    def compiled(spec: KernelSpec) -> bytes:
+        """One rank reads or compiles for all that have its kind of processor."""
+        keys = team.collect(cache_key(spec))
+        codes = {
+            key: team.on_root(lambda: object_code(spec, log.say), root=keys.index(key))
+            for key in dict.fromkeys(keys)
+        }
+        return codes[keys[team.rank]]
+
+    solver = make_solver(problem, start.survey, compiled)
+    domain = Domain(team, solver)
+    if (saved := start.saved) is None:
+        solver.initialise()
+    elif start.resumed:
+        solver.store.unpack(solver.store.start, saved.cells)
+        domain.keep_switches(saved.switches)
+    else:
+        solver.store.unpack(solver.store.start, solver.adapt(saved.cells, saved.survey))
+    start.saved = None  # its cells are a second copy of the state
+    domain.start_from(start.ledger)
+    return domain
+
+
+def announce(team: Team, problem: Problem, start: Start, folder: RunFolder, log: Log) -> None:
+    method, survey = problem.case.method, start.survey
+    size = {"dvm": f" with {survey.velocities} velocities", "euler": ""}
+    ranks = f"{team.size} ranks" if team.size > 1 else "one process, without MPI"
+    kn = problem.kn if isinstance(problem.kn, str) else f"{problem.kn:.4g}"
+    log.say(
+        f"phme {__version__}: {method.name}{size.get(method.name, f' at order {method.order}')}, "
+        f"Kn = {kn}, {problem.cells} cells on {ranks}"
+    )
+    threads = ", ".join(
+        f"{name}={os.environ[name]}" for name in THREAD_VARIABLES if name in os.environ
+    )
+    log.note(
+        f"processor {processor()[0]}, vector width {LANES}; threads: {threads or 'not limited'}"
+    )
+    if team.size > 1:
+        log.note(f"{load_mpi()[1]}; HDF5 writer {writer_name()}")
+    if start.saved is not None:
+        verb, ledger = "resuming" if start.resumed else "restarting", start.ledger
+        log.say(f"{verb} from {start.saved.path} at t = {ledger.case_time:g}, step {ledger.step}")
+    for text in advice_for(problem, survey, dvm_command(folder.case, folder.path, team.size)):
+        log.warn(text)

@@ -1,0 +1,19 @@
+"""The failures that phme expects. Each is raised on all ranks at once and has its exit code."""
+
+
+class PhmeError(Exception):
+    """A failure with a message for the user, such as a failed write."""
+
+    exit_code = 1
+
+
+class InputError(PhmeError):
+    """Bad input or usage. Nothing was changed."""
+
+    exit_code = 2
+
+
+class DivergedError(PhmeError):
+    """The solution stopped being physical."""
+
+    exit_code = 3

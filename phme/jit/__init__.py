@@ -1,0 +1,1 @@
+"""Vector types for numba, and the compilation, caching and loading of kernels."""

@@ -1,0 +1,1 @@
+"""Ranks, and the cells that pass between them. Nothing here knows the physics."""

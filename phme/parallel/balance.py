@@ -1,0 +1,55 @@
+"""Decide when and where to cut the grid anew.
+
+A load is counted in fluid cells. All inputs are counts or model constants, never clocks, so the
+ranks agree and a run repeats its partitions.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from phme.parallel.partition import balanced_edges, distance_to_kinetic, loads_within
+from phme.parallel.team import Team
+
+MIGRATION_NANOSECONDS = 250e3  # planning and messages, whatever their size
+_FRONT_SPEED = 0.12  # cells per step that a kinetic region is expected to gain on each side
+
+
+@dataclass
+class Balancer:
+    team: Team
+    ranks: int
+    threshold: float
+    kinetic_cost: float
+    cell_nanoseconds: float
+    last_step: int  # of the latest move
+
+    def is_urgent(self, step: int, largest: float, mean: float) -> bool:
+        return largest > self.threshold * mean and self._pays(step, largest - mean, 0)
+
+    def _pays(self, step: int, saved_load: float, moved_cells: int) -> bool:
+        """The last partition has lasted so many steps; expect the same of the next."""
+        saved = saved_load * (step - self.last_step)
+        # To pack, send and unpack a cell takes about as long as two steps on it.
+        moving = 2 * self.kinetic_cost * moved_cells
+        return saved > MIGRATION_NANOSECONDS / self.cell_nanoseconds + moving
+
+    def plan(self, kinetic: np.ndarray, start: int, lookahead: int = 0) -> np.ndarray:
+        """Balanced edges. Fluid cells that a front will reach in `lookahead` steps weigh in early."""
+        share = kinetic.astype(float)
+        if lookahead:
+            reach = 1 + _FRONT_SPEED * lookahead
+            share = np.clip(1.5 - distance_to_kinetic(self.team, kinetic, start) / reach, 0, 1)
+        return balanced_edges(self.team, 1 + (self.kinetic_cost - 1) * share, start, self.ranks)
+
+    def propose(
+        self, step: int, kinetic: np.ndarray, start: int, edges: np.ndarray, largest: float
+    ) -> tuple[np.ndarray, float] | None:
+        """New edges and their largest load, if the gain is worth the move."""
+        new = self.plan(kinetic, start, min(step - self.last_step, 200))
+        costs = np.where(kinetic, self.kinetic_cost, 1.0)
+        new_largest = float(loads_within(self.team, costs, start, new).max())
+        if not self._pays(step, largest - new_largest, int(np.abs(new - edges).max())):
+            return None
+        self.last_step = step
+        return new, new_largest

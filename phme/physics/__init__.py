@@ -1,0 +1,1 @@
+"""The formulas of the gas, apart from any grid."""

@@ -1,0 +1,48 @@
+"""The conserved quantities of a cell, and their update from fluxes."""
+
+from typing import NamedTuple
+
+from phme.jit.marks import Vec, kernel
+
+
+class Gas(NamedTuple):
+    rho: Vec
+    u: Vec
+    theta: Vec
+    uy: Vec
+
+
+class Conserved(NamedTuple):
+    """Amounts or fluxes."""
+
+    mass: Vec
+    momentum: Vec
+    momentum_y: Vec
+    energy: Vec
+
+
+@kernel
+def seen_moving(flux: Conserved, du: Vec) -> Conserved:
+    """The same flux for an observer to whom every particle is faster by du."""
+    energy = flux.energy + du * (flux.momentum + 0.5 * du * flux.mass)
+    return Conserved(flux.mass, flux.momentum + du * flux.mass, flux.momentum_y, energy)
+
+
+@kernel
+def after_fluxes(gas: Gas, left: Conserved, right: Conserved, nu: float, shear: object) -> Gas:
+    """The finite-volume update, with both fluxes as seen from the cell's own velocity u.
+
+    It is written in increments, so that a uniform gas keeps every bit.
+    """
+    mass = nu * (left.mass - right.mass)
+    momentum = nu * (left.momentum - right.momentum)
+    rho = gas.rho + mass
+    volume = 1.0 / rho
+    du = momentum * volume
+    heat = nu * (left.energy - right.energy) - 1.5 * gas.theta * mass - 0.5 * momentum * du
+    uy = gas.uy
+    if shear is not None:
+        drag = nu * (left.momentum_y - right.momentum_y) - uy * mass
+        heat -= uy * (drag + 0.5 * uy * mass) + 0.5 * drag * drag * volume
+        uy = uy + drag * volume
+    return Gas(rho, gas.u + du, gas.theta + (2 / 3) * heat * volume, uy)

@@ -1,0 +1,114 @@
+"""The maximum-entropy distribution with given moments up to the fourth, for one cell.
+
+On |ξ| ≤ 5 it is N(ξ) exp(Σ λ_i T_i). Only its excess over the Gaussian, N (exp(Σ λ_i T_i) - 1),
+is matched and projected, so that a Maxwellian gives exactly zero. Vectors run over the nodes.
+"""
+
+from typing import NamedTuple
+
+from phme.jit.elementary import exp_and_expm1
+from phme.jit.marks import kernel
+from phme.jit.memory import Rows, Table, rows_at, table_at
+from phme.jit.target import LANES
+from phme.jit.vector import lane_sum, splat
+from phme.physics.tables import MAXENT_NODES
+
+MOMENTS = 5
+_GROUPS = MAXENT_NODES // LANES
+_TOLERANCE = 1e-9
+_MOST_EVALUATIONS = 100
+
+
+class Workspace(NamedTuple):
+    quadrature: Rows
+    excess: Rows  # at each node, times its weight
+    target: Table  # ∫ excess T_i, which the caller sets
+    multipliers: Table
+    residual: Table
+    direction: Table
+    hessian: Table
+
+
+@kernel
+def workspace(quadrature: int, address: int) -> Workspace:
+    """`address` points to 2 MAXENT_NODES doubles."""
+    small, size = address + 8 * MAXENT_NODES, 8 * MOMENTS
+    return Workspace(
+        rows_at(quadrature, 0),
+        rows_at(address, 0),
+        table_at(small),
+        table_at(small + size),
+        table_at(small + 2 * size),
+        table_at(small + 3 * size),
+        table_at(small + 4 * size),
+    )
+
+
+@kernel
+def solve(work: Workspace) -> bool:
+    """Newton's method on the dual from the Maxwellian, halving steps that raise the residual."""
+    for i in range(MOMENTS):
+        work.multipliers[i] = work.direction[i] = 0.0
+    best = goal = fraction = 0.0
+    for evaluation in range(_MOST_EVALUATIONS):
+        error = _evaluate(work)
+        if evaluation == 0:
+            goal = _TOLERANCE * _TOLERANCE * error
+        if error <= goal:
+            return True
+        if evaluation == 0 or error < best:
+            best, fraction, move = error, 1.0, 1.0
+            _newton_direction(work)
+        else:
+            fraction *= 0.5
+            move = -fraction
+        for i in range(MOMENTS):
+            work.multipliers[i] += move * work.direction[i]
+    return False
+
+
+@kernel
+def coefficient(work: Workspace, k: int) -> float:
+    """∫ excess T_k dξ, which is g_k √k! / (ρ θ^(k/2))."""
+    total = splat(0.0)
+    for group in range(_GROUPS):
+        total += work.excess[group] * work.quadrature[(k + 1) * _GROUPS + group]
+    return lane_sum(total)
+
+
+@kernel
+def _evaluate(work: Workspace) -> float:
+    for group in range(_GROUPS):
+        exponent = splat(0.0)
+        for i in range(MOMENTS):
+            exponent += work.multipliers[i] * work.quadrature[(i + 1) * _GROUPS + group]
+        work.excess[group] = work.quadrature[group] * exp_and_expm1(exponent)[1]
+    error = 0.0
+    for i in range(MOMENTS):
+        work.residual[i] = work.target[i] - coefficient(work, i)
+        error += work.residual[i] * work.residual[i]
+    return error
+
+
+@kernel
+def _newton_direction(work: Workspace) -> None:
+    """Solve H d = residual with H_ij = ∫ f T_i T_j. H is positive definite, so needs no pivoting."""
+    hessian, direction, basis = work.hessian, work.direction, work.quadrature
+    for i in range(MOMENTS):
+        direction[i] = work.residual[i]
+        for j in range(i, MOMENTS):
+            total = splat(0.0)
+            for group in range(_GROUPS):
+                pair = basis[(i + 1) * _GROUPS + group] * basis[(j + 1) * _GROUPS + group]
+                total += (basis[group] + work.excess[group]) * pair
+            hessian[i * MOMENTS + j] = lane_sum(total)
+    for pivot in range(MOMENTS):
+        for i in range(pivot + 1, MOMENTS):
+            factor = hessian[pivot * MOMENTS + i] / hessian[pivot * MOMENTS + pivot]
+            direction[i] -= factor * direction[pivot]
+            for j in range(i, MOMENTS):
+                hessian[i * MOMENTS + j] -= factor * hessian[pivot * MOMENTS + j]
+    for i in range(MOMENTS - 1, -1, -1):
+        for j in range(i + 1, MOMENTS):
+            direction[i] -= hessian[i * MOMENTS + j] * direction[j]
+        direction[i] /= hessian[i * MOMENTS + i]

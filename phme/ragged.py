@@ -1,0 +1,25 @@
+"""The one form in which cells travel: in halos, in migrations and to checkpoints."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+HALO = 2  # ghost cells on each side, and so the fewest cells that a rank may own
+
+
+class Ragged(NamedTuple):
+    """A length per cell, then the values of all cells in a row. Both are float64."""
+
+    lengths: np.ndarray
+    values: np.ndarray
+
+    @classmethod
+    def from_table(cls, table: np.ndarray, lengths: np.ndarray | int) -> "Ragged":
+        """The first `lengths` values of each row of a (cells, values) table."""
+        lengths = np.broadcast_to(lengths, len(table))
+        return cls(lengths.astype(float), table[np.arange(table.shape[1]) < lengths[:, None]])
+
+    def to_table(self, width: int) -> np.ndarray:
+        table = np.zeros((len(self.lengths), width))
+        table[np.arange(width) < self.lengths[:, None]] = self.values
+        return table

@@ -1,0 +1,245 @@
+"""The time loop. Steps come in batches; between two batches the ranks agree on what is due."""
+
+import signal
+from time import monotonic, perf_counter
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from phme.case.advice import dvm_command
+from phme.control.divergence import describe_divergence
+from phme.control.domain import Domain
+from phme.control.ledger import Ledger
+from phme.control.log import Log
+from phme.control.recorder import Recorder
+from phme.control.schedule import WallClock, output_times
+from phme.control.signals import Signals
+from phme.control.summary import report, summarise
+from phme.errors import DivergedError
+from phme.parallel.balance import Balancer
+from phme.solvers.records import HALT, LONGEST_BATCH, SPEED
+
+STEADY_EVERY = 200  # steps between residuals
+_VALUES_PER_BATCH = 2e7  # keeps a batch under about 0.1 s, so that a signal is soon answered
+
+
+class Verdict(NamedTuple):
+    """What the ranks agree on after a batch."""
+
+    diverged: bool
+    signal: int
+    time_is_up: bool
+    checkpoint_due: bool
+    largest_load: float
+    mean_load: float
+
+
+class Simulation:
+    def __init__(
+        self,
+        domain: Domain,
+        ledger: Ledger,
+        recorder: Recorder,
+        log: Log,
+        clock: WallClock,
+        signals: Signals,
+        max_steps: int | None,
+    ) -> None:
+        self.domain, self.ledger, self.recorder, self.log = domain, ledger, recorder, log
+        self.clock, self.signals = clock, signals
+        self.team, self.solver, self.case = domain.team, domain.solver, domain.problem.case
+        self.last_step = ledger.step + max_steps if max_steps else 2**62
+        self.outputs = output_times(self.case, ledger.case_time)[::-1]
+        self.time_unit = domain.problem.units.of("time")
+        self.balancer = None
+        if self.case.balance.enabled and self.team.size > 1 and self.solver.kinetic_cost > 1:
+            costs = self.solver.kinetic_cost, self.solver.cell_nanoseconds
+            self.balancer = Balancer(
+                self.team, self.team.size, self.case.balance.threshold, *costs, ledger.step
+            )
+        self.stopped_by = 0
+        self._boundaries_vary = domain.problem.boundaries_vary
+        self._began = monotonic(), ledger.case_time
+
+    @property
+    def finished(self) -> bool:
+        return not self.outputs or self.ledger.is_steady(self.case.time.steady)
+
+    def run(self) -> dict[str, Any]:
+        """Returns the summary."""
+        self._begin()
+        reason = None
+        while not self.finished and reason is None:
+            began, others = perf_counter(), sum(self.ledger.seconds.values())
+            verdict = self._batch()
+            if verdict.diverged:
+                raise self._divergence()
+            self._write_due_snapshot()
+            reason = self._reason_to_stop(verdict)
+            if not self.finished and reason is None:
+                self._rebalance(verdict)
+                self._write_due_checkpoint(verdict)
+                self._show_progress()
+            others = sum(self.ledger.seconds.values()) - others
+            self.ledger.seconds["control"] += perf_counter() - began - others
+        return self._conclude(None if self.finished else reason)
+
+    def _begin(self) -> None:
+        if self.balancer is not None:
+            self.domain.repartition(
+                self.balancer.plan(self.solver.kinetic_cells(), self.solver.store.start)
+            )
+        self.recorder.note_partition()
+        if not self.ledger.snapshots:
+            self._timed_write(self.recorder.snapshot)
+
+    def _batch(self) -> Verdict:
+        ledger, grid, began = self.ledger, self.solver.grid, perf_counter()
+        measuring = self.case.time.steady is not None and (ledger.step + 1) % STEADY_EVERY == 0
+        before = self.solver.fields() if measuring else None
+        grid["batch_start"], grid["batch_end"] = ledger.step, self._batch_end()
+        target = grid["target"] = self.outputs[-1] / self.time_unit
+        self._step_until_halt()
+
+        steps = int(grid["step"]) - ledger.step
+        ledger.step, ledger.time = ledger.step + steps, float(grid["time"])
+        landed = ledger.time >= target
+        ledger.case_time = self.outputs[-1] if landed else ledger.time * self.time_unit
+        if grid["crowded"]:
+            self.domain.keep_switches(self.solver.take_switches())
+        verdict = self._agree(steps, perf_counter() - began)
+        # A step cut short to land on an output time is too small to measure a rate with.
+        if before is not None and not landed and not verdict.diverged:
+            ledger.residual = self.domain.residual(before, float(grid["dt"]))
+        return verdict
+
+    def _batch_end(self) -> int:
+        """The next step after which anything can be due. It is the same on all ranks."""
+        step, case = self.ledger.step, self.case
+        values = self.solver.store.rows * self.domain.problem.cells / self.team.size
+        ends = [self.last_step, step + min(max(int(_VALUES_PER_BATCH / values), 1), LONGEST_BATCH)]
+        for period in (case.checkpoint.every_steps, self.balancer and case.balance.every):
+            if period:
+                ends.append(step + period - step % period)
+        if case.time.steady is not None:
+            ends.append(step + max(STEADY_EVERY - 1 - step % STEADY_EVERY, 1))
+        return min(ends)
+
+    def _step_until_halt(self) -> None:
+        """The hot loop: kernels, then one halo exchange and one reduction."""
+        march, exchange, signals = self.solver.march, self.domain.exchange, self.signals
+        status, agreed = self.solver.link.status.data, self.solver.link.agreed.data
+        boundaries_vary, in_kernels, began = self._boundaries_vary, 0.0, perf_counter()
+        while True:
+            if boundaries_vary:
+                self.solver.set_boundaries(self.solver.middle_of_step(agreed[SPEED]))
+            start = perf_counter()
+            march()
+            in_kernels += perf_counter() - start
+            if signals.received:
+                status[HALT] = 1.0  # type: ignore[call-overload]
+            exchange()
+            if agreed[HALT]:
+                break
+        self.ledger.seconds["kernels"] += in_kernels
+        self.ledger.seconds["exchange"] += perf_counter() - began - in_kernels
+
+    def _agree(self, steps: int, batch_seconds: float) -> Verdict:
+        """Share the flags, and add the batch's loads to the ledger."""
+        solver, ledger, team, cells = self.solver, self.ledger, self.team, self.domain.problem.cells
+        kinetic, extra = solver.kinetic_counts[:steps], solver.kinetic_cost - 1
+        flags = [solver.grid["bad_cell"] >= 0, self.signals.received, False, False]
+        if team.rank == 0:
+            flags[2:] = self.clock.time_is_up(batch_seconds), self.clock.checkpoint_due()
+        own_loads = solver.store.stop - solver.store.start + extra * kinetic
+        maxima, kinetic = team.max(np.concatenate([flags, own_loads])), team.sum(kinetic)
+        largest, mean = maxima[len(flags) :], (cells + extra * kinetic) / team.size
+        ledger.counted_steps += steps
+        ledger.kinetic_sum += float(kinetic.sum()) / cells
+        ledger.imbalance_sum += float((largest / mean).sum())
+        diverged, number, time_is_up, due = maxima[: len(flags)].tolist()
+        return Verdict(
+            bool(diverged), int(number), bool(time_is_up), bool(due), largest[-1], mean[-1]
+        )
+
+    def _write_due_snapshot(self) -> None:
+        if self.ledger.time >= self.solver.grid["target"]:
+            self.outputs.pop()
+            self._timed_write(self.recorder.snapshot)
+
+    def _write_due_checkpoint(self, verdict: Verdict) -> None:
+        period = self.case.checkpoint.every_steps
+        if verdict.checkpoint_due or (period and self.ledger.step % period == 0):
+            self._timed_write(self.recorder.checkpoint)
+            self.clock.last_checkpoint = monotonic()
+
+    def _timed_write(self, write: Any) -> None:
+        began = monotonic()
+        write()
+        self.clock.slowest_write = max(self.clock.slowest_write, monotonic() - began)
+
+    def _reason_to_stop(self, verdict: Verdict) -> str | None:
+        if verdict.signal:
+            self.stopped_by = verdict.signal
+            return signal.Signals(verdict.signal).name
+        if verdict.time_is_up:
+            return "--max-walltime"
+        return "--max-steps" if self.ledger.step >= self.last_step else None
+
+    def _rebalance(self, verdict: Verdict) -> None:
+        step, (largest, mean) = self.ledger.step, verdict[-2:]
+        if self.balancer is None or step % self.case.balance.every:
+            return
+        if not self.balancer.is_urgent(step, largest, mean):
+            return
+        began, kinetic, start = perf_counter(), self.solver.kinetic_cells(), self.solver.store.start
+        if proposal := self.balancer.propose(step, kinetic, start, self.domain.edges, largest):
+            self.domain.repartition(proposal[0])
+            self.recorder.note_partition()
+            self.ledger.rebalances += 1
+            self.log.note(
+                f"rebalance at step {step}: imbalance {largest / mean:.3f} -> {proposal[1] / mean:.3f}"
+            )
+        self.ledger.seconds["balance"] += perf_counter() - began
+
+    def _show_progress(self) -> None:
+        ledger, end, (wall, start) = self.ledger, self.case.time.end, self._began
+        state = f"t = {ledger.case_time:.4g}, step {ledger.step}"
+        if ledger.residual is not None:
+            state += f", residual {ledger.residual:.1e}"
+        left = (
+            (monotonic() - wall) * (end - ledger.case_time) / max(ledger.case_time - start, 1e-300)
+        )
+        self.log.progress(ledger.case_time / end, state, min(left, 1e9))
+
+    def _dvm_command(self) -> str:
+        return dvm_command(self.recorder.folder.case, self.recorder.folder.path, self.team.size)
+
+    def _divergence(self) -> DivergedError:
+        message = describe_divergence(self.domain, self.ledger, self._dvm_command())
+        self.domain.save_to(self.ledger)
+        self.recorder.dump(self.recorder.folder.diverged)
+        summary = summarise(self.domain, self.ledger, "diverged")
+        self.recorder.summary(summary | {"warnings": self.log.warnings, "error": message})
+        return DivergedError(message)
+
+    def _conclude(self, reason: str | None) -> dict[str, Any]:
+        ledger, log = self.ledger, self.log
+        if reason is None and ledger.snapshot_step != ledger.step:
+            self.recorder.snapshot()
+        self.recorder.checkpoint()
+        log.end_progress()
+        summary = summarise(self.domain, ledger, "stopped" if reason else "finished")
+        for line in report(summary):
+            log.say(line)
+        for concern in self.solver.concerns(ledger.counters, ledger.counted_steps):
+            remedy = f". The discrete-velocity method has no such limit:\n    {self._dvm_command()}"
+            log.warn(concern + remedy if self.case.method.uses_moments else concern)
+        if reason is None and summary.get("converged") is False:
+            residual = "not yet measured" if ledger.residual is None else f"{ledger.residual:.2g}"
+            log.warn(
+                f"not converged: at time.end the residual is {residual}; raise time.end and --resume"
+            )
+        ending = f"stopped by {reason}; continue with --resume. Output" if reason else "output"
+        log.say(f"{ending} is in {self.recorder.folder.path}")
+        return self.recorder.summary(summary | {"warnings": log.warnings})

@@ -1,0 +1,183 @@
+"""What the time loop needs from a solver, and the parts that all solvers share."""
+
+import abc
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from phme.case.estimate import cfl_number
+from phme.case.problem import Problem, Profile
+from phme.case.survey import Survey
+from phme.jit.cache import KernelSpec, bind
+from phme.ragged import HALO, Ragged
+from phme.solvers import records
+from phme.solvers.store import CellStore, Compile
+
+_KINDS = {
+    "periodic": records.WRAP,
+    "outflow": records.OUTFLOW,
+    "specular": records.MIRROR,
+    "inflow": records.INFLOW,
+    "wall": records.WALL,
+    "reservoir": records.RESERVOIR,
+}
+_SIDES = ("left", "right")
+_VALUES_AT_ONCE = 1 << 20
+PRESENT = np.dtype([("present", "i8")])  # the type of a feature argument that is switched on
+
+Fields = dict[str, np.ndarray]
+
+
+class Layout(NamedTuple):
+    """What the shared kernels must know about the rows of a cell."""
+
+    rows: int
+    rows_per_order: int
+    density_row: int
+    theta_row: int
+    mirror_rows: np.ndarray  # under v → -v, row i becomes mirror_signs[i] times row mirror_rows[i]
+    mirror_signs: np.ndarray
+
+
+class Link(NamedTuple):
+    """The buffers through which the kernels talk to the other ranks."""
+
+    status: np.ndarray  # this rank's wave speed and halt flag
+    agreed: np.ndarray  # their maxima over all ranks
+    inboxes: np.ndarray  # a ragged halo from each side
+    outboxes: np.ndarray
+    sent: np.ndarray  # how much of each outbox is in use
+
+
+class Solver(abc.ABC):
+    """`march()` takes one time step, or, with no other rank to wait for, a whole batch."""
+
+    # How each counter in the model's record combines over ranks: "sum", "min" or "max".
+    counter_rules: dict[str, str] = {}  # noqa: RUF012 - never changed
+    kinetic_cost = 1.0  # of a cell above order 4, in fluid cells
+    cell_nanoseconds = 10.0  # rough time of the cheapest cell, to weigh a migration against
+
+    def __init__(self, problem: Problem, survey: Survey, layout: Layout, compiled: Compile) -> None:
+        self.problem, self.survey = problem, survey
+        self.store = CellStore(
+            layout.rows, layout.rows_per_order, problem.relaxation_scale, compiled
+        )
+        self.grid = grid = self.store.grid
+        self.model = np.zeros((), PRESENT)
+        self._alive: dict[tuple[int, str], np.ndarray] = {}
+        self._inflows = np.zeros((2, 1 + layout.rows))
+        boxes = np.zeros((2, 2, HALO * (1 + layout.rows)))
+        self.link = Link(np.zeros(2), np.zeros(2), boxes[0], boxes[1], np.zeros(2))
+        self.kinetic_counts = np.zeros(records.LONGEST_BATCH)
+        self.attach(grid, mirror_rows=layout.mirror_rows, mirror_signs=layout.mirror_signs)
+        self.attach(grid, status=self.link.status, sent=self.link.sent, loads=self.kinetic_counts)
+        grid["density_row"], grid["theta_row"] = layout.density_row, layout.theta_row
+        grid["dx"], grid["cfl"], grid["bad_cell"] = problem.dx, cfl_number(problem.case), -1
+        grid["omega"], grid["prandtl"] = problem.omega, problem.prandtl
+        grid["force_x"], grid["force_y"] = problem.force_x, problem.force_y
+
+    def attach(self, record: np.ndarray, **arrays: np.ndarray) -> None:
+        """Put the addresses of arrays into a record, and keep the arrays alive."""
+        for name, array in arrays.items():
+            array = self._alive[id(record), name] = np.ascontiguousarray(array, float)
+            record[name] = array.ctypes.data
+
+    def bind_march(self, function: str, compiled: Compile, *features: bool) -> None:
+        flags = (PRESENT if feature else None for feature in features)
+        spec = KernelSpec(function, (records.GRID, self.model.dtype, *flags))
+        self.march = bind(compiled(spec), self.grid, self.model, *(None for _ in features))
+
+    def connect(self, rank: int, ranks: int) -> None:
+        """Say what lies beyond each end of this rank's range."""
+        self.grid["free_running"] = ranks == 1 and not self.problem.boundaries_vary
+        if ranks == 1:  # its own status is the agreed one, and its halos wrap around
+            self.link = self.link._replace(
+                agreed=self.link.status, inboxes=self.link.outboxes[::-1]
+            )
+        self.grid["agreed"] = self.link.agreed.ctypes.data
+        for side, name in enumerate(_SIDES):
+            end, outermost = self.grid[name], rank == side * (ranks - 1)
+            end["kind"] = _KINDS[self.problem.sides[side].type] if outermost else records.NEIGHBOUR
+            end["inbox"] = self.link.inboxes[side].ctypes.data
+            end["outbox"] = self.link.outboxes[side].ctypes.data
+            end["inflow"] = self._inflows[side].ctypes.data
+
+    def set_boundaries(self, time: float) -> None:
+        """Give the walls, reservoirs and inflows their values at this time."""
+        least_speed = 0.0
+        for side, name in enumerate(_SIDES):
+            kind, end = self.problem.sides[side].type, self.grid[name]
+            if kind not in ("inflow", "wall", "reservoir"):
+                continue
+            state = self._relative(self.problem.boundary_state(side, [time]))
+            if kind == "inflow":
+                cell = self.maxwellians(state, None)
+                self._inflows[side, : 1 + len(cell.values)] = np.concatenate(cell)
+                least_speed = max(least_speed, self.wave_speed(state, None))
+            else:
+                end["rho"], end["u"], end["theta"], end["uy"] = (value[0] for value in state)
+                end["accommodation"] = self.problem.accommodation(side, time)
+        self.grid["least_speed"] = least_speed
+
+    def middle_of_step(self, speed: float) -> float:
+        """When the coming step will be half done, at this wave speed."""
+        time, reach = float(self.grid["time"]), float(self.grid["cfl"] * self.grid["dx"])
+        return time + 0.5 * min(reach / speed, float(self.grid["target"]) - time)
+
+    def _relative(self, state: Profile) -> Profile:
+        return state._replace(uy=state.uy - self.survey.uy_reference)
+
+    def initialise(self) -> None:
+        """Fill the rank's range from the case."""
+        chunk = max(_VALUES_AT_ONCE // self.store.rows, 1)
+        for start in range(self.store.start, self.store.stop, chunk):
+            stop = min(start + chunk, self.store.stop)
+            state = self._relative(self.problem.initial(start, stop))
+            self.store.unpack(start, self.maxwellians(state, np.arange(start, stop)))
+
+    def fill_outboxes(self) -> None:
+        """Between steps the kernels do this. It is needed at the start and after a migration."""
+        for side, start in enumerate((self.store.start, self.store.stop - HALO)):
+            halo = np.concatenate(self.store.pack(start, start + HALO))
+            self.link.outboxes[side, : len(halo)] = halo
+            self.link.sent[side] = len(halo)
+
+    def current_speed(self) -> float:
+        fields = self.fields()
+        state = Profile(fields["rho"], fields["u"], fields["theta"], fields["u"])
+        return self.wave_speed(state, self.store.orders)
+
+    def kinetic_cells(self) -> np.ndarray:
+        """Which of the rank's cells cost `kinetic_cost`."""
+        return np.zeros(self.store.stop - self.store.start, bool)
+
+    def counters(self) -> dict[str, Any]:
+        return {name: self.model[name].item() for name in self.counter_rules}
+
+    def restore_counters(self, values: dict[str, Any]) -> None:
+        for name, value in values.items():
+            self.model[name] = value
+
+    def take_switches(self) -> np.ndarray:
+        """The order switches since the last call, as rows of step, time, cell and new order."""
+        return np.zeros((0, 4))
+
+    def concerns(self, counters: dict[str, Any], steps: int) -> list[str]:
+        """Reasons to doubt the result, from the counters of all ranks."""
+        return []
+
+    def adapt(self, cells: Ragged, survey: Survey) -> Ragged:
+        """Cells that a run of the same family wrote with other settings."""
+        return cells
+
+    @abc.abstractmethod
+    def maxwellians(self, state: Profile, cells: np.ndarray | None) -> Ragged:
+        """Cells in equilibrium: those with these numbers, or ghosts."""
+
+    @abc.abstractmethod
+    def wave_speed(self, state: Profile, orders: np.ndarray | None) -> float:
+        """The fastest signal in these states, which are of these orders, or ghosts."""
+
+    @abc.abstractmethod
+    def fields(self) -> Fields:
+        """rho, u, theta, q, sigma and the rest, scaled, with uy from the survey's reference."""

@@ -1,0 +1,1 @@
+"""The discrete-velocity solver: a DUGKS with exponential time integration."""

@@ -1,0 +1,17 @@
+"""A discrete-velocity cell: its macroscopic state, then each velocity's distributions in turn.
+
+The state is updated from the conserved fluxes, not summed from the distributions. That makes the
+scheme conservative to round-off although a discrete Maxwellian's moments are not exact.
+"""
+
+from phme.solvers.records import record
+
+STATE_NAMES = ("rho", "u", "theta", "q", "sigma", "uy", "sigma_xy", "q_y")
+RHO, U, THETA, Q, SIGMA, UY, SIGMA_XY, Q_Y, HEADER = range(9)
+
+SCRATCH_BUFFERS = 11
+
+MODEL = record(
+    integers="velocities speeds",
+    reals="spacing edge_weight coldest",
+)

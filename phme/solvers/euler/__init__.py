@@ -1,0 +1,1 @@
+"""The Euler equations: the fluid limit."""

@@ -1,0 +1,17 @@
+"""Pick the solver that a case names."""
+
+from phme.case.problem import Problem
+from phme.case.survey import Survey
+from phme.solvers.base import Solver
+from phme.solvers.dvm.solver import VelocitySolver
+from phme.solvers.euler.solver import EulerSolver
+from phme.solvers.moments.solver import MomentSolver
+from phme.solvers.store import Compile
+
+
+def make_solver(problem: Problem, survey: Survey, compiled: Compile) -> Solver:
+    if problem.case.method.name == "dvm":
+        return VelocitySolver(problem, survey, compiled)
+    if problem.case.method.name == "euler":
+        return EulerSolver(problem, survey, compiled)
+    return MomentSolver(problem, survey, compiled)

@@ -1,0 +1,1 @@
+"""The hyperbolic moment equations, at one order (`hme`) or at two (`hybrid`)."""

@@ -1,0 +1,115 @@
+"""The flux through each cell's left face, in the mean frame of the two edge values."""
+
+from math import sqrt
+from typing import NamedTuple
+
+from phme.jit.marks import Vec, kernel
+from phme.jit.memory import Record, Rows, every, left_neighbours, rows_at, table_at
+from phme.jit.vector import splat, where
+from phme.physics.conservation import Conserved, seen_moving
+from phme.physics.hermite import Frame, change_frame, shift_between
+from phme.physics.shear import function_count
+from phme.solvers.moments.expansion import (
+    Orders,
+    Work,
+    entry,
+    frame_of,
+    part,
+    regularising_term,
+    set_frame,
+)
+from phme.solvers.moments.layout import DEGREE, FLUID_ORDER, TO_LEFT, TO_RIGHT, G, H, J
+from phme.solvers.stepping import owned_faces
+
+
+class Upwinding(NamedTuple):
+    """F = v (L + share (R - L)) - c_k (R - L),  c_k = base + graded · min(√k + √(k+1), wave)."""
+
+    share: Vec
+    base: Vec
+    graded: Vec
+    wave: Vec
+
+
+@kernel
+def wave_factor(model: Record, order: Vec) -> Vec:
+    """C in the fastest waves u ± C√θ. It is an upper bound for orders between 4 and M."""
+    return where(order > FLUID_ORDER, model.kinetic_wave, model.fluid_wave)
+
+
+@kernel
+def face_fluxes(
+    grid: Record, model: Record, block: int, orders: Orders, before: Work, work: Work, shear: object
+) -> None:
+    """`orders` is the larger order at each face. Edge values must be zero one degree past it."""
+    left_frame = frame_of(left_neighbours(before.plus, work.plus), shear)
+    right_frame = frame_of(work.minus, shear)
+    frame = Frame(
+        0.5 * (left_frame.u + right_frame.u), 0.5 * (left_frame.theta + right_frame.theta)
+    )
+    jump = Frame(right_frame.u - left_frame.u, right_frame.theta - left_frame.theta)
+    stiffness, active = orders.each / frame.theta, owned_faces(grid, block)
+    left_shift = shift_between(left_frame, frame, stiffness, active)
+    right_shift = shift_between(right_frame, frame, stiffness, active)
+    upwinding = _upwinding(model, left_frame, right_frame, wave_factor(model, orders.each))
+
+    cell_orders = rows_at(grid.orders, block)
+    left_matches = left_neighbours(rows_at(grid.orders, block - 1), cell_orders)[0] == orders.each
+    right_matches = cell_orders[0] == orders.each
+    moved_left, moved_right = every(work.spare, 0, 2), every(work.spare, 1, 2)
+    for function in range(function_count(shear)):
+        left = left_neighbours(part(before.plus, function, shear), part(work.plus, function, shear))
+        right = part(work.minus, function, shear)
+        degree = DEGREE[function]
+        top = orders.highest - degree
+        change_frame(moved_left, left, top + 1, left_shift, None)
+        change_frame(moved_right, right, top + 1, right_shift, None)
+        _flux(
+            part(work.flux, function, shear), moved_left, moved_right, top, frame, upwinding, model
+        )
+
+        term = 0.5 * (
+            regularising_term(left, degree, orders, jump)
+            + regularising_term(right, degree, orders, jump)
+        )
+        work.notes[TO_LEFT + function] = where(left_matches, upwinding.share * term, 0.0)
+        work.notes[TO_RIGHT + function] = where(right_matches, (1.0 - upwinding.share) * term, 0.0)
+    set_frame(work.flux, frame, shear)
+
+
+@kernel
+def _upwinding(model: Record, left: Frame, right: Frame, wave: Vec) -> Upwinding:
+    """HLL for the paper's scheme. Otherwise each coefficient is damped at about its own speed."""
+    if model.paper:
+        left_reach, right_reach = wave * sqrt(left.theta), wave * sqrt(right.theta)
+        slowest = min(min(left.u - left_reach, right.u - right_reach), 0.0)
+        fastest = max(max(left.u + left_reach, right.u + right_reach), 0.0)
+        share = slowest / (slowest - fastest)
+        return Upwinding(share, share * fastest, splat(0.0), wave)
+    drift, thermal = max(abs(left.u), abs(right.u)), sqrt(max(left.theta, right.theta))
+    return Upwinding(splat(0.5), 0.5 * drift, 0.5 * thermal, wave)
+
+
+@kernel
+def _flux(
+    out: Rows, left: Rows, right: Rows, top: int, frame: Frame, upwinding: Upwinding, model: Record
+) -> None:
+    """F_k = θ s_{k-1} + u s_k + (k+1) s_{k+1} - c_k (R_k - L_k), with s the weighted mean."""
+    damping = table_at(model.damping)
+    jump = right[0] - left[0]
+    below, mean, index = splat(0.0), left[0] + upwinding.share * jump, splat(1.0)
+    for k in range(top + 1):
+        jump_above = right[k + 1] - left[k + 1]
+        above = left[k + 1] + upwinding.share * jump_above
+        speed = upwinding.base + upwinding.graded * min(damping[k], upwinding.wave)
+        out[k] = frame.theta * below + frame.u * mean + index * above - speed * jump
+        below, mean, jump, index = mean, above, jump_above, index + 1.0
+
+
+@kernel
+def conserved_flux(flux: Rows, u: Vec, shear: object) -> Conserved:
+    """The fluxes of mass, momentum and energy, for an observer who moves at u."""
+    frame, mass = frame_of(flux, shear), entry(flux, G, 0, shear)
+    energy = entry(flux, G, 2, shear) + entry(flux, H, 0, shear) + 0.5 * frame.theta * mass
+    drag = splat(0.0) if shear is None else entry(flux, J, 0, shear)
+    return seen_moving(Conserved(mass, entry(flux, G, 1, shear), drag, energy), frame.u - u)

@@ -1,0 +1,155 @@
+"""The Python side of the moment solver: its tables, its starting cells and its output."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from phme.case.problem import Problem, Profile
+from phme.case.survey import Survey
+from phme.jit.target import LANES
+from phme.physics import tables
+from phme.physics.shear import Reduced, boosted, maxwellian
+from phme.ragged import Ragged
+from phme.solvers.base import Fields, Layout, Solver
+from phme.solvers.moments import layout
+from phme.solvers.moments.layout import DEGREE, FLUID_ORDER, G, H, J, row_of
+from phme.solvers.store import Compile, aligned_zeros
+
+_FILTER_ORDER = 40  # above this order the filter stays where it is
+
+
+def kinetic_cost(order: int) -> float:
+    """The time of a cell of this order over that of a fluid cell, fitted to `phme bench`."""
+    return 1.0 if order == FLUID_ORDER else 0.6 + 0.19 * order
+
+
+class MomentSolver(Solver):
+    counter_rules = {  # noqa: RUF012 - never changed
+        "bounded_count": "sum",
+        "bounded_first_time": "min",
+        "bounded_last_time": "max",
+        "bounded_left": "min",
+        "bounded_right": "max",
+        "failed_closures": "sum",
+    }
+
+    def __init__(self, problem: Problem, survey: Survey, compiled: Compile) -> None:
+        method = problem.case.method
+        self._order, self._functions = method.order, 5 if survey.shear else 2
+        self._hybrid = method.name == "hybrid" and method.order > FLUID_ORDER
+        self._starting_order = FLUID_ORDER if self._hybrid else method.order
+        emitting = [side.type in ("wall", "reservoir") for side in problem.sides]
+        self._wall_cells = np.array([0, problem.cells - 1])[emitting]
+        self._u_row, self._theta_row = self._row(H, -2), self._row(H, -1)
+        super().__init__(problem, survey, self._layout(), compiled)
+
+        self.cell_nanoseconds = 10.0 * self._functions
+        if self._hybrid:
+            self.kinetic_cost = kinetic_cost(method.order)
+        model = self.model = np.zeros((), layout.MODEL)
+        model["order"], model["paper"] = method.order, method.scheme == "paper"
+        model["maxent"] = method.closure == "maxent"
+        # Absolute thresholds would take any weak disturbance for a fluid.
+        model["eps1"], model["eps2"] = (
+            method.eps1 * survey.amplitude,
+            method.eps2 * survey.amplitude,
+        )
+        model["fluid_wave"] = tables.fastest_wave(FLUID_ORDER)
+        model["kinetic_wave"] = tables.fastest_wave(method.order)
+        model["bounded_first_time"] = model["bounded_left"] = math.inf
+        self._attach_tables()
+        self._events = np.zeros((0, layout.EVENT_SIZE))
+        features = self._hybrid, survey.shear, any(emitting)
+        self.bind_march("phme.solvers.moments.march:march", compiled, *features)
+
+    def _row(self, function: int, k: int) -> int:
+        return row_of(function, k, self._functions)
+
+    def _layout(self) -> Layout:
+        rows = np.arange(self._functions * (self._order + 1))
+        k = rows // self._functions - np.take(DEGREE, rows % self._functions)
+        signs = np.where(k % 2, -1.0, 1.0)
+        signs[[self._u_row, self._theta_row]] = -1.0, 1.0
+        return Layout(len(rows), self._functions, 0, self._theta_row, rows, signs)
+
+    def _attach_tables(self) -> None:
+        order = self._order
+        k = np.arange(order + 1)
+        centres = min(order, _FILTER_ORDER) - np.arange(max(DEGREE) + 1)
+        paper = self.problem.case.method.scheme == "paper"
+        self.attach(
+            self.model,
+            damping=np.sqrt(k) + np.sqrt(k + 1),
+            filter_weights=(k / centres[:, None]) ** 8 * (not paper),
+            inverse_root_factorials=1 / tables.root_factorials(order),
+            quadrature=tables.maxent_quadrature(order),
+            maxent_space=aligned_zeros(2 * tables.MAXENT_NODES),
+            absolute_speed=tables.absolute_speed(order),
+        )
+        buffer_rows = self.model["buffer_rows"] = max(self._functions, 4) * (order + 2) + 1
+        scratch_rows = layout.SCRATCH_BUFFERS * buffer_rows + 2 * layout.NOTE_ROWS
+        self.attach(self.grid, scratch=aligned_zeros(scratch_rows, LANES))
+
+    def maxwellians(self, state: Profile, cells: np.ndarray | None) -> Ragged:
+        orders = np.full(len(state.rho), self._starting_order)
+        if cells is not None:
+            orders[np.isin(cells, self._wall_cells)] = self._order
+        table = np.zeros((len(orders), self._functions * (orders.max() + 1)))
+        table[:, self._u_row], table[:, self._theta_row] = state.u, state.theta
+        for function, value in enumerate(
+            maxwellian(state.rho, state.theta, state.uy)[: self._functions]
+        ):
+            table[:, self._row(function, 0)] = value
+        return Ragged.from_table(table, self._functions * (orders + 1))
+
+    def adapt(self, cells: Ragged, survey: Survey) -> Ragged:
+        """Kinetic cells are cut to the new order, or padded with zeros."""
+        kinetic = cells.lengths > self._functions * (FLUID_ORDER + 1)
+        kinetic |= np.isin(np.arange(self.store.start, self.store.stop), self._wall_cells)
+        orders = np.where(kinetic, self._order, self._starting_order)
+        table = cells.to_table(max(self.store.rows, int(cells.lengths.max())))
+        return Ragged.from_table(table, self._functions * (orders + 1))
+
+    def wave_speed(self, state: Profile, orders: np.ndarray | None) -> float:
+        kinetic = (self._starting_order if orders is None else orders) > FLUID_ORDER
+        factor = np.where(kinetic, self.model["kinetic_wave"], self.model["fluid_wave"])
+        return float((np.abs(state.u) + factor * np.sqrt(state.theta)).max())
+
+    def kinetic_cells(self) -> np.ndarray:
+        return self.store.orders > FLUID_ORDER
+
+    def take_switches(self) -> np.ndarray:
+        taken = self._events[: self.model["event_count"]].copy()
+        self.model["event_count"] = self.grid["crowded"] = 0
+        # The kernel halts a batch once a further step could overfill the buffer.
+        needed = (self.store.stop - self.store.start) * self._hybrid + 4096
+        if not needed <= len(self._events) <= 4 * needed:
+            self._events = np.empty((needed + needed // 4, layout.EVENT_SIZE))
+            self.model["events"] = self._events.ctypes.data
+            self.model["event_capacity"] = len(self._events)
+        return taken
+
+    def _coefficient(self, function: int, k: int) -> Any:
+        if function >= self._functions or k + DEGREE[function] > FLUID_ORDER:
+            return 0.0
+        return self.store.row(self._row(function, k))
+
+    def fields(self) -> Fields:
+        rho = self._coefficient(G, 0)
+        fields = {
+            "rho": rho,
+            "u": self.store.row(self._u_row),
+            "theta": self.store.row(self._theta_row),
+            "q": 3 * self._coefficient(G, 3) + self._coefficient(H, 1),
+            "sigma": 2 * self._coefficient(G, 2),
+            "order": self.store.orders.astype(np.int32),
+        }
+        if self.survey.shear:
+            uy, stress = self._coefficient(J, 0) / rho, self._coefficient(J, 1)
+            zeroth, second = (
+                boosted(Reduced(*(self._coefficient(f, k) for f in range(5))), -uy) for k in (0, 2)
+            )
+            fields |= {"uy": uy, "sigma_xy": stress, "q_y": second.j + zeroth.r}
+            fields["q"] -= uy * stress
+        return fields

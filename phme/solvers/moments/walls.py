@@ -1,0 +1,105 @@
+"""The flux at a Maxwell wall or a reservoir, from half-range integrals.
+
+Particles arrive with the inner edge value f and leave with w. In the frame (0, θ) of the edge,
+    F = ½ v (f + w) - ½ n |v| (f - w),    w = α ρ_w M_w + (1 - α) f(-v),
+where n = ±1 points into the gas. At a wall, ρ_w makes the mass flux zero.
+"""
+
+from math import sqrt
+
+from phme.jit.marks import Mask, Vec, kernel
+from phme.jit.memory import Record, Rows, Table, every, left_neighbours, table_at
+from phme.jit.vector import splat, where
+from phme.physics.hermite import Frame, change_frame, gaussian_series, shift_between
+from phme.physics.shear import function_count, maxwellian
+from phme.solvers.moments.expansion import Work, frame_of, part, set_frame
+from phme.solvers.moments.layout import DEGREE, TO_LEFT, TO_RIGHT, G
+from phme.solvers.records import WALL
+from phme.solvers.stepping import end_face, lanes_between
+
+
+@kernel
+def wall_flux(
+    grid: Record, model: Record, block: int, side: int, before: Work, work: Work, shear: object
+) -> None:
+    """Replace the flux in the wall's lane. The cell at a wall always has order M."""
+    end, inward = grid.right if side else grid.left, 1.0 - 2.0 * side
+    face = end_face(grid, side)
+    here = lanes_between(block, face, face + 1)
+    # The flux is done with `minus`, so the edge value is gathered there for either side.
+    edge, order = work.minus, model.order
+    if side:
+        inner = left_neighbours(before.plus, work.plus)
+        for row in range(function_count(shear) * (order + 1)):
+            edge[row] = where(here, inner[row], edge[row])
+    edge_frame = frame_of(edge, shear)
+    theta = edge_frame.theta
+    shift = shift_between(edge_frame, Frame(splat(0.0), theta), order / theta, here)
+    thermal = sqrt(theta)
+
+    arriving, emitted = every(work.spare, 0, 4), every(work.spare, 1, 4)
+    total, jump = every(work.spare, 2, 4), every(work.spare, 3, 4)
+    scales = table_at(model.inverse_root_factorials)
+    gaussian_series(emitted, order, splat(end.u), end.theta - theta)
+    _normalise(emitted, order, thermal, scales)
+    transverse = maxwellian(splat(1.0), splat(end.theta), splat(end.uy))
+    density = splat(end.rho)
+    for function in range(function_count(shear)):
+        top = order - DEGREE[function]
+        change_frame(arriving, part(edge, function, shear), top, shift, None)
+        _normalise(arriving, top, thermal, scales)
+        if function == G and end.kind == WALL:
+            incident = _absolute_speed(model, arriving, 0, top) - inward * arriving[1]
+            density = incident / (_absolute_speed(model, emitted, 0, top) + inward * emitted[1])
+        diffuse, specular = (
+            end.accommodation * density * transverse[function],
+            1.0 - end.accommodation,
+        )
+        for k in range(top + 1):
+            leaving = diffuse * emitted[k] + specular * arriving[k]
+            total[k] = arriving[k] + leaving
+            jump[k] = inward * (arriving[k] - leaving)
+            specular = -specular
+        total[top + 1] = 0.0
+        _store_flux(model, part(work.flux, function, shear), total, jump, top, thermal, here)
+        for row in (TO_LEFT + function, TO_RIGHT + function):
+            work.notes[row] = where(here, 0.0, work.notes[row])
+
+    if end.kind == WALL:
+        mass = part(work.flux, G, shear)
+        mass[0] = where(here, 0.0, mass[0])
+    frame = frame_of(work.flux, shear)
+    set_frame(work.flux, Frame(where(here, 0.0, frame.u), where(here, theta, frame.theta)), shear)
+
+
+@kernel
+def _normalise(f: Rows, top: int, thermal: Vec, scales: Table) -> None:
+    """f_k ← f_k √k! / θ^(k/2), the coefficients in the orthonormal basis."""
+    power, step = splat(1.0), 1.0 / thermal
+    for k in range(top + 1):
+        f[k] = f[k] * power * (1.0 / scales[k])
+        power *= step
+
+
+@kernel
+def _absolute_speed(model: Record, f: Rows, k: int, top: int) -> Vec:
+    """(|ξ| f)_k. Only coefficients of k's parity contribute."""
+    matrix, start = table_at(model.absolute_speed), k * (model.order + 1)
+    total = splat(0.0)
+    for index in range(k & 1, top + 1, 2):
+        total += matrix[start + index] * f[index]
+    return total
+
+
+@kernel
+def _store_flux(
+    model: Record, out: Rows, total: Rows, jump: Rows, top: int, thermal: Vec, here: Mask
+) -> None:
+    """F = ½ √θ (ξ total - |ξ| jump), taken back from the orthonormal basis."""
+    scales = table_at(model.inverse_root_factorials)
+    power, below = 0.5 * thermal, splat(0.0)
+    for k in range(top + 1):
+        root = sqrt(k + 1.0)
+        flux = below + root * total[k + 1] - _absolute_speed(model, jump, k, top)
+        out[k] = where(here, flux * power * scales[k], out[k])
+        below, power = root * total[k], power * thermal

@@ -1,0 +1,140 @@
+"""Kernels for the parts of a time step that every solver shares."""
+
+from math import inf
+from typing import NamedTuple
+
+from phme.jit.marks import Mask, Vec, kernel
+from phme.jit.memory import Record, table_at
+from phme.jit.target import LANES
+from phme.jit.vector import any_lane, in_lane, lane_max, lane_numbers, lane_sum, where
+from phme.physics.conservation import Conserved, Gas
+from phme.ragged import HALO
+from phme.solvers.ghosts import pack_halos, unpack_halos
+from phme.solvers.records import HALT, NEIGHBOUR, RESERVOIR, SPEED, WALL
+
+
+class Span(NamedTuple):
+    """The blocks that hold this rank's cells and their ghosts."""
+
+    first: int
+    last: int
+
+
+@kernel
+def begin_step(grid: Record) -> Span:
+    """Δt = CFL Δx / speed, cut to land on the next output time."""
+    speed = max(table_at(grid.agreed)[SPEED], grid.least_speed)
+    grid.dt = min(grid.cfl * grid.dx / speed, grid.target - grid.time)
+    unpack_halos(grid)
+    return Span((grid.first - HALO) // LANES, (grid.first + grid.count + HALO - 1) // LANES)
+
+
+@kernel
+def time_after_step(grid: Record) -> float:
+    return grid.target if grid.dt == grid.target - grid.time else grid.time + grid.dt
+
+
+@kernel
+def end_step(grid: Record, speed: float, kinetic_cells: float) -> bool:
+    """Leave the halos and the status for the exchange. True if the next step can follow at once."""
+    table_at(grid.loads)[grid.step - grid.batch_start] = kinetic_cells
+    grid.time = time_after_step(grid)
+    grid.step += 1
+    pack_halos(grid)
+    due = grid.time >= grid.target or grid.step >= grid.batch_end
+    halt = due or grid.bad_cell >= 0 or grid.crowded != 0
+    status = table_at(grid.status)
+    status[SPEED] = speed
+    status[HALT] = 1.0 if halt else 0.0
+    return grid.free_running != 0 and not halt
+
+
+@kernel
+def lanes_between(block: int, first: int, stop: int) -> Mask:
+    slots = lane_numbers() + block * LANES
+    return (slots >= first) & (slots < stop)
+
+
+@kernel
+def owned_cells(grid: Record, block: int) -> Mask:
+    return lanes_between(block, grid.first, grid.first + grid.count)
+
+
+@kernel
+def owned_faces(grid: Record, block: int) -> Mask:
+    """A face has the slot of the cell to its right."""
+    return lanes_between(block, grid.first, grid.first + grid.count + 1)
+
+
+@kernel
+def cell_numbers(grid: Record, block: int) -> Vec:
+    return lane_numbers() + (grid.origin + block * LANES)
+
+
+@kernel
+def end_face(grid: Record, side: int) -> int:
+    return grid.first + side * grid.count
+
+
+@kernel
+def ends_in_block(grid: Record, block: int, side: int) -> bool:
+    """Whether the domain's left (side 0) or right (side 1) boundary is a face of this block."""
+    kind = grid.right.kind if side else grid.left.kind
+    return kind != NEIGHBOUR and end_face(grid, side) // LANES == block
+
+
+@kernel
+def emits(end: Record) -> bool:
+    return bool(end.kind == WALL or end.kind == RESERVOIR)
+
+
+@kernel
+def limited_slope(left: Vec, centre: Vec, right: Vec, steepness: float) -> Vec:
+    """minmod(β δ₋, (δ₋ + δ₊)/2, β δ₊): minmod for β = 1, monotonised central for β = 2."""
+    behind, ahead = centre - left, right - centre
+    lowest = min(max(behind, ahead), 0.0)
+    highest = max(min(behind, ahead), 0.0)
+    return steepness * min(max((0.5 / steepness) * (right - left), lowest), highest)
+
+
+@kernel
+def check_health(grid: Record, block: int, gas: Gas, others: Vec) -> None:
+    """Note the leftmost cell that is not finite, or whose density or temperature is not positive."""
+    finite = abs(gas.rho + gas.u + gas.theta + gas.uy + others) < inf
+    bad = owned_cells(grid, block) & ~(finite & (gas.rho > 0.0) & (gas.theta > 0.0))
+    if any_lane(bad) and grid.bad_cell < 0:
+        grid.bad_cell = int(-lane_max(where(bad, -cell_numbers(grid, block), -inf)))
+
+
+@kernel
+def account_boundary(grid: Record, side: int, flux: Conserved) -> None:
+    """Keep the flux through a boundary, for wall results and the conservation budget."""
+    last = grid.right.flux if side else grid.left.flux
+    lane = end_face(grid, side) % LANES
+    last.mass = in_lane(flux.mass, lane)
+    last.momentum = in_lane(flux.momentum, lane)
+    last.momentum_y = in_lane(flux.momentum_y, lane)
+    last.energy = in_lane(flux.energy, lane)
+    inward = (1 - 2 * side) * grid.dt
+    grid.gained.mass += inward * last.mass
+    grid.gained.momentum += inward * last.momentum
+    grid.gained.momentum_y += inward * last.momentum_y
+    grid.gained.energy += inward * last.energy
+
+
+@kernel
+def is_forced(grid: Record) -> bool:
+    return bool(grid.force_x != 0.0 or grid.force_y != 0.0)
+
+
+@kernel
+def half_kick(grid: Record, block: int, gas: Gas) -> tuple[float, float]:
+    """The velocity that the force adds in Δt/2. What that gives this gas goes into the budget."""
+    du, duy = 0.5 * grid.dt * grid.force_x, 0.5 * grid.dt * grid.force_y
+    owned = owned_cells(grid, block)
+    mass = grid.dx * lane_sum(where(owned, gas.rho, 0.0))
+    work = gas.rho * (du * (gas.u + 0.5 * du) + duy * (gas.uy + 0.5 * duy))
+    grid.gained.momentum += mass * du
+    grid.gained.momentum_y += mass * duy
+    grid.gained.energy += grid.dx * lane_sum(where(owned, work, 0.0))
+    return du, duy

@@ -1,0 +1,110 @@
+"""Checkpoints: ragged cells, the order switches since the last snapshot, and a header.
+
+docs/output.md gives the format. The header has its own digest and holds the datasets' checksums.
+"""
+
+import contextlib
+import hashlib
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from phme.errors import PhmeError
+from phme.parallel.team import Team
+from phme.ragged import Ragged
+from phme.storage.checksum import combined, partial_checksum
+from phme.storage.slabs import Slab, open_for_reading, slab_starts, write_slabs
+from phme.storage.snapshot import SWITCH_COLUMNS
+
+FORMAT_VERSION = 1
+_DATASETS = ("lengths", "values", "switches")
+_DIGEST_BYTES = 64
+
+
+class DamagedError(PhmeError):
+    """A checkpoint that is not whole."""
+
+
+def write_checkpoint(
+    team: Team,
+    path: Path,
+    cells: Ragged,
+    switches: np.ndarray,
+    header: dict[str, Any],
+    attributes: dict[str, Any],
+) -> None:
+    arrays = dict(
+        zip(
+            _DATASETS, (cells.lengths.astype(np.int64), cells.values, switches.ravel()), strict=True
+        )
+    )
+    starts, _ = slab_starts(team, [len(array) for array in arrays.values()])
+    header = header | {
+        "format_version": FORMAT_VERSION,
+        "checksums": _checksums(team, arrays, starts),
+    }
+    text = json.dumps(header).encode()
+    signed = hashlib.sha256(text).hexdigest().encode() + text if team.rank == 0 else b""
+    arrays["header"] = np.frombuffer(signed, np.uint8)
+    write_slabs(team, path, {name: Slab(array) for name, array in arrays.items()}, attributes)
+
+
+def _checksums(team: Team, arrays: dict[str, np.ndarray], starts: list[int]) -> dict[str, str]:
+    partials = team.collect(
+        [partial_checksum(a, s) for a, s in zip(arrays.values(), starts, strict=True)]
+    )
+    return {name: combined([row[i] for row in partials]) for i, name in enumerate(arrays)}
+
+
+@contextlib.contextmanager
+def _reading(path: Path) -> Iterator[Any]:
+    try:
+        with open_for_reading(path) as file:
+            yield file
+    except (OSError, KeyError, ValueError, RuntimeError, TypeError) as error:
+        raise DamagedError(f"checkpoint {path} is damaged: {error}") from None
+
+
+def read_header(path: Path) -> dict[str, Any]:
+    with _reading(path) as file:
+        if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
+            raise PhmeError(f"{path} has format version {version}, which needs a newer phme")
+        signed = file["header"][:].tobytes()
+        digest, text = signed[:_DIGEST_BYTES], signed[_DIGEST_BYTES:]
+        if hashlib.sha256(text).hexdigest().encode() != digest:
+            raise ValueError("its header fails its checksum")
+        return dict(json.loads(text))
+
+
+def read_share(
+    team: Team, path: Path, header: dict[str, Any], start: int, stop: int
+) -> tuple[Ragged, np.ndarray]:
+    """This rank's cells, and an even share of the switches. The ranks' ranges must tile the grid."""
+    arrays: dict[str, np.ndarray] = {}
+
+    def read(name: str, first: int, last: int) -> None:
+        with _reading(path) as file:
+            arrays[name] = file[name][first:last]
+
+    def verify(name: str, first: int) -> None:
+        if _checksums(team, {name: arrays[name]}, [first])[name] != header["checksums"][name]:
+            raise DamagedError(f"checkpoint {path} is damaged: '{name}' fails its checksum")
+
+    def load(name: str, first: int, last: int) -> np.ndarray:
+        team.together(lambda: read(name, first, last))
+        verify(name, first)
+        return arrays[name]
+
+    def count_switches() -> int:
+        with _reading(path) as file:
+            return len(file["switches"]) // len(SWITCH_COLUMNS)
+
+    lengths = load("lengths", start, stop)
+    (first,), _ = slab_starts(team, [int(lengths.sum())])
+    values = load("values", first, first + int(lengths.sum()))
+    count, width = team.on_root(count_switches), len(SWITCH_COLUMNS)
+    share = (width * (count * rank // team.size) for rank in (team.rank, team.rank + 1))
+    return Ragged(lengths.astype(float), values), load("switches", *share).reshape(-1, width)

@@ -1,0 +1,193 @@
+"""Write one HDF5 file from all ranks, each its own slab of every dataset.
+
+Rank 0 lays the file out, with contiguous datasets at fixed offsets. The ranks then fill it,
+through parallel HDF5 where h5py has it and through MPI-IO otherwise, so both give one layout.
+The file gets its name only once all have synced.
+"""
+
+import contextlib
+import os
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from phme.errors import InputError, PhmeError
+from phme.parallel.team import Team, pieces
+
+PARTIAL = ".partial"
+
+
+@dataclass
+class Slab:
+    """This rank's part of a one-dimensional dataset. The parts join in the order of the ranks."""
+
+    values: np.ndarray
+    attributes: dict[str, Any] = field(default_factory=dict)
+
+
+def writer_name() -> str:
+    """'mpio' (parallel HDF5) or 'mpi-io'. PHME_WRITER chooses where both are there."""
+    available = ["mpio", "mpi-io"] if h5py.get_config().mpi else ["mpi-io"]
+    if (name := os.environ.get("PHME_WRITER") or available[0]) not in available:
+        raise InputError(
+            f"PHME_WRITER is '{name}', but this h5py allows only {' or '.join(available)}"
+        )
+    return name
+
+
+@contextlib.contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Report a failure of the system, of HDF5 or of MPI-IO by its path and cause."""
+    try:
+        yield
+    except (OSError, RuntimeError) as error:
+        number = getattr(error, "errno", None) or "".join(
+            re.findall(r"errno = (\d+)", str(error))[:1]
+        )
+        cause = os.strerror(int(number)) if number else " ".join(str(error).split())
+        raise PhmeError(f"cannot write {path}: {cause}") from None
+
+
+def slab_starts(team: Team, lengths: list[int]) -> tuple[list[int], list[int]]:
+    """Where this rank's slabs of these lengths start, and the lengths of the whole datasets."""
+    table = team.stack(lengths).astype(np.int64)
+    return table[: team.rank].sum(axis=0).tolist(), table.sum(axis=0).tolist()
+
+
+def write_slabs(
+    team: Team,
+    path: Path,
+    slabs: dict[str, Slab],
+    attributes: dict[str, Any],
+    axis: str | None = None,
+) -> None:
+    """`axis` names the dataset that is the dimension of all others, for xarray."""
+    partial = path.with_name(path.name + PARTIAL)
+    starts, totals = slab_starts(team, [len(slab.values) for slab in slabs.values()])
+    arrays = [np.ascontiguousarray(slab.values) for slab in slabs.values()]
+
+    def guarded(action: Callable[..., Any], *args: Any) -> Callable[[], Any]:
+        return lambda: writing(path)(action)(*args)
+
+    try:
+        offsets = team.on_root(guarded(_lay_out, partial, slabs, totals, attributes, axis))
+        places = [
+            o + start * a.itemsize for o, start, a in zip(offsets, starts, arrays, strict=True)
+        ]
+        if team.comm is None:
+            guarded(_fill_alone, partial, arrays, places)()
+        elif writer_name() == "mpio":
+            team.together(guarded(_fill_by_hdf5, team, partial, list(slabs), arrays, starts))
+        else:
+            team.together(guarded(_fill_by_mpi_io, team, partial, arrays, places))
+        team.on_root(guarded(publish, partial, path))
+    except PhmeError:
+        if team.rank == 0:
+            with contextlib.suppress(OSError):
+                partial.unlink()
+        raise
+
+
+def _lay_out(
+    path: Path,
+    slabs: dict[str, Slab],
+    totals: list[int],
+    attributes: dict[str, Any],
+    axis: str | None,
+) -> list[int]:
+    """Returns each dataset's offset in the file."""
+    # Through a Python file, HDF5 takes no locks, which many cluster file systems lack.
+    # The 1.8 format has checksums on its own structures, and any HDF5 since then reads it.
+    with open(path, "w+b") as raw, h5py.File(raw, "w", libver=("v108", "v108")) as file:
+        file.attrs.update(attributes)
+        for (name, slab), total in zip(slabs.items(), totals, strict=True):
+            settings = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
+            settings.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
+            dataset = file.create_dataset(
+                name, (total,), slab.values.dtype, dcpl=settings, fill_time="never"
+            )
+            dataset.attrs.update(slab.attributes)
+        if axis is not None:
+            file[axis].make_scale(axis)
+            for name in slabs:
+                if name != axis:
+                    file[name].dims[0].attach_scale(file[axis])
+        return [file[name].id.get_offset() or 0 for name in slabs]
+
+
+def _fill_alone(path: Path, arrays: list[np.ndarray], places: list[int]) -> None:
+    with open(path, "r+b") as file:
+        for array, place in zip(arrays, places, strict=True):
+            file.seek(place)
+            file.write(array.data)
+
+
+def _fill_by_mpi_io(team: Team, path: Path, arrays: list[np.ndarray], places: list[int]) -> None:
+    """The writes are independent, so that a rank whose write fails still joins the sync."""
+    mpi, status = team.mpi, team.mpi.Status()
+    # By way of the folder, since MPI-IO takes what stands before a colon for a file system's name.
+    with contextlib.chdir(path.parent) if ":" in str(path) else contextlib.nullcontext():
+        file = mpi.File.Open(
+            team.comm, path.name if ":" in str(path) else str(path), mpi.MODE_WRONLY
+        )
+    try:
+        for array, place in zip(arrays, places, strict=True):
+            for piece in pieces(array):
+                file.Write_at(place, [piece, mpi.BYTE], status)
+                if status.Get_count(mpi.BYTE) != piece.nbytes:
+                    raise OSError("only a part was written; is the disk full?")
+                place += piece.nbytes
+    finally:
+        try:
+            file.Sync()
+        finally:
+            file.Close()
+
+
+def _fill_by_hdf5(
+    team: Team, path: Path, names: list[str], arrays: list[np.ndarray], starts: list[int]
+) -> None:
+    """Independent writes again: a collective one hangs when a rank has nothing to write."""
+    with h5py.File(path, "r+", driver="mpio", comm=team.comm) as file:
+        datasets = [file[name] for name in names]
+        try:
+            for dataset, array, start in zip(datasets, arrays, starts, strict=True):
+                for piece in pieces(array):
+                    dataset[start : start + len(piece)] = piece
+                    start += len(piece)
+        finally:
+            file.flush()
+
+
+def publish(partial: Path, path: Path) -> None:
+    """Sync a finished file and give it its name."""
+    _sync(partial)
+    os.replace(partial, path)
+    with contextlib.suppress(OSError):  # not every file system can sync a folder
+        _sync(path.parent)
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def write_text(path: Path, text: str) -> None:
+    """Replace a small file in one go."""
+    partial = path.with_name(path.name + PARTIAL)
+    with writing(path):
+        partial.write_text(text, encoding="utf-8")
+        publish(partial, path)
+
+
+def open_for_reading(path: Path) -> h5py.File:
+    """Without a lock, so that a reader never disturbs a run."""
+    return h5py.File(path, "r", locking=False)

@@ -1,0 +1,71 @@
+"""Snapshots, and the order switches between them. docs/output.md gives the format."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from phme import __version__
+from phme.case.gases import Units
+from phme.errors import InputError
+from phme.parallel.team import Team
+from phme.storage.slabs import Slab, open_for_reading, write_slabs
+
+FORMAT_VERSION = 1
+
+# Each dataset's kind of quantity and its long name.
+QUANTITIES = {
+    "x": ("length", "position"),
+    "rho": ("density", "density"),
+    "u": ("speed", "velocity"),
+    "theta": ("temperature", "temperature"),
+    "q": ("energy_flux", "heat flux"),
+    "sigma": ("pressure", "normal stress"),
+    "uy": ("speed", "tangential velocity"),
+    "sigma_xy": ("pressure", "shear stress"),
+    "q_y": ("energy_flux", "tangential heat flux"),
+    "order": ("number", "order of the expansion"),
+}
+SWITCH_COLUMNS = {"step": np.int64, "time": np.float64, "cell": np.int64, "order": np.int32}
+
+
+def stamp(time: float, step: int, case_text: str, version: int = FORMAT_VERSION) -> dict[str, Any]:
+    """The attributes of every HDF5 file of a run."""
+    return {
+        "format_version": version,
+        "phme_version": __version__,
+        "time": float(time),
+        "step": int(step),
+        "case": case_text,
+    }
+
+
+def write_snapshot(
+    team: Team, path: Path, fields: dict[str, np.ndarray], units: Units, attributes: dict[str, Any]
+) -> None:
+    """The fields, x among them, are in the case's units."""
+    slabs = {
+        name: Slab(
+            values, {"units": units.symbol(QUANTITIES[name][0]), "long_name": QUANTITIES[name][1]}
+        )
+        for name, values in fields.items()
+    }
+    write_slabs(team, path, slabs, attributes | {"time_units": units.symbol("time")}, axis="x")
+
+
+def switch_slabs(switches: np.ndarray) -> dict[str, Slab]:
+    columns = zip(SWITCH_COLUMNS.items(), switches.T, strict=True)
+    return {name: Slab(column.astype(kind)) for (name, kind), column in columns}
+
+
+def read_datasets(path: Path) -> tuple[dict[str, np.ndarray], dict[str, Any], dict[str, str]]:
+    """A whole snapshot or file of switches: its datasets, its attributes and the datasets' units."""
+    try:
+        with open_for_reading(path) as file:
+            attributes = dict(file.attrs)
+            if attributes["format_version"] > FORMAT_VERSION:
+                raise InputError(f"{path} comes from a newer phme ({attributes['phme_version']})")
+            units = {name: file[name].attrs.get("units", "1") for name in file}
+            return {name: file[name][:] for name in file}, attributes, units
+    except (OSError, KeyError) as error:
+        raise InputError(f"cannot read {path} as a file of phme: {error}") from None
