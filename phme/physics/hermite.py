@@ -8,7 +8,7 @@ from phme.jit.vector import any_lane, splat, where
 
 # A change of frame always keeps e_0..e_3, which makes it conservative and second order.
 # Further terms are kept, four at a time, while they can exceed this relative size.
-SERIES_TOLERANCE = 1e-5
+SERIES_TOLERANCE = 1e-4
 
 
 class Frame(NamedTuple):
@@ -17,13 +17,21 @@ class Frame(NamedTuple):
 
 
 class Shift(NamedTuple):
-    """A change of frame: e_1 = u - u', dtheta = θ - θ', and (l+1) e_{l+1} = e_1 e_l + dtheta e_{l-1}."""
+    """f′_k = Σ_l e_l f_{k-l}, with (l+1) e_{l+1} = (u-u′) e_l + (θ-θ′) e_{l-1}."""
 
     e1: Vec
     e2: Vec
     e3: Vec
     dtheta: Vec
     reach: Vec  # the size of term 4n, on a mode of the cell's order, is below reach^n / (2n)!
+
+
+class Window(NamedTuple):
+    """f_{k-1}, f_{k-2} and f_{k-3}, which a loop over k keeps in registers."""
+
+    f1: Vec
+    f2: Vec
+    f3: Vec
 
 
 @kernel
@@ -38,26 +46,37 @@ def shift_between(old: Frame, new: Frame, stiffness: Vec, active: Mask) -> Shift
 
 
 @kernel
-def change_frame(out: Rows, f: Rows, top: int, shift: Shift, keep: Vec | None) -> None:
-    """out_k = Σ_l e_l f_{k-l} + keep · out_k, for k ≤ top."""
-    e1, e2, e3 = shift.e1, shift.e2, shift.e3
-    f1 = f2 = f3 = splat(0.0)
-    for k in range(top + 1):
-        f0 = f[k]
-        moved = f0 + e1 * f1 + e2 * f2 + e3 * f3
-        if keep is None:
-            out[k] = moved
-        else:
-            out[k] = moved + keep * out[k]
-        f1, f2, f3 = f0, f1, f2
-    if top >= 4 and any_lane(shift.reach > 2.0 * SERIES_TOLERANCE):
-        _add_higher_terms(out, f, top, shift)
+def empty_window() -> Window:
+    return Window(splat(0.0), splat(0.0), splat(0.0))
 
 
 @kernel
-def _add_higher_terms(out: Rows, f: Rows, top: int, shift: Shift) -> None:
-    """Each lane has its own cut-off, so that its result does not depend on its neighbours."""
-    du, dtheta, e2, e3 = shift.e1, shift.dtheta, shift.e2, shift.e3
+def shifted(f: Vec, below: Window, shift: Shift | None) -> tuple[Vec, Window]:
+    """The terms l ≤ 3 of f′_k, and the window for k + 1. Without a shift, f_k itself."""
+    if shift is None:
+        return f, below
+    moved = f + shift.e1 * below.f1 + shift.e2 * below.f2 + shift.e3 * below.f3
+    return moved, Window(f, below.f1, below.f2)
+
+
+@kernel
+def needs_higher_terms(shift: Shift) -> Mask:
+    return shift.reach > 2.0 * SERIES_TOLERANCE
+
+
+@kernel
+def change_frame(out: Rows, f: Rows, top: int, shift: Shift) -> None:
+    """out_k = f′_k for k ≤ top."""
+    window = empty_window()
+    for k in range(top + 1):
+        out[k], window = shifted(f[k], window, shift)
+    add_higher_terms(out, f, top, shift, 1.0)
+
+
+@kernel
+def add_higher_terms(out: Rows, f: Rows, top: int, shift: Shift, weight: float) -> None:
+    """Add weight times the terms l > 3. Each lane has its own cut-off, whatever its neighbours."""
+    du, dtheta, e2, e3 = shift.e1, shift.dtheta, weight * shift.e2, weight * shift.e3
     size = 0.5 * shift.reach
     first = 4
     while first <= top and any_lane(size > SERIES_TOLERANCE):
@@ -66,7 +85,7 @@ def _add_higher_terms(out: Rows, f: Rows, top: int, shift: Shift) -> None:
         e1 = where(needed, (du * e0 + dtheta * e3) * (1.0 / (first + 1)), 0.0)
         e2 = where(needed, (du * e1 + dtheta * e0) * (1.0 / (first + 2)), 0.0)
         e3 = where(needed, (du * e2 + dtheta * e1) * (1.0 / (first + 3)), 0.0)
-        f1 = f2 = f3 = splat(0.0)
+        f1, f2, f3 = empty_window()
         for k in range(first, top + 1):
             f0 = f[k - first]
             out[k] = out[k] + e0 * f0 + e1 * f1 + e2 * f2 + e3 * f3

@@ -138,14 +138,14 @@ def add_coefficients(block: Rows, k: int, values: Reduced, orders: Orders, shear
 
 
 @kernel
-def regularising_term(f: Rows, degree: int, orders: Orders, change: Frame) -> Vec:
-    """(n + 1)(f_n du + ½ f_{n-1} dθ), with n the top index of each lane."""
+def regularising_term(left: Rows, right: Rows, degree: int, orders: Orders, change: Frame) -> Vec:
+    """(n + 1)(f_n du + ½ f_{n-1} dθ) along a straight path, with n the top index of each lane."""
     top = below = splat(0.0)
     for order in range(orders.lowest, orders.highest + 1):
-        here = orders.each == order
-        top = where(here, f[order - degree], top)
-        below = where(here, f[order - degree - 1], below)
-    return (orders.each + (1 - degree)) * (top * change.u + below * (0.5 * change.theta))
+        here, n = orders.each == order, order - degree
+        top = where(here, left[n] + right[n], top)
+        below = where(here, left[n - 1] + right[n - 1], below)
+    return 0.5 * (orders.each + (1 - degree)) * (top * change.u + below * (0.5 * change.theta))
 
 
 @kernel

@@ -4,10 +4,18 @@ from math import sqrt
 from typing import NamedTuple
 
 from phme.jit.marks import Vec, kernel
-from phme.jit.memory import Record, Rows, every, left_neighbours, rows_at, table_at
-from phme.jit.vector import splat, where
+from phme.jit.memory import Record, Rows, Table, every, left_neighbours, rows_at, table_at
+from phme.jit.vector import any_lane, splat, where
 from phme.physics.conservation import Conserved, seen_moving
-from phme.physics.hermite import Frame, change_frame, shift_between
+from phme.physics.hermite import (
+    Frame,
+    Shift,
+    change_frame,
+    empty_window,
+    needs_higher_terms,
+    shift_between,
+    shifted,
+)
 from phme.physics.shear import function_count
 from phme.solvers.moments.expansion import (
     Orders,
@@ -25,6 +33,8 @@ from phme.solvers.stepping import owned_faces
 class Upwinding(NamedTuple):
     """F = v (L + share (R - L)) - c_k (R - L),  c_k = base + graded · min(√k + √(k+1), wave)."""
 
+    frame: Frame
+    damping: Table  # √k + √(k+1)
     share: Vec
     base: Vec
     graded: Vec
@@ -51,58 +61,69 @@ def face_fluxes(
     stiffness, active = orders.each / frame.theta, owned_faces(grid, block)
     left_shift = shift_between(left_frame, frame, stiffness, active)
     right_shift = shift_between(right_frame, frame, stiffness, active)
-    upwinding = _upwinding(model, left_frame, right_frame, wave_factor(model, orders.each))
+    upwinding = _upwinding(model, frame, left_frame, right_frame, wave_factor(model, orders.each))
 
     cell_orders = rows_at(grid.orders, block)
     left_matches = left_neighbours(rows_at(grid.orders, block - 1), cell_orders)[0] == orders.each
     right_matches = cell_orders[0] == orders.each
-    moved_left, moved_right = every(work.spare, 0, 2), every(work.spare, 1, 2)
+    far_apart = any_lane(needs_higher_terms(left_shift) | needs_higher_terms(right_shift))
     for function in range(function_count(shear)):
         left = left_neighbours(part(before.plus, function, shear), part(work.plus, function, shear))
         right = part(work.minus, function, shear)
         degree = DEGREE[function]
         top = orders.highest - degree
-        change_frame(moved_left, left, top + 1, left_shift, None)
-        change_frame(moved_right, right, top + 1, right_shift, None)
-        _flux(
-            part(work.flux, function, shear), moved_left, moved_right, top, frame, upwinding, model
-        )
+        out = part(work.flux, function, shear)
+        if far_apart:
+            moved_left, moved_right = every(work.spare, 0, 2), every(work.spare, 1, 2)
+            change_frame(moved_left, left, top + 1, left_shift)
+            change_frame(moved_right, right, top + 1, right_shift)
+            _flux(out, moved_left, None, moved_right, None, top, upwinding)
+        else:
+            _flux(out, left, left_shift, right, right_shift, top, upwinding)
 
-        term = 0.5 * (
-            regularising_term(left, degree, orders, jump)
-            + regularising_term(right, degree, orders, jump)
-        )
+        term = regularising_term(left, right, degree, orders, jump)
         work.notes[TO_LEFT + function] = where(left_matches, upwinding.share * term, 0.0)
         work.notes[TO_RIGHT + function] = where(right_matches, (1.0 - upwinding.share) * term, 0.0)
     set_frame(work.flux, frame, shear)
 
 
 @kernel
-def _upwinding(model: Record, left: Frame, right: Frame, wave: Vec) -> Upwinding:
+def _upwinding(model: Record, frame: Frame, left: Frame, right: Frame, wave: Vec) -> Upwinding:
     """HLL for the paper's scheme. Otherwise each coefficient is damped at about its own speed."""
+    damping = table_at(model.damping)
     if model.paper:
         left_reach, right_reach = wave * sqrt(left.theta), wave * sqrt(right.theta)
         slowest = min(min(left.u - left_reach, right.u - right_reach), 0.0)
         fastest = max(max(left.u + left_reach, right.u + right_reach), 0.0)
         share = slowest / (slowest - fastest)
-        return Upwinding(share, share * fastest, splat(0.0), wave)
+        return Upwinding(frame, damping, share, share * fastest, splat(0.0), wave)
     drift, thermal = max(abs(left.u), abs(right.u)), sqrt(max(left.theta, right.theta))
-    return Upwinding(splat(0.5), 0.5 * drift, 0.5 * thermal, wave)
+    return Upwinding(frame, damping, splat(0.5), 0.5 * drift, 0.5 * thermal, wave)
 
 
 @kernel
 def _flux(
-    out: Rows, left: Rows, right: Rows, top: int, frame: Frame, upwinding: Upwinding, model: Record
+    out: Rows,
+    left: Rows,
+    left_shift: Shift | None,
+    right: Rows,
+    right_shift: Shift | None,
+    top: int,
+    upwinding: Upwinding,
 ) -> None:
     """F_k = θ s_{k-1} + u s_k + (k+1) s_{k+1} - c_k (R_k - L_k), with s the weighted mean."""
-    damping = table_at(model.damping)
-    jump = right[0] - left[0]
-    below, mean, index = splat(0.0), left[0] + upwinding.share * jump, splat(1.0)
+    u, theta = upwinding.frame
+    left_value, left_window = shifted(left[0], empty_window(), left_shift)
+    right_value, right_window = shifted(right[0], empty_window(), right_shift)
+    jump = right_value - left_value
+    below, mean, index = splat(0.0), left_value + upwinding.share * jump, splat(1.0)
     for k in range(top + 1):
-        jump_above = right[k + 1] - left[k + 1]
-        above = left[k + 1] + upwinding.share * jump_above
-        speed = upwinding.base + upwinding.graded * min(damping[k], upwinding.wave)
-        out[k] = frame.theta * below + frame.u * mean + index * above - speed * jump
+        left_value, left_window = shifted(left[k + 1], left_window, left_shift)
+        right_value, right_window = shifted(right[k + 1], right_window, right_shift)
+        jump_above = right_value - left_value
+        above = left_value + upwinding.share * jump_above
+        speed = upwinding.base + upwinding.graded * min(upwinding.damping[k], upwinding.wave)
+        out[k] = theta * below + u * mean + index * above - speed * jump
         below, mean, jump, index = mean, above, jump_above, index + 1.0
 
 

@@ -22,6 +22,7 @@ from phme.solvers.moments.expansion import (
 )
 from phme.solvers.moments.layout import (
     DEGREE,
+    FLUID_ORDER,
     GAIN,
     HALF_THETA,
     HALF_U,
@@ -32,8 +33,14 @@ from phme.solvers.moments.layout import (
     G,
     H,
     J,
+    row_of,
 )
-from phme.solvers.moments.relaxation import complete_collisions, departures_of
+from phme.solvers.moments.relaxation import (
+    SHAKHOV_DEGREE,
+    Departures,
+    complete_collisions,
+    departures_of,
+)
 from phme.solvers.packing import block_of
 from phme.solvers.stepping import limited_slope
 
@@ -47,13 +54,25 @@ class Motion(NamedTuple):
     half_nu: float
 
 
+class Stencil(NamedTuple):
+    """Three blocks of cells in a row, and the limiter's β."""
+
+    before: Rows
+    cells: Rows
+    after: Rows
+    steepness: float
+
+
 @kernel
 def predict(
     grid: Record, model: Record, block: int, orders: Orders, work: Work, shear: object
 ) -> None:
-    cells, slopes, half = block_of(grid, block), work.spare, work.plus
+    cells, slopes = block_of(grid, block), work.spare
+    stencil = Stencil(
+        block_of(grid, block - 1), cells, block_of(grid, block + 1), 1.0 if model.paper else 2.0
+    )
     gas = gas_of(cells, shear)
-    _limit_slopes(grid, model, block, orders, slopes, shear)
+    _limit_low_slopes(stencil, slopes, shear)
     motion, rho = _frame_motion(cells, slopes, gas, 0.5 * grid.dt / grid.dx, shear)
     frame = Frame(gas.u - motion.loss.u, gas.theta - motion.loss.theta)
     work.notes[HALF_U] = frame.u
@@ -67,45 +86,41 @@ def predict(
         slow = _note_decay(z, model, work.notes, SLOW_KEEP, SLOW_GAIN)
 
     for function in range(function_count(shear)):
-        f, slope = part(cells, function, shear), part(slopes, function, shear)
-        top = orders.each - DEGREE[function]
-        highest = orders.highest - DEGREE[function]
-        _half_step(part(half, function, shear), f, slope, top, highest, motion, decay)
-    set_frame(half, frame, shear)
-    complete_collisions(half, departures_of(cells, shear), decay, slow, shakhov, orders, shear)
-
-    for function in range(function_count(shear)):
-        work.notes[INSIDE + function] = regularising_term(
-            part(half, function, shear), DEGREE[function], orders, motion.slope
-        )
-    for row in range(function_count(shear) * (orders.highest + 1)):
-        centre, slope = half[row], slopes[row]
-        work.minus[row] = centre - 0.5 * slope
-        work.plus[row] = centre + 0.5 * slope
+        _half_step(work, stencil, function, orders, motion, decay, shear)
+    du, dtheta = motion.slope
+    set_frame(work.minus, Frame(frame.u - 0.5 * du, frame.theta - 0.5 * dtheta), shear)
+    set_frame(work.plus, Frame(frame.u + 0.5 * du, frame.theta + 0.5 * dtheta), shear)
+    if shakhov or shear is not None:
+        _collide_at_centre(work, departures_of(cells, shear), decay, slow, shakhov, orders, shear)
     restore_constraints(work.minus, shear)
     restore_constraints(work.plus, shear)
 
+    for function in range(function_count(shear)):
+        minus, plus = part(work.minus, function, shear), part(work.plus, function, shear)
+        work.notes[INSIDE + function] = regularising_term(
+            minus, plus, DEGREE[function], orders, motion.slope
+        )
+
 
 @kernel
-def _limit_slopes(
-    grid: Record, model: Record, block: int, orders: Orders, slopes: Rows, shear: object
-) -> None:
-    """Limit δu, δθ and every δf_k. δh₀ follows from the constraint."""
-    cells = block_of(grid, block)
-    left = left_neighbours(block_of(grid, block - 1), cells)
-    right = right_neighbours(cells, block_of(grid, block + 1))
-    steepness = 1.0 if model.paper else 2.0
-    count = function_count(shear)
-    for degree in range(orders.highest + 1):
-        held = orders.each >= degree
-        for row in range(count * degree, count * (degree + 1)):
-            slope = limited_slope(left[row], cells[row], right[row], steepness)
-            slopes[row] = where(held, slope, 0.0)
+def _slope(stencil: Stencil, row: int) -> Vec:
+    left = left_neighbours(stencil.before, stencil.cells)[row]
+    right = right_neighbours(stencil.cells, stencil.after)[row]
+    return limited_slope(left, stencil.cells[row], right, stencil.steepness)
 
-    gas, dg = gas_of(cells, shear), part(slopes, G, shear)
+
+@kernel
+def _limit_low_slopes(stencil: Stencil, slopes: Rows, shear: object) -> None:
+    """δu, δθ and the δf_k that every cell has. δg₁ and δh₀ follow from the constraints."""
+    count = function_count(shear)
+    for row in range(count * (FLUID_ORDER + 1)):
+        if row != row_of(G, 1, count) and row != row_of(H, 0, count):
+            slopes[row] = _slope(stencil, row)
+    gas, dg = gas_of(stencil.cells, shear), part(slopes, G, shear)
     dh0 = gas.theta * dg[0] + gas.rho * frame_of(slopes, shear).theta - dg[2]
     if shear is not None:
         dh0 += gas.uy * (entry(slopes, J, 0, shear) - 0.5 * gas.uy * dg[0])
+    dg[1] = 0.0
     part(slopes, H, shear)[0] = dh0
 
 
@@ -147,27 +162,65 @@ def _note_decay(z: Vec, model: Record, notes: Rows, keep_row: int, gain_row: int
 
 @kernel
 def _half_step(
-    out: Rows, f: Rows, slope: Rows, top: Vec, highest: int, motion: Motion, decay: Decay
+    work: Work,
+    stencil: Stencil,
+    function: int,
+    orders: Orders,
+    motion: Motion,
+    decay: Decay,
+    shear: object,
 ) -> None:
-    """f_k ← keep f_k - gain (ν/2)(T_k - U f_{k-1} - ½Θ f_{k-2}); k = 0 does not decay.
+    """Both edges: f_k½ ± ½ δf_k, with f_k½ = keep f_k - gain (ν/2)(T_k - U f_{k-1} - ½Θ f_{k-2}).
 
     T_k = θ d_{k-1} + u d_k + (k+1) d_{k+1},  d_k = δf_k + f_{k-1} δu + ½ f_{k-2} δθ,  d_{n+1} = 0.
+    k = 0 is only transported.
     """
+    f, low_slopes = part(stencil.cells, function, shear), part(work.spare, function, shear)
+    minus, plus = part(work.minus, function, shear), part(work.plus, function, shear)
+    degree = DEGREE[function]
     du, half_dtheta = motion.slope.u, 0.5 * motion.slope.theta
     weight = motion.half_nu * decay.gain
-    from_below, from_self = weight * motion.frame.theta, weight * motion.frame.u
+    from_below, from_self, from_above = weight * motion.frame.theta, weight * motion.frame.u, weight
     drift, cooling = decay.gain * motion.loss.u, 0.5 * decay.gain * motion.loss.theta
 
-    f1, f2 = f[0], splat(0.0)
-    d_below, d = slope[0], slope[1] + f1 * du
-    out[0] = f1 - motion.half_nu * (motion.frame.u * d_below + d)
-    from_above, index, held = weight, splat(1.0), top >= 1.0
-    for k in range(1, highest + 1):
+    f1, f2, slope = f[0], splat(0.0), low_slopes[1]
+    d_below, d = low_slopes[0], slope + f1 * du
+    value = f1 - motion.half_nu * (motion.frame.u * d_below + d)
+    minus[0], plus[0] = value - 0.5 * d_below, value + 0.5 * d_below
+    room = orders.each - (degree + 1)  # n - k
+    for k in range(1, orders.highest - degree + 1):
+        if k + degree < FLUID_ORDER:
+            slope_above = low_slopes[k + 1]
+        elif k + degree < orders.highest:
+            slope_above = _slope(stencil, row_of(function, k + 1, function_count(shear)))
+        else:
+            slope_above = splat(0.0)
         f0 = f[k]
         from_above += weight
-        below_top = index < top
-        d_above = where(below_top, slope[k + 1] + f0 * du + f1 * half_dtheta, 0.0)
+        d_above = where(room > 0.0, slope_above + f0 * du + f1 * half_dtheta, 0.0)
         value = decay.keep * f0 + drift * f1 + cooling * f2
         value = value - from_below * d_below - from_self * d - from_above * d_above
-        out[k] = where(held, value, 0.0)
-        f1, f2, d_below, d, index, held = f0, f1, d, d_above, index + 1.0, below_top
+        minus[k] = where(room >= 0.0, value - 0.5 * slope, 0.0)
+        plus[k] = where(room >= 0.0, value + 0.5 * slope, 0.0)
+        f1, f2, d_below, d, slope, room = f0, f1, d, d_above, slope_above, room - 1.0
+
+
+@kernel
+def _collide_at_centre(
+    work: Work,
+    old: Departures,
+    decay: Decay,
+    slow: Decay,
+    shakhov: bool,
+    orders: Orders,
+    shear: object,
+) -> None:
+    """Complete the collisions for the mean of the two edges, and move both edges with it."""
+    centre, rows = work.spare, function_count(shear) * (min(orders.highest, SHAKHOV_DEGREE) + 1)
+    for row in range(rows):
+        centre[row] = 0.5 * (work.minus[row] + work.plus[row])
+    complete_collisions(centre, old, decay, slow, shakhov, orders, shear)
+    for row in range(rows):
+        change = centre[row] - 0.5 * (work.minus[row] + work.plus[row])
+        work.minus[row] += change
+        work.plus[row] += change

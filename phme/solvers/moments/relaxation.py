@@ -19,6 +19,8 @@ from phme.solvers.moments.expansion import (
 )
 from phme.solvers.moments.layout import A, R
 
+SHAKHOV_DEGREE = 6  # the highest that `complete_collisions` touches: r₃
+
 
 class Departures(NamedTuple):
     """The heat fluxes, and how far a₀ and r₀ are from equilibrium."""

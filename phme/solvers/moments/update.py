@@ -6,9 +6,9 @@ from typing import NamedTuple
 from phme.jit.marks import Mask, Vec, kernel
 from phme.jit.memory import Record, Rows, right_neighbours, table_at
 from phme.jit.vector import any_lane, lane_max, lane_sum, splat, where
-from phme.physics.collisions import Decay
+from phme.physics.collisions import Decay, relax
 from phme.physics.conservation import Gas, after_fluxes
-from phme.physics.hermite import Frame, change_frame, shift_between
+from phme.physics.hermite import Frame, add_higher_terms, empty_window, shift_between, shifted
 from phme.physics.shear import function_count
 from phme.solvers.moments.expansion import (
     Orders,
@@ -43,6 +43,7 @@ from phme.solvers.stepping import cell_numbers, owned_cells, time_after_step
 class Finish(NamedTuple):
     """The factors of the last pass over a distribution."""
 
+    decay: Decay
     lag: Frame  # gain · (u½ - u′) and gain · ½(θ½ - θ′)
     thermal: Vec
     filter_rate: Vec
@@ -67,7 +68,7 @@ def update(
     weight = splat(0.0) if model.paper else decay.gain
     lag = Frame(weight * (notes[HALF_U] - new.u), 0.5 * weight * (notes[HALF_THETA] - new.theta))
     thermal = sqrt(new.theta)
-    finish = Finish(lag, thermal, 4.0 * nu * thermal)
+    finish = Finish(decay, lag, thermal, 4.0 * nu * thermal)
     transverse = thermal + abs(new.uy)
     bounded = owned & ~owned
     for function in range(function_count(shear)):
@@ -104,9 +105,16 @@ def _transport(
         right = right_neighbours(left, part(after.flux, function, shear))
         degree = DEGREE[function]
         top = orders.highest - degree
-        change_frame(out, left, top, left_shift, None)
-        change_frame(out, right, top, right_shift, splat(-1.0))
-        change_frame(out, part(cells, function, shear), top, own_shift, splat(-nu))
+        f = part(cells, function, shear)
+        own_window = left_window = right_window = empty_window()
+        for k in range(top + 1):
+            own, own_window = shifted(f[k], own_window, own_shift)
+            inflow, left_window = shifted(left[k], left_window, left_shift)
+            outflow, right_window = shifted(right[k], right_window, right_shift)
+            out[k] = own + nu * (inflow - outflow)
+        add_higher_terms(out, f, top, own_shift, 1.0)
+        add_higher_terms(out, left, top, left_shift, nu)
+        add_higher_terms(out, right, top, right_shift, -nu)
         faces = work.notes[TO_RIGHT + function] + right_notes[TO_LEFT + function]
         regularisation = nu * (work.notes[INSIDE + function] + faces)
         for order in range(orders.lowest, orders.highest + 1):
@@ -115,12 +123,15 @@ def _transport(
 
 @kernel
 def _decay(cells: Rows, moved: Rows, new: Gas, decay: Decay, orders: Orders, shear: object) -> None:
-    """f_k ← e^-z f_k + φ(z)(f*_k - f_k) for k ≥ 1, with f_k as it stood in the old frame."""
+    """f_k ← e^-z f_k + φ(z)(f*_k - f_k), with f_k as it stood in the old frame.
+
+    Only the low coefficients, which the constraints and Shakhov's term need first.
+    """
     for function in range(function_count(shear)):
         f, transported = part(cells, function, shear), part(moved, function, shear)
         f[0] = transported[0]
-        for k in range(1, orders.highest - DEGREE[function] + 1):
-            f[k] = (decay.keep - decay.gain) * f[k] + decay.gain * transported[k]
+        for k in range(1, min(orders.highest - DEGREE[function] + 1, FIRST_FILTERED)):
+            f[k] = relax(f[k], transported[k], decay)
     set_frame(cells, Frame(new.u, new.theta), shear)
     part(cells, G, shear)[0] = new.rho
     if shear is not None:
@@ -137,7 +148,7 @@ def _finish(
     scale: Vec,
     finish: Finish,
 ) -> Mask:
-    """Correct, filter and bound one distribution. Returns the lanes where the bound acted.
+    """Decay, correct, filter and bound one distribution. Returns the lanes where the bound acted.
 
     Collisions took c = f* - f in the half-step frame, not the new one. To second order that costs
     f_k ← f_k - φ ((u½ - u′) c_{k-1} + ½(θ½ - θ′) c_{k-2}). Then, for k ≥ 5, f_k is divided by
@@ -146,20 +157,22 @@ def _finish(
     weights = table_at(model.filter_weights + 8 * degree * (model.order + 1))
     scales = table_at(model.inverse_root_factorials)
     top, highest = orders.each - degree, orders.highest - degree
-    size = splat(inf) if model.paper else scale
+    lag, size = finish.lag, splat(inf) if model.paper else scale
     taken1, taken2 = transported[0] - f[0], splat(0.0)
-    index, bounded = splat(1.0), top < 0.0
-    for k in range(1, highest + 1):
-        value = f[k] - finish.lag.u * taken1 - finish.lag.theta * taken2
-        taken1, taken2 = transported[k] - f[k], taken1
-        value = where(index <= top, value, 0.0)
+    for k in range(1, min(highest + 1, FIRST_FILTERED)):
+        relaxed = f[k]
+        f[k] = where(top >= k, relaxed - lag.u * taken1 - lag.theta * taken2, 0.0)
+        taken1, taken2 = transported[k] - relaxed, taken1
         size *= finish.thermal
-        if k >= FIRST_FILTERED:
-            filtered = value / (1.0 + finish.filter_rate * weights[k])
-            limit = size * scales[k]
-            value = min(limit, max(-limit, filtered))
-            bounded |= value != filtered
-        f[k] = value
+    index, bounded = splat(FIRST_FILTERED), top < 0.0
+    for k in range(FIRST_FILTERED, highest + 1):
+        relaxed = relax(f[k], transported[k], finish.decay)
+        value = where(index <= top, relaxed - lag.u * taken1 - lag.theta * taken2, 0.0)
+        taken1, taken2 = transported[k] - relaxed, taken1
+        size *= finish.thermal
+        filtered, limit = value / (1.0 + finish.filter_rate * weights[k]), size * scales[k]
+        f[k] = min(limit, max(-limit, filtered))
+        bounded |= abs(filtered) > limit
         index += 1.0
     return bounded
 

@@ -46,7 +46,7 @@ def wall_flux(
     density = splat(end.rho)
     for function in range(function_count(shear)):
         top = order - DEGREE[function]
-        change_frame(arriving, part(edge, function, shear), top, shift, None)
+        change_frame(arriving, part(edge, function, shear), top, shift)
         _normalise(arriving, top, thermal, scales)
         if function == G and end.kind == WALL:
             incident = _absolute_speed(model, arriving, 0, top) - inward * arriving[1]
