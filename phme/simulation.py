@@ -17,6 +17,7 @@ from phme.control.signals import Signals
 from phme.control.summary import report, summarise
 from phme.errors import DivergedError
 from phme.parallel.balance import Balancer
+from phme.solvers.base import Evidence
 from phme.solvers.records import HALT, LONGEST_BATCH, SPEED
 
 STEADY_EVERY = 200  # steps between residuals
@@ -232,9 +233,13 @@ class Simulation:
         summary = summarise(self.domain, ledger, "stopped" if reason else "finished")
         for line in report(summary):
             log.say(line)
-        for concern in self.solver.concerns(ledger.counters, ledger.counted_steps):
-            remedy = f". The discrete-velocity method has no such limit:\n    {self._dvm_command()}"
-            log.warn(concern + remedy if self.case.method.uses_moments else concern)
+        evidence = Evidence(ledger.counters, ledger.truncation, ledger.counted_steps, ledger.time)
+        for concern in self.solver.concerns(evidence):
+            log.warn(
+                f"{concern}:\n    {self._dvm_command()}"
+                if self.case.method.uses_moments
+                else concern
+            )
         if reason is None and summary.get("converged") is False:
             residual = "not yet measured" if ledger.residual is None else f"{ledger.residual:.2g}"
             log.warn(

@@ -28,4 +28,35 @@ def dvm_command(case_file: Path, out: Path, ranks: int, settings: Sequence[str] 
 
 
 def advice_for(problem: Problem, survey: Survey, command: str) -> list[str]:
-    return []
+    advice = []
+    if problem.case.method.uses_moments and (reason := _beyond_moments(problem, survey)):
+        advice.append(
+            f"this case is likely beyond the moment method: {reason}. Use dvm:\n    {command}"
+        )
+    if late := [time for time in problem.case.output.times if time > problem.case.time.end]:
+        advice.append(
+            f"output.times: {', '.join(f'{t:g}' for t in late[:5])} is after time.end, and is left out"
+        )
+    return advice
+
+
+def _beyond_moments(problem: Problem, survey: Survey) -> str | None:
+    """The thresholds come from the map in docs/choosing.md."""
+    shock, types = problem.case.shock, {side.type for side in problem.sides}
+    if shock is not None:
+        return (
+            f"a Hermite series diverges in a shock of Mach {shock.mach:g}"
+            if shock.mach > 1.9
+            else None
+        )
+    if (survey.heating > 2.6 and survey.rarefaction > 0.15) or (
+        survey.heating > 6 and survey.rarefaction > 0.02
+    ):
+        return f"rarefied gas meets gas that is up to {survey.heating:.2g} times as hot"
+    if survey.streaming > 3.5:
+        return f"its streams differ by {survey.streaming:.2g} thermal speeds"
+    if survey.density_ratio > 50:
+        return f"its densities differ by a factor of {survey.density_ratio:.3g}"
+    if types & {"wall", "reservoir"} and problem.force_y and survey.rarefaction > 2.5:
+        return "in so rarefied a channel, the slow particles that carry the flow are not resolved"
+    return None

@@ -7,6 +7,7 @@ even when `time.end` has changed.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -30,9 +31,22 @@ class Survey:
     speed: float  # the largest |u| to expect
     hottest: float  # θ to expect, with heating by shocks and shear
     coldest: float  # θ to expect, with cooling by expansion
-    longest_tau: float
+    density_ratio: float
+    heating: float  # the hottest θ to expect over the coldest that is given
+    streaming: float  # the spread of the given u, in the coldest thermal speed
+    rarefaction: float  # the longest τ over the time in which the flow develops
     velocities: int
     velocity_range: tuple[float, float]
+
+    @classmethod
+    def from_dict(cls, values: dict[str, Any]) -> "Survey":
+        return cls(**values | {"velocity_range": tuple(values["velocity_range"])})
+
+    def velocity_grid(self) -> np.ndarray:
+        """The midpoints of equal intervals, exactly symmetric where the range is."""
+        low, high = self.velocity_range
+        steps = np.arange(self.velocities) - 0.5 * (self.velocities - 1)
+        return 0.5 * (low + high) + steps * ((high - low) / self.velocities)
 
 
 class _Extremes:
@@ -95,7 +109,10 @@ def survey_of(problem: Problem) -> Survey:
         speed=max(abs(low), abs(high)),
         hottest=hottest,
         coldest=coldest,
-        longest_tau=tau,
+        density_ratio=seen.high["rho"] / seen.low["rho"],
+        heating=hottest / seen.low["theta"],
+        streaming=seen.span("u") / thermal,
+        rarefaction=min(tau / min(problem.end_time, problem.length / thermal), 1e300),
         velocities=count,
         velocity_range=limits,
     )

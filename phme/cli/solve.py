@@ -6,6 +6,7 @@ import signal
 import sys
 import time
 import traceback
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -48,8 +49,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def execute(args: argparse.Namespace) -> int:
     signal.signal(signal.SIGXFSZ, signal.SIG_IGN)  # a file-size limit is then a plain failed write
     comm = world()
+    return abort_on_crash(lambda: _solve(args, comm), comm)
+
+
+def abort_on_crash(action: Callable[[], int], comm: Any) -> int:
     try:
-        return _solve(args, comm)
+        return action()
     except PhmeError:
         raise
     except BaseException as error:

@@ -21,6 +21,7 @@ class Ledger:
     kinetic_sum: float = 0.0
     imbalance_sum: float = 0.0
     rebalances: int = 0
+    truncation: float = 0.0
     residual: float | None = None
     initial_totals: list[float] = field(default_factory=list)  # mass, two momenta and energy
     gained: list[float] = field(default_factory=lambda: [0.0] * 4)

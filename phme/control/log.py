@@ -25,7 +25,7 @@ class Log:
         self._file: TextIO | None = None
         self._backlog: list[str] = []
         self._pause = _FIRST_REPORT
-        self._next_report = time.monotonic() + self._pause
+        self._next_report = 0.0
 
     def open(self, path: Path) -> None:
         if self._speaking:
@@ -66,6 +66,7 @@ class Log:
                 print(text, file=stream, flush=True)
 
     def progress(self, fraction: float, state: str, seconds_left: float) -> None:
+        self._next_report = self._next_report or time.monotonic() + self._pause
         if time.monotonic() >= self._next_report:
             self._pause = min(2 * self._pause, _LONGEST_PAUSE)
             self._next_report = time.monotonic() + self._pause

@@ -60,6 +60,9 @@ class Recorder:
                 self._stamp(),
             )
             self._domain.forget_switches()
+        if ledger.snapshots:
+            mean = float(self._team.sum(self._domain.solver.truncation())) / self._case.domain.cells
+            ledger.truncation = max(ledger.truncation, mean)
         self.dump(self.folder.snapshot(ledger.snapshots))
         self._log.note(f"snapshot {ledger.snapshots} at t = {ledger.case_time:g}")
         ledger.snapshots, ledger.snapshot_step = ledger.snapshots + 1, ledger.step

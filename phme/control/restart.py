@@ -44,9 +44,7 @@ def read_saved(team: Team, path: Path) -> Saved:
     case = Case.model_validate(header["case"])
     start, stop = even_edges(case.domain.cells, team.size)[team.rank : team.rank + 2].tolist()
     cells, switches = read_share(team, path, header, start, stop)
-    survey = Survey(
-        **header["survey"] | {"velocity_range": tuple(header["survey"]["velocity_range"])}
-    )
+    survey = Survey.from_dict(header["survey"])
     return Saved(path, case, survey, Ledger(**header["ledger"]), cells, switches)
 
 

@@ -5,6 +5,7 @@ of the run. numba only translates. All functions are then inlined into the entry
 optimised once, which is much quicker than optimising at every level of the call tree.
 """
 
+import gc
 import importlib
 import pickle
 import sys
@@ -63,4 +64,5 @@ def compile_kernel(spec: KernelSpec) -> bytes:
 
 
 if __name__ == "__main__":
+    gc.disable()  # numba makes millions of objects, and this process is short-lived
     sys.stdout.buffer.write(compile_kernel(pickle.load(sys.stdin.buffer)))

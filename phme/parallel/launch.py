@@ -42,6 +42,10 @@ def _first_set(names: tuple[str, ...], default: int) -> tuple[str, int]:
     return "", default
 
 
+def launched_ranks() -> int:
+    return _first_set(_SIZE_VARIABLES, 1)[1]
+
+
 def launcher_rank() -> int:
     """This process's rank by the launcher's word. It serves to print a message only once."""
     in_step = ("SLURM_PROCID",) if "SLURM_STEP_NUM_TASKS" in os.environ else ()

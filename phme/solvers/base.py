@@ -49,6 +49,15 @@ class Link(NamedTuple):
     sent: np.ndarray  # how much of each outbox is in use
 
 
+class Evidence(NamedTuple):
+    """What all ranks have seen so far."""
+
+    counters: dict[str, Any]
+    truncation: float  # the largest mean of `Solver.truncation` at any snapshot
+    steps: int
+    time: float
+
+
 class Solver(abc.ABC):
     """`march()` takes one time step, or, with no other rank to wait for, a whole batch."""
 
@@ -162,8 +171,12 @@ class Solver(abc.ABC):
         """The order switches since the last call, as rows of step, time, cell and new order."""
         return np.zeros((0, 4))
 
-    def concerns(self, counters: dict[str, Any], steps: int) -> list[str]:
-        """Reasons to doubt the result, from the counters of all ranks."""
+    def truncation(self) -> float:
+        """An estimate of the relative error that the order costs, summed over the rank's cells."""
+        return 0.0
+
+    def concerns(self, evidence: Evidence) -> list[str]:
+        """Reasons to doubt the result."""
         return []
 
     def adapt(self, cells: Ragged, survey: Survey) -> Ragged:

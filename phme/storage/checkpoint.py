@@ -108,3 +108,10 @@ def read_share(
     count, width = team.on_root(count_switches), len(SWITCH_COLUMNS)
     share = (width * (count * rank // team.size) for rank in (team.rank, team.rank + 1))
     return Ragged(lengths.astype(float), values), load("switches", *share).reshape(-1, width)
+
+
+def read_cell(path: Path, cell: int) -> np.ndarray:
+    """One cell's values, for a look. They are not checked against the checksum."""
+    with _reading(path) as file:
+        lengths = file["lengths"][: cell + 1]
+        return np.asarray(file["values"][lengths[:-1].sum() : lengths.sum()])

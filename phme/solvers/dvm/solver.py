@@ -1,7 +1,6 @@
 """The Python side of the discrete-velocity solver: its grid, its starting cells and its output."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -10,20 +9,13 @@ from phme.case.survey import Survey
 from phme.jit.target import LANES
 from phme.physics.shear import maxwellian
 from phme.ragged import Ragged
-from phme.solvers.base import Fields, Layout, Solver
+from phme.solvers.base import Evidence, Fields, Layout, Solver
 from phme.solvers.dvm import layout
 from phme.solvers.dvm.layout import HEADER, RHO, SIGMA_XY, THETA, UY, Q, U
 from phme.solvers.store import Compile, aligned_zeros
 
 _EDGE_WEIGHT = 1e-5  # a Maxwellian has it at 4.6 thermal speeds, and loses 1e-4 of its energy
 _WIDEST_SPACING = 1.3  # in thermal speeds; a Maxwellian's energy is then off by 1e-4
-
-
-def velocity_grid(survey: Survey) -> np.ndarray:
-    """The midpoints of equal intervals, exactly symmetric where the range is."""
-    low, high = survey.velocity_range
-    steps = np.arange(survey.velocities) - 0.5 * (survey.velocities - 1)
-    return 0.5 * (low + high) + steps * ((high - low) / survey.velocities)
 
 
 def _equilibria(state: Profile, speeds: np.ndarray, functions: int) -> np.ndarray:
@@ -38,7 +30,7 @@ class VelocitySolver(Solver):
 
     def __init__(self, problem: Problem, survey: Survey, compiled: Compile) -> None:
         self._functions = 5 if survey.shear else 2
-        self._speeds = velocity_grid(survey)
+        self._speeds = survey.velocity_grid()
         rows = HEADER + self._functions * survey.velocities
         body = np.arange(HEADER, rows).reshape(-1, self._functions)
         partners, signs = np.concatenate([np.arange(HEADER), body[::-1].ravel()]), np.ones(rows)
@@ -80,7 +72,7 @@ class VelocitySolver(Solver):
 
     def adapt(self, cells: Ragged, survey: Survey) -> Ragged:
         """The departure from equilibrium is interpolated to the new velocities."""
-        old_speeds = velocity_grid(survey)
+        old_speeds = survey.velocity_grid()
         if np.array_equal(old_speeds, self._speeds):
             return cells
         table = cells.values.reshape(len(cells.lengths), -1)
@@ -113,8 +105,8 @@ class VelocitySolver(Solver):
         names = layout.STATE_NAMES[: HEADER if self.survey.shear else UY]
         return {name: self.store.row(row) for row, name in enumerate(names)}
 
-    def concerns(self, counters: dict[str, Any], steps: int) -> list[str]:
-        found, speed = [], self.problem.units.of("speed")
+    def concerns(self, evidence: Evidence) -> list[str]:
+        found, counters, speed = [], evidence.counters, self.problem.units.of("speed")
         if counters["edge_weight"] > _EDGE_WEIGHT * max(self.survey.amplitude, 0.01):
             low, high = (end * speed for end in self.survey.velocity_range)
             more = 0.25 * (high - low)

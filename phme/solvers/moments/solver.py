@@ -11,11 +11,14 @@ from phme.jit.target import LANES
 from phme.physics import tables
 from phme.physics.shear import Reduced, boosted, maxwellian
 from phme.ragged import Ragged
-from phme.solvers.base import Fields, Layout, Solver
+from phme.solvers.base import Evidence, Fields, Layout, Solver
 from phme.solvers.moments import layout
 from phme.solvers.moments.layout import DEGREE, FLUID_ORDER, G, H, J, row_of
 from phme.solvers.store import Compile, aligned_zeros
 
+FLUID_NANOSECONDS = 30.0
+_TOLERATED_TRUNCATION = 1.5e-3
+_TOLERATED_BOUNDED_SHARE = 0.02
 _FILTER_ORDER = 40  # above this order the filter stays where it is
 
 
@@ -44,7 +47,7 @@ class MomentSolver(Solver):
         self._u_row, self._theta_row = self._row(H, -2), self._row(H, -1)
         super().__init__(problem, survey, self._layout(), compiled)
 
-        self.cell_nanoseconds = 10.0 * self._functions
+        self.cell_nanoseconds = FLUID_NANOSECONDS * self._functions / 2
         if self._hybrid:
             self.kinetic_cost = kinetic_cost(method.order)
         model = self.model = np.zeros((), layout.MODEL)
@@ -129,6 +132,43 @@ class MomentSolver(Solver):
             self.model["events"] = self._events.ctypes.data
             self.model["event_capacity"] = len(self._events)
         return taken
+
+    def truncation(self) -> float:
+        """The largest normalised coefficient in the upper half of the series, times a factor.
+
+        The factor was fitted to the L1 error in θ against `dvm`, over the map in docs/choosing.md.
+        """
+        first, roots = max(self._order // 2, FLUID_ORDER), tables.root_factorials(self._order)
+        thermal = np.sqrt(self.store.row(self._theta_row))
+        size = self.store.row(0) * thermal**first
+        tail = np.zeros(len(size))
+        with np.errstate(all="ignore"):
+            for k in range(first, self._order + 1):
+                tail = np.fmax(tail, np.abs(self.store.row(self._row(G, k))) * roots[k] / size)
+                if self.survey.shear:
+                    sheared = self.store.row(self._row(J, k - 1)) * roots[k - 1]
+                    tail = np.fmax(tail, np.abs(sheared) / size)
+                size *= thermal
+        return float(
+            tail.sum() * np.clip((6 / self._order) ** 3.7, 0.02, 1) / self.survey.amplitude
+        )
+
+    def concerns(self, evidence: Evidence) -> list[str]:
+        counters = evidence.counters
+        share = counters["bounded_count"] / (max(evidence.steps, 1) * self.problem.cells)
+        still_bounded = counters["bounded_last_time"] > 0.9 * evidence.time
+        unsettled = evidence.truncation > _TOLERATED_TRUNCATION
+        if still_bounded and (unsettled or share > _TOLERATED_BOUNDED_SHARE):
+            return [
+                f"the Hermite series diverges: the coefficient bound acted on {share:.1%} of the "
+                "cell-steps, up to the end, so the result may be wrong. Check it with dvm"
+            ]
+        if unsettled:
+            return [
+                f"order {self._order} does not resolve the distribution, so the result may be off by "
+                f"{evidence.truncation:.1%} or more. Check it with a higher order, or with dvm"
+            ]
+        return []
 
     def _coefficient(self, function: int, k: int) -> Any:
         if function >= self._functions or k + DEGREE[function] > FLUID_ORDER:

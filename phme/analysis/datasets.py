@@ -1,0 +1,101 @@
+"""`phme.load`: a run or a sweep as an xarray Dataset."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from phme.analysis.runs import Snapshot, snapshot_paths
+from phme.errors import InputError
+from phme.storage.folder import RunFolder
+from phme.storage.manifest import Manifest, is_sweep, results_of
+from phme.storage.snapshot import QUANTITIES
+
+
+def load(path: str | os.PathLike[str]) -> xr.Dataset:
+    """Open a run's folder or one snapshot over (time, x), or a sweep with a dimension per key.
+
+    A run that is still going gives the snapshots that it has finished.
+    """
+    path = Path(path)
+    return _load_sweep(Manifest.read(path)) if is_sweep(path) else _load_run(path)
+
+
+def _load_run(path: Path, only_last: bool = False) -> xr.Dataset:
+    snapshots = [Snapshot.read(each) for each in snapshot_paths(path)[-1 if only_last else 0 :]]
+    last = snapshots[-1]
+
+    def described(name: str) -> dict[str, str]:
+        return {"units": last.units[name], "long_name": QUANTITIES[name][1]}
+
+    variables = {
+        name: (("time", "x"), np.stack([each.fields[name] for each in snapshots]), described(name))
+        for name in QUANTITIES
+        if name in last.fields and name != "x"
+    }
+    coordinates = {
+        "time": (
+            "time",
+            [each.time for each in snapshots],
+            {"units": last.attributes["time_units"]},
+        ),
+        "step": ("time", [each.attributes["step"] for each in snapshots]),
+        "x": ("x", last.fields["x"], described("x")),
+    }
+    attributes = {
+        name: last.attributes[name] for name in ("format_version", "phme_version", "case")
+    }
+    if summary := RunFolder(path).read_summary():
+        attributes |= {"status": summary["status"], "summary": json.dumps(summary)}
+    return xr.Dataset(variables, coordinates, attributes)
+
+
+def _load_sweep(manifest: Manifest) -> xr.Dataset:
+    """Members that have not started are NaN. Steady runs end at their own times, so give their last."""
+    steady = any("steady" in (member.case.get("time") or {}) for member in manifest.members)
+    parts: list[xr.Dataset | None] = []
+    for member in manifest.members:
+        folder = RunFolder(manifest.folder_of(member))
+        part = _load_run(folder.path, only_last=steady) if folder.whole_files("snapshots") else None
+        if part is not None:
+            part = (part.isel(time=-1) if steady else part).reset_coords()
+            part = part.assign(results_of(folder.read_summary() or {}))
+        parts.append(part)
+    started = [part for part in parts if part is not None]
+    if not started:
+        raise InputError(f"no member of {manifest.path} has written a snapshot yet")
+    nothing = xr.full_like(started[0], np.nan, dtype=float)
+    joined = xr.concat(
+        [nothing if part is None else part for part in parts],
+        "member",
+        data_vars="all",
+        join="outer",
+        combine_attrs="drop_conflicts",
+    )
+    return _on_axes(joined, manifest)
+
+
+def _on_axes(joined: xr.Dataset, manifest: Manifest) -> xr.Dataset:
+    """Members are listed with the last key varying fastest."""
+    names, shape = manifest.dimension_names(), [len(values) for values in manifest.axes.values()]
+    variables: dict[Any, Any] = {
+        name: (
+            (*names, *values.dims[1:]),
+            values.values.reshape(*shape, *values.shape[1:]),
+            values.attrs,
+        )
+        for name, values in joined.transpose("member", ...).data_vars.items()
+        if name not in names
+    }
+    axes = {
+        name: (
+            name,
+            values if all(isinstance(v, int | float) for v in values) else list(map(str, values)),
+            {"long_name": key},
+        )
+        for name, (key, values) in zip(names, manifest.axes.items(), strict=True)
+    }
+    return xr.Dataset(variables, dict(joined.coords) | axes, {"keys": ", ".join(manifest.axes)})

@@ -1,0 +1,68 @@
+"""The distribution g(v) of one cell, from a checkpoint."""
+
+import math
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from phme.case.problem import Problem
+from phme.case.schema import Case
+from phme.case.survey import Survey
+from phme.errors import InputError
+from phme.physics.tables import orthonormal, root_factorials
+from phme.solvers.dvm.layout import HEADER, RHO, THETA, U
+from phme.solvers.moments.layout import H, row_of
+from phme.storage.checkpoint import read_cell, read_header
+from phme.storage.folder import RunFolder
+
+
+class Distribution(NamedTuple):
+    """In the case's units."""
+
+    v: np.ndarray
+    g: np.ndarray
+    maxwellian: np.ndarray
+    x: float
+    time: float
+    si: bool
+
+
+def distribution_at(source: Path, x: float) -> Distribution:
+    """`source` is a checkpoint, or a run whose newest checkpoint is meant."""
+    paths = [source] if source.is_file() else RunFolder(source).whole_files("checkpoints")
+    if not paths:
+        raise InputError(f"there is no checkpoint in {source}")
+    header = read_header(paths[-1])
+    problem, survey = (
+        Problem(Case.model_validate(header["case"])),
+        Survey.from_dict(header["survey"]),
+    )
+    low, high = problem.case.domain.x
+    if not low <= x <= high:
+        raise InputError(f"x = {x:g} lies outside the domain [{low:g}, {high:g}]")
+    if problem.case.method.name == "euler":
+        raise InputError(f"{source} is an Euler run, which has no distribution")
+    cell = min(int((x - low) / (high - low) * problem.cells), problem.cells - 1)
+    values, functions = read_cell(paths[-1], cell), 5 if survey.shear else 2
+    if problem.case.method.name == "dvm":
+        rho, u, theta = values[[RHO, U, THETA]]
+        v, g = survey.velocity_grid(), values[HEADER::functions]
+        xi = (v - u) / math.sqrt(theta)
+    else:
+        rho, u, theta = values[[0, row_of(H, -2, functions), row_of(H, -1, functions)]]
+        xi = np.linspace(-6, 6, 601)
+        v, g = u + math.sqrt(theta) * xi, _summed(values[::functions], theta, xi)
+    speed = problem.units.of("speed")
+    scale, maxwellian = problem.units.density / speed, _summed(np.array([rho]), theta, xi)
+    position, time = problem.position(cell + 0.5), header["ledger"]["case_time"]
+    return Distribution(v * speed, g * scale, maxwellian * scale, position, time, problem.units.si)
+
+
+def _summed(coefficients: np.ndarray, theta: float, xi: np.ndarray) -> np.ndarray:
+    """Σ g_k H_k, with H_k = θ^(-k/2) He_k(ξ) N."""
+    top = len(coefficients) - 1
+    normalised = coefficients * root_factorials(top) / theta ** (np.arange(top + 1) / 2)
+    return np.asarray(
+        normalised @ orthonormal(top, xi) * np.exp(-0.5 * xi**2) / math.sqrt(2 * math.pi * theta)
+    )

@@ -1,0 +1,173 @@
+"""Figures of runs: profiles, the order map, g(v) and animations."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.animation import PillowWriter
+from matplotlib.colors import ListedColormap
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from phme.analysis.distribution import Distribution
+from phme.analysis.runs import Snapshot, order_map, snapshot_at
+from phme.analysis.style import add_legend, axis_label, line_style, panels
+from phme.case.formula import suggestion
+from phme.case.problem import Problem
+from phme.errors import InputError
+from phme.physics.riemann import State, exact_solution
+from phme.storage.folder import RunFolder
+from phme.storage.slabs import writing
+
+Curves = list[tuple[str, Snapshot]]
+
+_FLUID, _KINETIC = "#3B5B92", "#F4D35E"
+
+
+def field_names(curves: Curves, wanted: list[str] | None) -> list[str]:
+    present = list(dict.fromkeys(name for _, snapshot in curves for name in snapshot.fields))
+    for name in wanted or []:
+        if name not in present:
+            raise InputError(f"there is no field '{name}'{suggestion(name, present)}")
+    return wanted or [
+        name for name in ("rho", "u", "theta", "q", "uy", "sigma_xy") if name in present
+    ]
+
+
+def draw_profile(axes: Any, name: str, curves: Curves) -> None:
+    units: dict[str, str] = {}
+    for index, (label, snapshot) in enumerate(curves):
+        if name in snapshot.fields:
+            axes.plot(snapshot.fields["x"], snapshot.fields[name], label=label, **line_style(index))
+            units |= snapshot.units
+    axes.set(
+        xlabel=axis_label("x", units.get("x", "1")), ylabel=axis_label(name, units.get(name, "1"))
+    )
+    axes.margins(x=0)
+
+
+def draw_order_map(axes: Any, folder: Path, with_ranks: bool = True) -> None:
+    last = snapshot_at(folder, None)
+    if "order" not in last.fields:
+        raise InputError(f"{folder} has no order map; only hybrid and hme runs have one")
+    image, extent = order_map(folder)
+    extent[3] = extent[3] if extent[3] > extent[2] else last.case.time.end
+    colours = ListedColormap([_FLUID, _KINETIC])
+    axes.imshow(
+        image > 4, cmap=colours, vmin=0, vmax=1, extent=extent, origin="lower", aspect="auto"
+    )
+    handles = [
+        Patch(color=_FLUID, label="order 4"),
+        Patch(color=_KINETIC, label=f"order {last.case.method.order}"),
+    ]
+    if with_ranks and (lines := _draw_rank_boundaries(axes, folder, extent)):
+        handles.append(lines[0])
+    axes.set(xlim=extent[:2], ylim=extent[2:], xlabel=axis_label("x", last.units["x"]))
+    axes.set_ylabel(axis_label("time", last.attributes["time_units"]))
+    axes.legend(
+        handles=handles,
+        loc="lower center",
+        bbox_to_anchor=(0.5, 1.0),
+        ncols=3,
+        fontsize=8,
+        frameon=False,
+        handlelength=1.2,
+        columnspacing=1.0,
+        borderpad=0,
+    )
+
+
+def _draw_rank_boundaries(axes: Any, folder: Path, extent: list[float]) -> list[Any]:
+    rows, (left, right, _, end) = RunFolder(folder).read_partitions(), extent
+    x: list[float] = []
+    t: list[float] = []
+    for rank in range(1, max((len(edges) - 1 for _, _, edges in rows), default=0)):
+        for (_, start, edges), (_, stop, _) in zip(rows, [*rows[1:], (0, end, [])], strict=True):
+            x += [
+                left + (right - left) * edges[rank] / edges[-1] if rank < len(edges) - 1 else np.nan
+            ] * 2
+            t += [start, stop]
+        x, t = [*x, np.nan], [*t, np.nan]
+    return list(axes.plot(x, t, color="#D7263D", linewidth=1.0, label="rank boundary")) if x else []
+
+
+def profile_figure(curves: Curves, names: list[str], map_of: Path | None = None) -> Figure:
+    """One panel per field, and the order map of a run if one is given."""
+    count = len(names) + (map_of is not None)
+    figure, axes = panels(count, 2 if count == 4 else 3 if count < 7 else 4)
+    for each, name in zip(axes, names, strict=False):
+        draw_profile(each, name, curves)
+    if map_of is not None:
+        draw_order_map(axes[-1], map_of)
+    add_legend(figure, axes[0])
+    return figure
+
+
+def order_figure(folders: dict[str, Path]) -> Figure:
+    figure, axes = panels(len(folders), 2)
+    for each, (label, folder) in zip(axes, folders.items(), strict=True):
+        draw_order_map(each, folder)
+        each.set_title(label, fontsize=10, pad=18)
+    return figure
+
+
+def distribution_figure(distributions: dict[str, Distribution]) -> Figure:
+    figure, (axes,) = panels(1, 1)
+    for index, (label, each) in enumerate(distributions.items()):
+        axes.plot(each.v, each.g, label=f"{label}, $t$ = {each.time:g}", **line_style(index))
+    first = next(iter(distributions.values()))
+    axes.plot(first.v, first.maxwellian, color="0.5", linewidth=0.8, label="Maxwellian")
+    visible = first.v[first.maxwellian > 1e-7 * first.maxwellian.max()]
+    axes.set(xlim=visible[[0, -1]], title=f"$x$ = {first.x:.4g}")
+    axes.set(
+        xlabel="$v$ (m s-1)" if first.si else "$v$", ylabel="$g$ (kg s m-4)" if first.si else "$g$"
+    )
+    add_legend(figure, axes)
+    return figure
+
+
+def exact_riemann(snapshot: Snapshot) -> Snapshot:
+    """The Euler solution at this snapshot's time, for a case that starts from a single jump."""
+    problem = Problem(snapshot.case)
+    start = np.array(problem.initial(0, problem.cells)[:3])
+    on_left, on_right = ((start == start[:, [end]]).all(axis=0) for end in (0, -1))
+    between = problem.cells - on_left.sum() - on_right.sum()
+    if between not in (0, 1) or not on_left[: on_left.sum()].all():
+        raise InputError(
+            "the exact Riemann solution needs a case that starts from two uniform states"
+        )
+    left, right = (State(rho, u, rho * theta) for rho, u, theta in start[:, [0, -1]].T)
+    units, x = problem.units, np.linspace(*problem.case.domain.x, 4001)
+    jump = problem.position(on_left.sum() + 0.5 * between)
+    exact = exact_solution(
+        left, right, (x - jump) / max(snapshot.time or 0, 1e-300) / units.of("speed")
+    )
+    scales = {"rho": units.density, "u": units.of("speed"), "theta": units.temperature}
+    return Snapshot({"x": x} | {name: exact[name] * scales[name] for name in exact}, {}, {})
+
+
+def animate(runs: dict[str, list[Snapshot]], names: list[str], path: Path) -> None:
+    """One frame per snapshot of the first run; each other run shows its nearest in time."""
+    if path.suffix.lower() != ".gif":
+        raise InputError(f"an animation is a GIF; end {path} in .gif")
+    figure = profile_figure([(label, snapshots[0]) for label, snapshots in runs.items()], names)
+    for axes, name in zip(figure.axes, names, strict=True):
+        for snapshot in (
+            each for snapshots in runs.values() for each in snapshots if name in each.fields
+        ):
+            axes.update_datalim(np.column_stack([snapshot.fields["x"], snapshot.fields[name]]))
+        axes.autoscale_view()
+    writer = PillowWriter(fps=8)
+    with writing(path), writer.saving(figure, path, dpi=90):
+        for time in (each.attributes["time"] for each in next(iter(runs.values()))):
+            shown = [
+                min(each, key=lambda s: abs(s.attributes["time"] - time)) for each in runs.values()
+            ]
+            for axes, name in zip(figure.axes, names, strict=True):
+                for line, snapshot in zip(
+                    axes.lines, (s for s in shown if name in s.fields), strict=True
+                ):
+                    line.set_ydata(snapshot.fields[name])
+            figure.suptitle(f"$t$ = {time:.4g}")
+            writer.grab_frame()
+            figure.set_layout_engine("none")  # the panels stay put from the first frame on

@@ -1,0 +1,101 @@
+"""The files of one run, as plain arrays."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from phme.case.document import parse_document
+from phme.case.loading import validated
+from phme.case.schema import Case
+from phme.errors import InputError
+from phme.storage.folder import RunFolder
+from phme.storage.slabs import open_for_reading
+from phme.storage.snapshot import SWITCH_COLUMNS, read_datasets
+
+
+@dataclass
+class Snapshot:
+    """Profiles over x. One from a CSV file has no attributes and no units."""
+
+    fields: dict[str, np.ndarray]
+    attributes: dict[str, Any]
+    units: dict[str, str]
+
+    @classmethod
+    def read(cls, path: Path) -> "Snapshot":
+        snapshot = cls(*read_datasets(path))
+        if "x" not in snapshot.fields:
+            raise InputError(f"{path} is not a snapshot")
+        return snapshot
+
+    @property
+    def time(self) -> float | None:
+        return float(self.attributes["time"]) if "time" in self.attributes else None
+
+    @property
+    def case(self) -> Case:
+        return validated(parse_document(self.attributes["case"], "the snapshot's case"))
+
+
+def snapshot_paths(source: Path) -> list[Path]:
+    """Those of a run's folder, or one snapshot itself."""
+    if source.is_file():
+        return [source]
+    if not source.exists():
+        raise InputError(f"there is no file or folder {source}")
+    if paths := RunFolder(source).whole_files("snapshots"):
+        return paths
+    raise InputError(f"{source} holds no snapshots; is it a run's output folder?")
+
+
+def _time_of(path: Path) -> float:
+    try:
+        with open_for_reading(path) as file:
+            return float(file.attrs["time"])
+    except (OSError, KeyError) as error:
+        raise InputError(f"cannot read {path} as a snapshot: {error}") from None
+
+
+def snapshot_at(source: Path, time: float | None) -> Snapshot:
+    """The snapshot at this time, or the last."""
+    paths = snapshot_paths(source)
+    if time is None:
+        return Snapshot.read(paths[-1])
+    return Snapshot.read(paths[index_of_time([_time_of(path) for path in paths], time, source)])
+
+
+def index_of_time(times: Any, time: float, source: Path) -> int:
+    nearest = int(np.argmin(np.abs(np.asarray(times) - time)))
+    if abs(times[nearest] - time) > 1e-4 * abs(time):
+        listed = ", ".join(f"{moment:g}" for moment in times[max(nearest - 5, 0) : nearest + 6])
+        raise InputError(f"{source} has no snapshot at t = {time:g}; nearby are {listed}")
+    return nearest
+
+
+def order_switches(folder: Path) -> dict[str, np.ndarray]:
+    """Every switch up to the last snapshot, by step and then by cell."""
+    parts = [read_datasets(path)[0] for path in RunFolder(folder).whole_files("switches")]
+    joined = {
+        name: np.concatenate([np.zeros(0, kind), *(part[name] for part in parts)])
+        for name, kind in SWITCH_COLUMNS.items()
+    }
+    in_order = np.lexsort((joined["cell"], joined["step"]))
+    return {name: values[in_order] for name, values in joined.items()}
+
+
+def order_map(folder: Path, rows: int = 600, columns: int = 4000) -> tuple[np.ndarray, list[float]]:
+    """The order over (time, x), sampled evenly, and its extent [x₀, x₁, t₀, t₁]."""
+    first, last = (Snapshot.read(snapshot_paths(folder)[index]) for index in (0, -1))
+    orders, switches = first.fields["order"].copy(), order_switches(folder)
+    start, end = first.attributes["time"], last.attributes["time"]
+    stops = np.searchsorted(
+        switches["time"], start + (np.arange(rows) + 0.5) / rows * (end - start)
+    )
+    shown = np.linspace(0, len(orders) - 1, min(columns, len(orders))).round().astype(int)
+    image, done = np.empty((rows, len(shown)), np.int16), 0
+    for row, stop in enumerate(stops):
+        orders[switches["cell"][done:stop]] = switches["order"][done:stop]  # the last one counts
+        image[row], done = orders[shown], stop
+    return image, [*first.case.domain.x, start, end]

@@ -1,0 +1,72 @@
+"""What all figures share. They are made without pyplot, and so need no display."""
+
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from phme.errors import InputError
+from phme.storage.slabs import writing
+
+SYMBOLS = {
+    "x": "$x$",
+    "time": "$t$",
+    "rho": r"$\rho$",
+    "u": "$u$",
+    "theta": r"$\theta$",
+    "q": "$q$",
+    "sigma": r"$\sigma$",
+    "uy": "$u_y$",
+    "sigma_xy": r"$\sigma_{xy}$",
+    "q_y": "$q_y$",
+    "order": "order",
+}
+# Okabe and Ito's colours, which stay apart for colour-blind readers. Dashes serve in print.
+_COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+_DASHES = ("-", "--", "-.", ":")
+PANEL = (3.6, 2.7)
+
+
+def line_style(index: int) -> dict[str, Any]:
+    return {
+        "color": _COLOURS[index % len(_COLOURS)],
+        "linestyle": _DASHES[index % len(_DASHES)],
+        "linewidth": 1.4,
+    }
+
+
+def axis_label(name: str, unit: str = "1") -> str:
+    return SYMBOLS.get(name, name) + ("" if unit == "1" else f" ({unit})")
+
+
+def literal(text: str) -> str:
+    """Text from the user, kept from being read as mathematics or as a hidden label."""
+    return text.replace("$", r"\$").lstrip("_")
+
+
+def panels(count: int, columns: int) -> tuple[Figure, list[Any]]:
+    columns = min(columns, count)
+    rows = -(-count // columns)
+    size = (PANEL[0] * columns, PANEL[1] * rows + 0.4) if count > 1 else (5.0, 3.8)
+    figure = Figure(figsize=size, layout="constrained")
+    axes = [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
+    for each in axes:
+        each.tick_params(direction="in", top=True, right=True, labelsize=9)
+        each.ticklabel_format(scilimits=(-3, 4), useMathText=True)
+    return figure, axes
+
+
+def add_legend(figure: Figure, axes: Any) -> None:
+    handles, labels = axes.get_legend_handles_labels()
+    columns = max(int(figure.get_figwidth() / (0.6 + 0.08 * max(map(len, labels)))), 1)
+    figure.legend(
+        handles, labels, loc="outside lower center", ncols=columns, frameon=False, fontsize=9
+    )
+
+
+def save(figure: Figure, path: Path, dpi: int = 150) -> None:
+    if path.suffix[1:].lower() not in ("png", "pdf", "svg", "eps", "jpg", "jpeg"):
+        raise InputError(f"cannot tell the format of {path}; end it in .png, .pdf or .svg")
+    with writing(path):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        figure.savefig(path, dpi=dpi)

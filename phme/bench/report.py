@@ -1,0 +1,74 @@
+"""The benchmark's results as text and as a figure."""
+
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from phme.analysis.style import line_style, panels
+
+
+def as_text(name: str, value: Any, depth: int = 0) -> str:
+    indent = "  " * depth
+    if isinstance(value, list):
+        return "\n".join([f"{indent}{name}:", *(f"{indent}  {_in_line(row)}" for row in value)])
+    if isinstance(value, dict) and (depth == 0 or any(isinstance(v, dict) for v in value.values())):
+        return "\n".join(
+            [f"{indent}{name}:", *(as_text(key, item, depth + 1) for key, item in value.items())]
+        )
+    return f"{indent}{name}: {_in_line(value)}"
+
+
+def _in_line(value: Any) -> str:
+    if isinstance(value, dict):
+        return "; ".join(
+            f"{key} {_in_line(item)}" for key, item in value.items() if not isinstance(item, dict)
+        )
+    return f"{value:.4g}" if isinstance(value, float) else str(value)
+
+
+def figure_of(results: dict[str, Any]) -> Figure:
+    figure, (costs, stages, measured, modelled) = panels(4, 2)
+    times = results["cell_costs"]["nanoseconds"]
+    _bars(costs, times, "ns per cell and step", "{:.0f}")
+    widest = [row for row in results["strong_scaling"] if row["balanced"]][-1]
+    _bars(
+        stages, widest["stage_seconds"], f"seconds per stage, {widest['ranks']} rank(s)", "{:.3f}"
+    )
+    _efficiencies(
+        measured,
+        {"strong": results["strong_scaling"], "weak": results["weak_scaling"]},
+        "efficiency",
+    )
+    _efficiencies(
+        modelled,
+        {f"{results['model']['cells']} cells": results["model"]["replay"]},
+        "modelled_efficiency",
+    )
+    return figure
+
+
+def _bars(axes: Any, values: dict[str, float], label: str, form: str) -> None:
+    bars = axes.barh(list(values), list(values.values()), color=line_style(0)["color"])
+    axes.bar_label(bars, fmt=form, fontsize=8, padding=2)
+    axes.invert_yaxis()
+    axes.set(xlabel=label, xlim=(0, 1.25 * max(values.values())))
+
+
+def _efficiencies(axes: Any, series: dict[str, list[dict[str, Any]]], key: str) -> None:
+    for index, (name, rows) in enumerate(series.items()):
+        for balanced in (True, False):
+            chosen = [row for row in rows if row["balanced"] == balanced or row["ranks"] == 1]
+            style = line_style(index) | {
+                "linestyle": "-" if balanced else ":",
+                "marker": "o",
+                "markersize": 3,
+            }
+            label = f"{name}, {'balanced' if balanced else 'not balanced'}"
+            axes.plot(
+                [row["ranks"] for row in chosen], [row[key] for row in chosen], label=label, **style
+            )
+    ranks = sorted({row["ranks"] for rows in series.values() for row in rows})
+    axes.set_xscale("log", base=2)
+    axes.set_xticks(ranks, list(map(str, ranks)))
+    axes.set(xlabel="ranks", ylabel=key.replace("_", " "), ylim=(0, 1.1))
+    axes.legend(fontsize=7, frameon=False)

@@ -1,0 +1,145 @@
+"""Measurements on one core."""
+
+import sys
+import tempfile
+import time
+from typing import Any
+
+import numpy as np
+
+from phme.bench.trials import Trials, nanoseconds, spawn
+from phme.jit.cache import KernelSpec, bind, object_code
+from phme.jit.target import LANES, processor
+from phme.solvers.moments.solver import kinetic_cost
+from phme.solvers.records import record
+
+ORDERS = (8, 16, 40, 80)
+# Additions, multiplications and divisions per coefficient above order 4, counted in the source:
+# slope 5, half step 19, flux 24, transport 21, collisions, filter and bound 14.
+_OPERATIONS = 83
+_PEAK_RSS = (
+    "import resource, subprocess, sys; subprocess.run(sys.argv[1:]); "
+    "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+)
+
+
+def _steps_of(cells: int, steps: int) -> dict[str, Any]:
+    """A smooth wave on this many cells, for about so many steps at order 40."""
+    return {"domain.cells": cells, "time.end": steps * 0.14 / cells, "output.every": None}
+
+
+def cell_costs(trials: Trials) -> dict[str, Any]:
+    """Nanoseconds per cell and step. The fluid cells are a hybrid run's that never switches."""
+    base = _steps_of(2000, 300)
+    contenders: dict[str, dict[str, Any]] = {
+        "fluid": _steps_of(2000, 4000) | {"method.name": "hybrid", "method.eps1": 1e9},
+        **{f"order {order}": base | {"method.order": order} for order in ORDERS},
+        "dvm, 100 velocities": base | {"method.name": "dvm", "method.velocities": 100},
+        "euler": _steps_of(2000, 20000) | {"method.name": "euler"},
+    }
+    times = {
+        name: nanoseconds(summary)
+        for name, summary in trials.best("sound_wave", contenders).items()
+    }
+    ratios = {
+        f"order {order}": {
+            "measured": times[f"order {order}"] / times["fluid"],
+            "model": kinetic_cost(order),
+        }
+        for order in ORDERS
+    }
+    return {"nanoseconds": times, "cost_in_fluid_cells": ratios}
+
+
+def hybrid_against_hme(trials: Trials) -> dict[str, Any]:
+    results = {}
+    for kn in (1e-4, 0.05, 0.5, 5):
+        best = trials.best(
+            "shock_tube", {name: {"gas.kn": kn, "method.name": name} for name in ("hybrid", "hme")}
+        )
+        seconds = {name: summary["solve_seconds"] for name, summary in best.items()}
+        results[f"Kn = {kn:g}"] = seconds | {"speed_up": seconds["hme"] / seconds["hybrid"]}
+    return results
+
+
+def large_grid(trials: Trials) -> dict[str, float]:
+    """Time per cell and step on 100,000 cells over that on 1,000."""
+    methods: dict[str, dict[str, Any]] = {
+        "order 40": {},
+        "fluid": {"method.name": "hybrid", "method.eps1": 1e9},
+    }
+    ratios = {}
+    for name, method in methods.items():
+        more = 8 if method else 1
+        sizes = {
+            "small": _steps_of(1000, 1500 * more) | method,
+            "large": _steps_of(100_000, 15 * more) | method,
+        }
+        best = trials.best("sound_wave", sizes)
+        ratios[name] = nanoseconds(best["large"]) / nanoseconds(best["small"])
+    return ratios
+
+
+def vector_units(trials: Trials) -> dict[str, Any]:
+    """`hme` at order 40 as compiled, without vectors, and with AVX2 alone."""
+    variants = {"native": {}, "width 1": {"PHME_VECTOR_WIDTH": "1"}}
+    if "+avx2" in processor()[1]:
+        variants["AVX2"] = {"NUMBA_CPU_NAME": "haswell"}
+    times: dict[str, float] = dict.fromkeys(variants, np.inf)
+    peak = 0.0
+    for _ in range(trials.repeats):
+        peak = max(peak, _peak_gigaflops())
+        for name, environment in variants.items():
+            spawn(trials.command({"method.name": "hme"}, 10**6), environment)
+            times[name] = min(times[name], nanoseconds(trials.last_summary()))
+    rate = _OPERATIONS * 80 / times["native"]
+    return {
+        "nanoseconds": times,
+        "speed_up_over_width_1": times["width 1"] / times["native"],
+        "gigaflops": rate,
+        "peak_gigaflops": peak,
+        "share_of_peak": rate / peak,
+    }
+
+
+def _peak_gigaflops() -> float:
+    probe = np.zeros((), record("rounds", "factor total"))
+    probe["rounds"], probe["factor"] = 5_000_000, 0.5
+    spin = bind(
+        object_code(KernelSpec("phme.bench.peak:spin", (probe.dtype,)), lambda text: None), probe
+    )
+    began = time.perf_counter()
+    spin()
+    return float(2 * 10 * LANES * probe["rounds"] / (time.perf_counter() - began) / 1e9)
+
+
+def start_up(trials: Trials) -> dict[str, float]:
+    """Seconds for a whole run of one step, against importing the libraries alone."""
+    imports = [sys.executable, "-c", "import numpy, numba, h5py, mpi4py"]
+    rounds = [
+        (spawn(trials.command({}, 1))[0], spawn(imports)[0]) for _ in range(trials.repeats + 1)
+    ]
+    warm, baseline = np.min(rounds, axis=0).tolist()
+    return {"seconds": warm, "imports_seconds": baseline, "ratio": warm / baseline}
+
+
+def first_run(trials: Trials) -> dict[str, float]:
+    """Seconds for a hybrid run of one step with nothing in the cache."""
+    with tempfile.TemporaryDirectory() as empty:
+        return {"seconds": spawn(trials.command({}, 1), {"PHME_CACHE_DIR": empty})[0]}
+
+
+def memory(trials: Trials) -> dict[str, float]:
+    """Peak resident memory of `hme` at order 40, with its snapshot and checkpoint."""
+
+    def peak(cells: int, steps: int) -> float:
+        command = trials.command({"method.name": "hme", "domain.cells": cells}, steps)
+        unit = 1 if sys.platform == "darwin" else 1024
+        return unit * float(spawn([sys.executable, "-c", _PEAK_RSS, *command])[1])
+
+    small, longer, large = peak(2000, 30), peak(2000, 3000), peak(202_000, 2)
+    return {
+        "base_megabytes": small / 1e6,
+        "bytes_per_cell": (large - small) / 200_000,
+        "growth_over_3000_steps": longer / small,
+    }

@@ -1,0 +1,83 @@
+"""Timed runs of the example cases. Contenders take turns, and each keeps its best time."""
+
+import json
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from phme.control.job import run_job
+from phme.control.log import Log
+from phme.control.signals import Signals
+from phme.control.startup import Options
+from phme.errors import PhmeError
+from phme.parallel.team import Team
+from phme.shipped import example_cases
+
+Summary = dict[str, Any]
+_LAUNCHER_PREFIXES = ("OMPI_", "PMI_", "PMIX_", "SLURM_", "HYDRA_", "MPI_LOCAL", "PALS_")
+
+
+class Trials:
+    def __init__(self, scratch: Path, repeats: int) -> None:
+        self.out, self.repeats = scratch / "run", repeats
+
+    def run(
+        self,
+        example: str,
+        overrides: Mapping[str, Any],
+        steps: int | None = None,
+        team: Team | None = None,
+    ) -> Summary:
+        options, log = Options(overwrite=True, max_steps=steps), Log(speaking=False, quiet=True)
+        case = example_cases()[example]
+        return run_job(
+            team or Team(), case, overrides, self.out, options, log, Signals(), time.monotonic()
+        ).summary
+
+    def best(self, example: str, contenders: Mapping[str, Mapping[str, Any]]) -> dict[str, Summary]:
+        rounds = [
+            {name: self.run(example, each) for name, each in contenders.items()}
+            for _ in range(self.repeats)
+        ]
+        return {name: fastest([results[name] for results in rounds]) for name in contenders}
+
+    def command(self, overrides: Mapping[str, Any], steps: int) -> list[str]:
+        """The shock tube, for a process of its own."""
+        settings = [
+            word for key, value in overrides.items() for word in ("--set", f"{key}={value}")
+        ]
+        case, more = (
+            str(example_cases()["shock_tube"]),
+            ["--overwrite", "--quiet", "--max-steps", str(steps)],
+        )
+        return [sys.executable, "-m", "phme", case, "--out", str(self.out), *more, *settings]
+
+    def last_summary(self) -> Summary:
+        return dict(json.loads((self.out / "summary.json").read_text()))
+
+
+def fastest(summaries: list[Summary]) -> Summary:
+    return min(summaries, key=lambda summary: summary["solve_seconds"])
+
+
+def nanoseconds(summary: Summary) -> float:
+    """Per cell and step."""
+    return float(1e9 * summary["solve_seconds"] / (summary["steps"] * summary["cells"]))
+
+
+def spawn(command: list[str], environment: Mapping[str, str] | None = None) -> tuple[float, str]:
+    """Wall seconds and output of a plain process, which is kept from taking itself for a rank."""
+    plain = {
+        name: value for name, value in os.environ.items() if not name.startswith(_LAUNCHER_PREFIXES)
+    }
+    began = time.perf_counter()
+    done = subprocess.run(
+        command, env=plain | dict(environment or {}), capture_output=True, text=True, check=False
+    )
+    if done.returncode not in (0, 75):
+        raise PhmeError(f"a trial failed: {done.stderr.strip()}")
+    return time.perf_counter() - began, done.stdout

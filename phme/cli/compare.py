@@ -1,0 +1,68 @@
+"""`phme compare`."""
+
+import argparse
+import json
+import math
+import sys
+from pathlib import Path
+
+from phme.cli.options import number
+from phme.errors import PhmeError
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("result", type=Path, metavar="A", help="a run, a snapshot or a CSV profile")
+    parser.add_argument(
+        "reference", type=Path, metavar="B", help="the reference; errors are relative to it"
+    )
+    parser.add_argument(
+        "--time", type=number, metavar="T", help="snapshot time (default: the last)"
+    )
+    parser.add_argument(
+        "--fields", metavar="rho,u,...", help="which to compare (default: all that both have)"
+    )
+    parser.add_argument(
+        "--tolerance", "--tol", type=number, metavar="E", help="exit with 1 if an error exceeds it"
+    )
+    parser.add_argument(
+        "--norm",
+        type=str.lower,
+        choices=("l1", "l2", "max"),
+        default="l1",
+        help="for the tolerance",
+    )
+    parser.add_argument("--json", action="store_true", help="print JSON in place of a table")
+
+
+def execute(args: argparse.Namespace) -> None:
+    from phme.analysis.compare import compare
+    from phme.analysis.tables import read_profile
+
+    result, reference = (read_profile(path, args.time) for path in (args.result, args.reference))
+    if (
+        result.time is not None
+        and reference.time is not None
+        and not math.isclose(result.time, reference.time)
+    ):
+        print(
+            f"phme: warning: comparing t = {result.time:g} with t = {reference.time:g}",
+            file=sys.stderr,
+        )
+    errors = compare(result, reference, args.fields and args.fields.lower().split(","))
+    if args.json:
+        print(json.dumps({name: norms._asdict() for name, norms in errors.items()}, indent=2))
+    else:
+        print(f"{'':9}{'L1':>11}{'L2':>11}{'max':>11}")
+        for name, norms in errors.items():
+            remark = "" if norms.relative else "  (absolute: the reference is zero)"
+            print(f"{name:9}{norms.l1:11.3e}{norms.l2:11.3e}{norms.max:11.3e}{remark}")
+    if args.tolerance is not None:
+        missed = [
+            name
+            for name, norms in errors.items()
+            if not getattr(norms, args.norm) <= args.tolerance
+        ]
+        if missed:
+            raise PhmeError(
+                f"the {args.norm} error of {', '.join(missed)} exceeds {args.tolerance:g}"
+            )

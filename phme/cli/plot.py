@@ -1,0 +1,132 @@
+"""`phme plot`."""
+
+import argparse
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from phme.cli.options import number, numbers
+from phme.errors import InputError
+
+if TYPE_CHECKING:
+    from phme.analysis.plots import Curves
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "sources",
+        nargs="+",
+        type=Path,
+        metavar="DIR",
+        help="runs, sweeps, snapshots or CSV profiles",
+    )
+    parser.add_argument(
+        "-o",
+        "--out",
+        type=Path,
+        metavar="FILE",
+        help=".png, .pdf or .svg (default: in the first DIR)",
+    )
+    parser.add_argument(
+        "--time",
+        "--times",
+        type=numbers,
+        metavar="T,...",
+        help="snapshot times (default: the last)",
+    )
+    parser.add_argument("--fields", metavar="rho,u,...", help="which profiles to draw")
+    parser.add_argument("--labels", metavar="A,B,...", help="a name for each DIR")
+    parser.add_argument(
+        "--exact", action="store_true", help="add the exact Euler solution of a Riemann problem"
+    )
+    kind = parser.add_mutually_exclusive_group()
+    kind.add_argument(
+        "--order-map", action="store_true", help="only the x-t order map, with the rank boundaries"
+    )
+    kind.add_argument(
+        "--distribution", type=number, metavar="X", help="g(v) at this x, from a checkpoint"
+    )
+    kind.add_argument("--animate", action="store_true", help="a GIF of all snapshots")
+    kind.add_argument(
+        "--result", metavar="NAME,...", help="a sweep's results against its varied key"
+    )
+
+
+def execute(args: argparse.Namespace) -> None:
+    from phme.analysis import plots, style, sweeps
+    from phme.analysis.distribution import distribution_at
+    from phme.analysis.runs import Snapshot, snapshot_paths
+    from phme.storage.manifest import Manifest
+
+    sources, wanted = _labelled(args), args.fields and args.fields.lower().split(",")
+    first = args.sources[0]
+
+    def target(name: str) -> Path:
+        return Path(args.out or (first / name if first.is_dir() else name))
+
+    if args.animate:
+        path = target("animation.gif")
+        runs = {
+            label: list(map(Snapshot.read, snapshot_paths(each))) for label, each in sources.items()
+        }
+        plots.animate(
+            runs, plots.field_names([(label, run[0]) for label, run in runs.items()], wanted), path
+        )
+    else:
+        if args.result:
+            path, figure = (
+                target("results.png"),
+                sweeps.result_figure(Manifest.read(first), args.result.split(",")),
+            )
+        elif args.order_map:
+            path, figure = target("order_map.png"), plots.order_figure(sources)
+        elif args.distribution is not None:
+            found = {
+                label: distribution_at(each, args.distribution) for label, each in sources.items()
+            }
+            path, figure = target("distribution.png"), plots.distribution_figure(found)
+        else:
+            path, figure = target("profiles.png"), _profiles(sources, args, wanted)
+        style.save(figure, path)
+    print(f"wrote {path}")
+
+
+def _labelled(args: argparse.Namespace) -> dict[str, Path]:
+    from phme.analysis.style import literal
+
+    labels = [literal(path.absolute().name.removesuffix(".out")) for path in args.sources]
+    if len(set(labels)) < len(labels):
+        labels = [literal(str(path)) for path in args.sources]
+    if args.labels:
+        labels = list(map(literal, args.labels.split(",")))
+        if len(set(labels)) != len(labels) or len(labels) != len(args.sources):
+            raise InputError(f"--labels needs {len(args.sources)} different names")
+    return dict(zip(labels, args.sources, strict=True))
+
+
+def _profiles(sources: dict[str, Path], args: argparse.Namespace, wanted: list[str] | None) -> Any:
+    from phme.analysis import plots, sweeps
+    from phme.analysis.tables import read_profile
+    from phme.storage.manifest import Manifest, is_sweep
+
+    curves: Curves = []
+    for time in args.time or [None]:
+        at_time: Curves = []
+        for label, source in sources.items():
+            if is_sweep(source):
+                at_time += sweeps.member_curves(Manifest.read(source), time)
+            else:
+                at_time.append((label, read_profile(source, time)))
+        curves += [
+            (label if s.time is None else f"{label}, $t$ = {s.time:.4g}", s) for label, s in at_time
+        ]
+        if args.exact:
+            runs = [snapshot for _, snapshot in at_time if "case" in snapshot.attributes]
+            curves += [("exact Euler", plots.exact_riemann(snapshot)) for snapshot in runs[:1]]
+    if not curves:
+        raise InputError("there are no snapshots to plot yet")
+    first = args.sources[0]
+    with_map = len(sources) == 1 and not wanted and (first / "switches").is_dir()
+    names = plots.field_names(curves, wanted)
+    if with_map and len(names) == 4:
+        names.append("sigma")
+    return plots.profile_figure(curves, names, first if with_map else None)

@@ -1,0 +1,168 @@
+"""`phme sweep`."""
+
+import argparse
+import math
+import os
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from phme.cli.options import add_case_arguments, duration, positive_integer
+from phme.cli.solve import STOPPED
+from phme.errors import InputError, PhmeError
+from phme.parallel.launch import launched_ranks, phme_command
+
+if TYPE_CHECKING:
+    from phme.storage.manifest import Manifest, Member
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_case_arguments(parser)
+    parser.epilog = "With a sweep's folder in place of CASE.yaml, it finishes that sweep."
+    parser.add_argument(
+        "--vary",
+        action="append",
+        default=[],
+        metavar="KEY=VALUES",
+        help="a list (gas.kn=0.05,0.5) or a range (gas.kn=log:1e-3:10:9); several give all combinations",
+    )
+    parser.add_argument(
+        "--out", type=Path, metavar="DIR", help="the sweep's folder (default: CASE.sweep)"
+    )
+    parser.add_argument(
+        "--ranks", type=positive_integer, default=1, metavar="N", help="MPI ranks per member"
+    )
+    parser.add_argument(
+        "--jobs",
+        type=positive_integer,
+        metavar="N",
+        help="members at once here (default: cores / ranks)",
+    )
+    parser.add_argument(
+        "--slurm", action="store_true", help="write a job array in place of running here"
+    )
+    parser.add_argument("--submit", action="store_true", help="write the job array and submit it")
+    parser.add_argument(
+        "--time", type=duration, default=3600.0, metavar="1h", help="time limit of each SLURM job"
+    )
+    parser.add_argument(
+        "--site", type=Path, metavar="FILE", help="site settings (default: slurm/site.sh if there)"
+    )
+    parser.add_argument("--status", action="store_true", help="only show each member's state")
+    parser.add_argument(
+        "--collect", action="store_true", help="only write results.csv, sweep.nc and profiles.png"
+    )
+    parser.add_argument(
+        "--plot", metavar="RESULT,...", help="also plot these results against the varied key"
+    )
+
+
+def execute(args: argparse.Namespace) -> int:
+    from phme.storage.manifest import Manifest
+    from phme.sweep import local, plan
+
+    if launched_ranks() > 1:
+        raise InputError("start 'phme sweep' without mpirun; --ranks sets the ranks of each member")
+    if args.status or args.collect:
+        manifest = Manifest.read(_folder(args))
+        return _collect(manifest, args.plot) if args.collect else _show_states(manifest)
+    on_cluster = args.slurm or args.submit
+    manifest = _plan(args, on_cluster)
+    plan.write_sweep(manifest)
+    todo = [m for m in manifest.members if manifest.state_of(m) not in ("finished", "running")]
+    if on_cluster:
+        return _hand_to_slurm(manifest, todo, args)
+    print(f"{len(todo)} of {len(manifest.members)} members to run, in {manifest.path}", flush=True)
+    cores = (
+        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    )
+    if not local.run_members(manifest, todo, args.ranks, args.jobs or max(cores // args.ranks, 1)):
+        print("stopped; the same command finishes the sweep")
+        return STOPPED
+    states = [manifest.state_of(member) for member in manifest.members]
+    if "finished" in states:
+        _collect(manifest, args.plot)
+    if unfinished := len(states) - states.count("finished"):
+        raise PhmeError(f"{unfinished} of {len(states)} members did not finish")
+    return 0
+
+
+def _folder(args: argparse.Namespace) -> Path:
+    return Path(args.case if args.case.is_dir() else args.out or f"{args.case.stem}.sweep")
+
+
+def _plan(args: argparse.Namespace, on_cluster: bool) -> "Manifest":
+    from phme.case.estimate import node_memory
+    from phme.case.loading import open_case, overridden, parse_settings
+    from phme.storage.manifest import Manifest
+    from phme.sweep import plan, slurm, values
+
+    if on_cluster:
+        slurm.check_request(_folder(args), args.site, args.submit)
+    else:
+        phme_command(args.ranks)
+    if args.case.is_dir():
+        if args.vary or args.settings or args.out:
+            raise InputError(
+                "--vary, --set and --out go with a case file, not with a sweep's folder"
+            )
+        return Manifest.read(args.case)
+    if not args.vary:
+        raise InputError("say what to vary, as in --vary gas.kn=0.05,0.5,5")
+    document = overridden(open_case(args.case), parse_settings(args.settings))
+    memory = node_memory() * (math.ceil(args.ranks / 8) if on_cluster else 1)
+    return plan.plan_sweep(
+        document, values.parse_axes(args.vary), _folder(args), args.ranks, memory
+    )
+
+
+def _hand_to_slurm(manifest: "Manifest", todo: "list[Member]", args: argparse.Namespace) -> int:
+    from phme.sweep import slurm
+
+    queued = slurm.queued_tasks(manifest)
+    todo = [member for member in todo if member.number not in queued]
+    if not todo:
+        print(f"nothing to submit: every member of {manifest.path} is finished, running or queued")
+        return 0
+    slurm.write_scripts(manifest, todo, args.ranks, args.time, args.site)
+    folder = shlex.quote(str(manifest.path))
+    if args.submit:
+        print(f"submitted job {slurm.submit(manifest)} with {len(todo)} members")
+    else:
+        print(
+            f"wrote {manifest.path / slurm.SCRIPT} for {len(todo)} members; check site.sh beside it, then:"
+        )
+        print(f"    cd {folder} && ./submit {slurm.SCRIPT}")
+    print(f"follow it with 'phme sweep {folder} --status', and gather it with --collect")
+    return 0
+
+
+def _show_states(manifest: "Manifest") -> int:
+    from phme.sweep.slurm import queued_tasks
+
+    queued = queued_tasks(manifest)
+    for member in manifest.members:
+        state = manifest.state_of(member)
+        state = (
+            "queued" if member.number in queued and state not in ("running", "finished") else state
+        )
+        print(f"{state:9}{member.label():30}  {manifest.folder_of(member)}")
+    return 0
+
+
+def _collect(manifest: "Manifest", results: str | None) -> int:
+    from phme.analysis import plots, style, sweeps
+    from phme.analysis.datasets import load
+    from phme.analysis.export import export
+    from phme.storage.slabs import write_text
+
+    written = [manifest.path / name for name in ("results.csv", "sweep.nc", "profiles.png")]
+    write_text(written[0], sweeps.results_csv(sweeps.result_rows(manifest)))
+    export(load(manifest.path), written[1])
+    curves = sweeps.member_curves(manifest, None)
+    style.save(plots.profile_figure(curves, plots.field_names(curves, None)), written[2])
+    if results:
+        written.append(manifest.path / "results.png")
+        style.save(sweeps.result_figure(manifest, results.split(",")), written[3])
+    print("wrote", ", ".join(map(str, written)))
+    return 0

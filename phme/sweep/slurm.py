@@ -1,0 +1,113 @@
+"""Write a sweep's job array from the template, and submit it.
+
+Of all that the user typed, only checked values and one quoted path enter the scripts.
+"""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from phme.errors import InputError, PhmeError
+from phme.shipped import slurm_templates
+from phme.storage.manifest import Manifest, Member
+from phme.storage.slabs import write_text, writing
+
+SCRIPT = "sweep.sbatch"
+
+
+def check_request(out: Path, site: Path | None, submit: bool) -> None:
+    if re.search(r"[\x00-\x1f\x7f\\%]", str(out.resolve())):
+        raise InputError(
+            f"SLURM cannot work in {str(out.resolve())!r}: the path has a line break, % or \\"
+        )
+    if site is not None and not site.is_file():
+        raise InputError(f"--site: there is no file {site}")
+    if submit and shutil.which("sbatch") is None:
+        raise InputError("--submit needs sbatch, which is not on the PATH")
+
+
+def _ranges(indices: list[int]) -> str:
+    """0-3,7"""
+    present = set(indices)
+    starts = [i for i in indices if i - 1 not in present]
+    stops = [i for i in indices if i + 1 not in present]
+    return ",".join(str(a) if a == b else f"{a}-{b}" for a, b in zip(starts, stops, strict=True))
+
+
+def _replace_line(text: str, start: str, value: str) -> str:
+    return re.sub(rf"(?m)^{re.escape(start)}.*$", lambda _: start + value, text, count=1)
+
+
+def write_scripts(
+    manifest: Manifest, members: list[Member], ranks: int, limit: float, site: Path | None
+) -> None:
+    templates, out, minutes = slurm_templates(), manifest.path, max(round(limit / 60), 1)
+    script = (templates / SCRIPT).read_text(encoding="utf-8")
+    head, _, rest = script.partition("# --- members")
+    script = f"{head}# --- members\ncd {shlex.quote(str(out.resolve()))} || exit 1\n"
+    script += 'members=(cases/"$(printf %04d "$SLURM_ARRAY_TASK_ID")"_*.yaml)\n'
+    script += 'case_file=${members[0]}\nout=runs/$(basename "$case_file" .yaml)\nsettings=()\n# ---'
+    script += rest.partition("\n# ---")[2]
+    script = _replace_line(script, "#SBATCH --array=", _ranges(sorted(m.number for m in members)))
+    script = _replace_line(script, "#SBATCH --ntasks=", str(ranks))
+    script = _replace_line(script, "#SBATCH --time=", f"{minutes // 60}:{minutes % 60:02d}:00")
+    script = _replace_line(script, "#SBATCH --signal=B:USR1@", str(min(6 * minutes, 180)))
+    script = _replace_line(script, "# Submit with: ", f"./submit {SCRIPT}")
+    script = _replace_line(script, "scripts=", shlex.quote(str(out.resolve())))
+    write_text(out / SCRIPT, script)
+    for name in ("job.sh", "submit"):
+        write_text(out / name, (templates / name).read_text(encoding="utf-8"))
+    with writing(out):
+        (out / "submit").chmod(0o755)
+    _write_site(out / "site.sh", site)
+
+
+def _write_site(target: Path, site: Path | None) -> None:
+    """The given settings, else those that are there already, else slurm/site.sh, else the template."""
+    if site is None and target.exists():
+        return
+    if site is None and Path("slurm/site.sh").is_file():
+        site = Path("slurm/site.sh")
+    if site is not None:
+        write_text(target, site.read_text(encoding="utf-8", errors="replace"))
+    else:
+        template = (slurm_templates() / "site.sh").read_text(encoding="utf-8")
+        write_text(target, _replace_line(template, "default_python=", shlex.quote(sys.executable)))
+
+
+def queued_tasks(manifest: Manifest) -> set[int]:
+    """The array tasks of earlier submissions that are still waiting or running."""
+    record = manifest.path / "jobs.txt"
+    if not record.exists() or shutil.which("squeue") is None:
+        return set()
+    jobs = set(record.read_text().split())
+    listing = subprocess.run(
+        ["squeue", "--me", "-h", "-r", "-o", "%F %K"], capture_output=True, text=True, check=False
+    )
+    pairs = (line.split() for line in listing.stdout.splitlines())
+    return {
+        int(pair[1]) for pair in pairs if len(pair) == 2 and pair[0] in jobs and pair[1].isdecimal()
+    }
+
+
+def submit(manifest: Manifest) -> str:
+    """Returns the job's id."""
+    command = ["bash", "submit", "--parsable", SCRIPT]
+    done = subprocess.run(
+        command,
+        cwd=manifest.path,
+        capture_output=True,
+        text=True,
+        env=dict(os.environ),
+        check=False,
+    )
+    found = re.search(r"(\d+)(;\S+)?\s*$", done.stdout)
+    if done.returncode or found is None:
+        raise PhmeError(f"sbatch failed: {done.stderr.strip() or done.stdout.strip()}")
+    with writing(manifest.path), open(manifest.path / "jobs.txt", "a") as record:
+        print(found[1], file=record)
+    return found[1]

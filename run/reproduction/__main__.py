@@ -1,0 +1,30 @@
+import argparse
+import importlib
+from pathlib import Path
+
+from phme.parallel.launch import limit_threads
+
+PARTS = ("paper", "flows", "limits")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="run/reproduce")
+    parser.add_argument(
+        "parts",
+        nargs="*",
+        metavar="PART",
+        default=PARTS[:2],
+        help="paper, flows (walls and shocks) or limits (the map of methods); default: paper flows",
+    )
+    parser.add_argument("--out", type=Path, default=Path("reproduce.out"), metavar="DIR")
+    args = parser.parse_args()
+    if unknown := set(args.parts) - set(PARTS):
+        parser.error(f"there is no part '{unknown.pop()}'; choose from {', '.join(PARTS)}")
+    limit_threads()
+    for part in args.parts:
+        importlib.import_module(f"reproduction.{part}").reproduce(args.out)
+    print(f"\nFigures and tables are in {args.out}")
+
+
+if __name__ == "__main__":
+    main()

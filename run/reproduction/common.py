@@ -1,0 +1,73 @@
+"""Run many cases side by side, and print tables."""
+
+import contextlib
+import os
+import time
+from collections.abc import Iterable, Mapping
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from phme.analysis.runs import Snapshot, snapshot_at
+from phme.control.job import run_job
+from phme.control.log import Log
+from phme.control.signals import Signals
+from phme.control.startup import Options
+from phme.errors import DivergedError
+from phme.parallel.team import Team
+from phme.shipped import example_cases
+from phme.storage.folder import RunFolder
+
+
+class Experiment(NamedTuple):
+    example: str
+    overrides: dict[str, Any]
+
+
+class Outcome(NamedTuple):
+    folder: Path
+    summary: dict[str, Any]
+
+    def at(self, moment: float | None = None) -> Snapshot:
+        return snapshot_at(self.folder, moment)
+
+
+def run_one(experiment: Experiment, folder: Path) -> Outcome:
+    """Warnings and a divergence are results here; the summary has them."""
+    case, options, log = (
+        example_cases()[experiment.example],
+        Options(overwrite=True),
+        Log(False, True),
+    )
+    with contextlib.suppress(DivergedError):
+        run_job(
+            Team(), case, experiment.overrides, folder, options, log, Signals(), time.monotonic()
+        )
+    return Outcome(folder, RunFolder(folder).read_summary() or {})
+
+
+def run_all(experiments: Mapping[Any, Experiment], out: Path) -> dict[Any, Outcome]:
+    """The keys are tuples, which name the folders."""
+    print(
+        f"\nRunning {len(experiments)} cases; each kind of solver is compiled on its first use",
+        flush=True,
+    )
+    folders = [out / "runs" / "_".join(map(str, key)).replace(" ", "-") for key in experiments]
+    with ProcessPoolExecutor(min(os.cpu_count() or 1, 8)) as pool:
+        return dict(zip(experiments, pool.map(run_one, experiments.values(), folders), strict=True))
+
+
+def show_table(out: Path, title: str, header: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
+    """Print a Markdown table, and save it under its title's first words."""
+    cells = [list(header), *([str(cell) for cell in row] for row in rows)]
+    lines = ["| " + " | ".join(row) + " |" for row in cells]
+    lines.insert(1, "|" + " --- |" * len(cells[0]))
+    text = f"{title}\n\n" + "\n".join(lines) + "\n"
+    (out / f"{title.partition(':')[0].lower().replace(' ', '_')}.md").write_text(
+        text, encoding="utf-8"
+    )
+    print(f"\n{text}", end="", flush=True)
+
+
+def brief(error: float) -> str:
+    return f"{error:.1e}".replace("e-0", "e-")
