@@ -17,12 +17,8 @@ DEGREE = (0, 2, 1, 2, 3)
 # Rows of notes that the predictor and the faces leave for the update. The last three have one
 # row per distribution: the non-conservative product inside a cell, and each side's share of it
 # at a face.
-HALF_U, HALF_THETA, KEEP, GAIN, SLOW_KEEP, SLOW_GAIN, INSIDE, TO_LEFT, TO_RIGHT = (
-    *range(7),
-    11,
-    16,
-)
-NOTE_ROWS = 21
+HALF_U, HALF_THETA, KEEP, GAIN, SLOW_KEEP, SLOW_GAIN = range(6)
+INSIDE, TO_LEFT, TO_RIGHT, NOTE_ROWS = range(6, 22, 5)
 SCRATCH_BUFFERS = 6
 
 # An order switch is four doubles: step, time, cell, new order.
@@ -37,7 +33,7 @@ MODEL = record(
         bounded_count failed_closures
     """,
     reals="""
-        eps1 eps2 fluid_wave kinetic_wave
+        eps1 eps2 crossing_time lasting_filter filter_strength fluid_wave kinetic_wave
         bounded_first_time bounded_last_time bounded_left bounded_right
     """,
 )

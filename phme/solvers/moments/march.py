@@ -31,7 +31,7 @@ from phme.solvers.moments.faces import conserved_flux, face_fluxes, wave_factor
 from phme.solvers.moments.layout import DEGREE, FLUID_ORDER, H
 from phme.solvers.moments.predictor import predict
 from phme.solvers.moments.switching import switch_orders
-from phme.solvers.moments.update import update
+from phme.solvers.moments.update import set_filter_strength, update
 from phme.solvers.moments.walls import wall_flux
 from phme.solvers.packing import block_of
 from phme.solvers.stepping import (
@@ -55,6 +55,7 @@ def march(grid: Record, model: Record, hybrid: object, shear: object, walls: obj
         span = begin_step(grid)
         _accelerate(grid, span, shear)
         fill_boundaries(grid)
+        set_filter_strength(grid, model)
         speed, kinetic_cells = _sweep(grid, model, span, hybrid, shear, walls)
         _accelerate(grid, span, shear)
         going = end_step(grid, speed, kinetic_cells)

@@ -19,6 +19,7 @@ from phme.solvers.store import Compile, aligned_zeros
 FLUID_NANOSECONDS = 30.0
 _TOLERATED_TRUNCATION = 1.5e-3
 _TOLERATED_BOUNDED_SHARE = 0.02
+_WALL_FILTER_CELLS = 2  # between walls, the filter ends up as weak as on so coarse a grid
 _FILTER_ORDER = 40  # above this order the filter stays where it is
 
 
@@ -61,6 +62,8 @@ class MomentSolver(Solver):
         model["fluid_wave"] = tables.fastest_wave(FLUID_ORDER)
         model["kinetic_wave"] = tables.fastest_wave(method.order)
         model["bounded_first_time"] = model["bounded_left"] = math.inf
+        model["crossing_time"] = problem.length / math.sqrt(survey.coldest)
+        model["lasting_filter"] = _WALL_FILTER_CELLS / problem.cells if any(emitting) else 1.0
         self._attach_tables()
         self._events = np.zeros((0, layout.EVENT_SIZE))
         features = self._hybrid, survey.shear, any(emitting)

@@ -3,9 +3,10 @@
 from math import inf, sqrt
 from typing import NamedTuple
 
+from phme.jit.elementary import exp
 from phme.jit.marks import Mask, Vec, kernel
 from phme.jit.memory import Record, Rows, right_neighbours, table_at
-from phme.jit.vector import any_lane, lane_max, lane_sum, splat, where
+from phme.jit.vector import in_lane, any_lane, lane_max, lane_sum, splat, where
 from phme.physics.collisions import Decay, relax
 from phme.physics.conservation import Gas, after_fluxes
 from phme.physics.hermite import Frame, add_higher_terms, empty_window, shift_between, shifted
@@ -50,6 +51,17 @@ class Finish(NamedTuple):
 
 
 @kernel
+def set_filter_strength(grid: Record, model: Record) -> None:
+    """s = s∞ + exp(-(t/T)²), at most 1.
+
+    After a jump, the full filter keeps the series from ringing. Between walls it would blur the
+    lasting jump at v = 0, so there it fades within a few crossing times T.
+    """
+    age = grid.time / model.crossing_time
+    model.filter_strength = min(model.lasting_filter + in_lane(exp(splat(-age * age)), 0), 1.0)
+
+
+@kernel
 def update(
     grid: Record, model: Record, block: int, orders: Orders, work: Work, after: Work, shear: object
 ) -> None:
@@ -68,7 +80,7 @@ def update(
     weight = splat(0.0) if model.paper else decay.gain
     lag = Frame(weight * (notes[HALF_U] - new.u), 0.5 * weight * (notes[HALF_THETA] - new.theta))
     thermal = sqrt(new.theta)
-    finish = Finish(decay, lag, thermal, 4.0 * nu * thermal)
+    finish = Finish(decay, lag, thermal, 4.0 * nu * model.filter_strength * thermal)
     transverse = thermal + abs(new.uy)
     bounded = owned & ~owned
     for function in range(function_count(shear)):
@@ -152,7 +164,7 @@ def _finish(
 
     Collisions took c = f* - f in the half-step frame, not the new one. To second order that costs
     f_k ← f_k - φ ((u½ - u′) c_{k-1} + ½(θ½ - θ′) c_{k-2}). Then, for k ≥ 5, f_k is divided by
-    1 + 4ν√θ (k/k₀)⁸ and held within ± scale θ^(k/2)/√k!.
+    1 + 4sν√θ (k/k₀)⁸ and held within ± scale θ^(k/2)/√k!.
     """
     weights = table_at(model.filter_weights + 8 * degree * (model.order + 1))
     scales = table_at(model.inverse_root_factorials)
