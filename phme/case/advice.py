@@ -28,16 +28,9 @@ def dvm_command(case_file: Path, out: Path, ranks: int, settings: Sequence[str] 
 
 
 def advice_for(problem: Problem, survey: Survey, command: str) -> list[str]:
-    advice = []
     if problem.case.method.uses_moments and (reason := _beyond_moments(problem, survey)):
-        advice.append(
-            f"this case is likely beyond the moment method: {reason}. Use dvm:\n    {command}"
-        )
-    if late := [time for time in problem.case.output.times if time > problem.case.time.end]:
-        advice.append(
-            f"output.times: {', '.join(f'{t:g}' for t in late[:5])} is after time.end, and is left out"
-        )
-    return advice
+        return [f"this case is likely beyond the moment method: {reason}. Use dvm:\n    {command}"]
+    return []
 
 
 def _beyond_moments(problem: Problem, survey: Survey) -> str | None:
@@ -60,3 +53,8 @@ def _beyond_moments(problem: Problem, survey: Survey) -> str | None:
     if types & {"wall", "reservoir"} and problem.force_y and survey.rarefaction > 2.5:
         return "in so rarefied a channel, the slow particles that carry the flow are not resolved"
     return None
+
+
+def remarks_on(problem: Problem) -> list[str]:
+    late = [f"{time:g}" for time in problem.case.output.times if time > problem.case.time.end]
+    return [f"output.times after time.end are left out: {', '.join(late[:5])}"] if late else []

@@ -4,6 +4,7 @@ import io
 import re
 import warnings
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -58,6 +59,8 @@ def parse_document(text: str, name: str) -> Document:
     for number, line in enumerate(lines, 1):
         if re.match(r" *\t\s*[^\s#]", line):
             raise InputError(f"{name}, line {number}: indented with a tab; YAML needs spaces")
+        if len(re.findall(r"[\[{]", line)) - len(re.findall(r"[\]}]", line)) > 5 * DEEPEST_NESTING:
+            raise InputError(f"{name}, line {number}: nested more than {DEEPEST_NESTING} deep")
     walker = _Walker(Document(None, name))
     try:
         with warnings.catch_warnings():
@@ -142,7 +145,7 @@ def _has_decimal_commas(sequence: Node) -> bool:
     items = sequence.value
     if not sequence.flow_style or not all(isinstance(item, ScalarNode) for item in items):
         return False
-    pairs = list(zip(items, items[1:], strict=False))
+    pairs = list(pairwise(items))
     tight = [(a, b) for a, b in pairs if b.start_mark.index - a.end_mark.index == 1]
     split = any(re.fullmatch(r"[-+]?\d+,\d+(e.*)?", f"{a.value},{b.value}") for a, b in tight)
     return split and (len(tight) < len(pairs) or any(";" in item.value for item in items))

@@ -11,14 +11,8 @@ VHS_TEMPERATURE = 273.15
 
 class Species(NamedTuple):
     mass: float  # of a molecule, kg
-    diameter: float  # at VHS_TEMPERATURE, m
+    viscosity: float  # at VHS_TEMPERATURE, Pa s
     omega: float
-
-    @property
-    def viscosity(self) -> float:
-        """μ = 15 √(π m k T) / (2π d² (5 - 2ω)(7 - 2ω)) at VHS_TEMPERATURE, in Pa s."""
-        momentum = math.sqrt(math.pi * self.mass * BOLTZMANN * VHS_TEMPERATURE)
-        return momentum / (2 * math.pi * self.diameter**2) * vhs_factor(self.omega)
 
 
 def vhs_factor(omega: float) -> float:
@@ -27,11 +21,11 @@ def vhs_factor(omega: float) -> float:
 
 # G. A. Bird, Molecular Gas Dynamics and the Direct Simulation of Gas Flows (1994), appendix A.
 SPECIES = {
-    "helium": Species(6.65e-27, 2.33e-10, 0.66),
-    "neon": Species(33.5e-27, 2.77e-10, 0.66),
-    "argon": Species(66.3e-27, 4.17e-10, 0.81),
-    "krypton": Species(139.1e-27, 4.76e-10, 0.80),
-    "xenon": Species(218.0e-27, 5.74e-10, 0.85),
+    "helium": Species(6.65e-27, 1.865e-5, 0.66),
+    "neon": Species(33.5e-27, 2.975e-5, 0.66),
+    "argon": Species(66.3e-27, 2.117e-5, 0.81),
+    "krypton": Species(139.1e-27, 2.328e-5, 0.80),
+    "xenon": Species(218.0e-27, 2.107e-5, 0.85),
 }
 
 # Each kind of quantity: its powers of the length, density and speed scales, and its SI unit.

@@ -348,7 +348,7 @@ class Case(Section):
 
     def as_dict(self) -> dict[str, Any]:
         """The case with its defaults filled in, as plain data that gives the same case again."""
-        return dict(_lists(self.model_dump(exclude_none=True)))
+        return dict(_lists(self.model_dump(exclude_none=True, warnings=False)))
 
 
 def _lists(value: Any) -> Any:

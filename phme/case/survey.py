@@ -18,6 +18,7 @@ from phme.physics.riemann import GAMMA, State, pushed_temperature, star_state
 _CHUNK = 1 << 15
 _TIME_SAMPLES = 4099  # a prime, so that a periodic formula is not sampled at one phase only
 _LEAST_AMPLITUDE = 1e-9  # keeps the switching thresholds above round-off
+_JUMP = 1e100
 _TAIL = 6.0  # thermal speeds that the velocity grid reaches beyond the flow
 
 
@@ -26,6 +27,7 @@ class Survey:
     """All in scaled units."""
 
     amplitude: float  # of the disturbance, relative and at most 1
+    roughness: float  # the largest step from cell to cell at the start, over the amplitude
     shear: bool
     uy_reference: float  # solvers measure uy from this, so that a uniform shift changes nothing
     speed: float  # the largest |u| to expect
@@ -80,7 +82,11 @@ def _chunks(cells: int) -> Iterator[tuple[int, int]]:
 def survey_of(problem: Problem) -> Survey:
     seen = _Extremes()
     for start, stop in _chunks(problem.cells):
-        seen.add_gas(problem.initial(start, stop))
+        gas = problem.initial(max(start - 1, 0), stop)
+        seen.add_gas(gas)
+        seen.add(
+            **{f"{name} step": np.abs(np.diff(values)) for name, values in gas._asdict().items()}
+        )
         seen.add(tau=problem.relaxation_scale(np.arange(start, stop)))
     uy_reference = 0.5 * (seen.low["uy"] + seen.high["uy"])
     _add_boundaries(problem, seen)
@@ -104,6 +110,7 @@ def survey_of(problem: Problem) -> Survey:
     count, limits = _velocity_grid(problem, types, (low, high), hottest, coldest, tau)
     return Survey(
         amplitude=min(max(amplitude, _LEAST_AMPLITUDE), 1.0),
+        roughness=_roughness(problem, seen, types) / max(amplitude, _LEAST_AMPLITUDE),
         shear=seen.span("uy") > 0 or problem.force_y != 0,
         uy_reference=uy_reference,
         speed=max(abs(low), abs(high)),
@@ -116,6 +123,18 @@ def survey_of(problem: Problem) -> Survey:
         velocities=count,
         velocity_range=limits,
     )
+
+
+def _roughness(problem: Problem, seen: _Extremes, types: set[str]) -> float:
+    """Any boundary that sends in other particles than leave counts as a jump."""
+    if not types <= {"outflow", "periodic"}:
+        return _JUMP
+    steps = np.array([seen.high[f"{name} step"] for name in Profile._fields])
+    if problem.periodic:
+        ends = np.subtract(problem.initial(0, 1), problem.initial(problem.cells - 1, problem.cells))
+        steps = np.maximum(steps, np.abs(ends[:, 0]))
+    thermal = math.sqrt(seen.low["theta"])
+    return float((steps / [seen.low["rho"], thermal, seen.low["theta"], thermal]).max())
 
 
 def _add_boundaries(problem: Problem, seen: _Extremes) -> None:
@@ -200,7 +219,7 @@ def _velocity_spacing(problem: Problem, types: set[str], thermal: float, tau: fl
     spacing = 0.6 * thermal
     if types & {"wall", "reservoir"}:
         rarefaction = problem.length / (tau * thermal)
-        spacing = 0.15 * thermal * min(max(math.sqrt(rarefaction), 0.25), 1.0)
+        spacing = 0.12 * thermal * min(max(math.sqrt(rarefaction), 0.25), 1.0)
     if problem.case.time.steady is None and problem.case.shock is None:
         times = problem.end_time * np.geomspace(1e-6, 1, 400)
         collided = 0.02 * thermal * np.exp(np.minimum(times / tau, 50))

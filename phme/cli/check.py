@@ -19,7 +19,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> None:
     from phme.case import estimate
-    from phme.case.advice import advice_for, dvm_command
+    from phme.case.advice import advice_for, dvm_command, remarks_on
     from phme.case.document import to_yaml
     from phme.case.loading import examine, open_case, overridden, parse_settings
     from phme.case.problem import Problem
@@ -45,5 +45,7 @@ def execute(args: argparse.Namespace) -> None:
     settings = [word for setting in args.settings for word in ("--set", setting)]
     command = dvm_command(args.case, Path(f"{args.case.stem}.out"), 1, settings)
     log = Log(speaking=True, quiet=False)
+    for text in remarks_on(problem):
+        print(f"# {text}")
     for text in advice_for(problem, survey, command):
         log.warn(text)

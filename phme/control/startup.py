@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from phme import __version__
-from phme.case.advice import advice_for, dvm_command
+from phme.case.advice import advice_for, dvm_command, remarks_on
 from phme.case.document import to_yaml
 from phme.case.estimate import node_memory
 from phme.case.loading import open_case, validated
@@ -171,5 +171,7 @@ def announce(team: Team, problem: Problem, start: Start, folder: RunFolder, log:
     if start.saved is not None:
         verb, ledger = "resuming" if start.resumed else "restarting", start.ledger
         log.say(f"{verb} from {start.saved.path} at t = {ledger.case_time:g}, step {ledger.step}")
+    for text in remarks_on(problem):
+        log.say(text)
     for text in advice_for(problem, survey, dvm_command(folder.case, folder.path, team.size)):
         log.warn(text)

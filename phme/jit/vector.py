@@ -26,8 +26,14 @@ from phme.jit.target import LANES
 
 Emitter: TypeAlias = Callable[..., Any]
 
-DOUBLES = ir.VectorType(ir.DoubleType(), LANES)
-_INTEGERS = ir.VectorType(ir.IntType(64), LANES)
+
+def _lanes_of(element: Any) -> Any:
+    """A width of 1 is plain scalar code: LLVM cannot compile some vectors of one element."""
+    return ir.VectorType(element, LANES) if LANES > 1 else element
+
+
+DOUBLES, _INTEGERS = _lanes_of(ir.DoubleType()), _lanes_of(ir.IntType(64))
+_SUFFIX = f"v{LANES}f64" if LANES > 1 else "f64"
 
 
 class _VecType(types.Type):
@@ -43,13 +49,26 @@ vec = _VecType("Vec")
 mask = _MaskType("Mask")
 register_model(_VecType)(lambda manager, kind: models.PrimitiveModel(manager, kind, DOUBLES))
 register_model(_MaskType)(
-    lambda manager, kind: models.PrimitiveModel(manager, kind, ir.VectorType(ir.IntType(1), LANES))
+    lambda manager, kind: models.PrimitiveModel(manager, kind, _lanes_of(ir.IntType(1)))
 )
 
 
 def shuffle(builder: Any, first: Any, second: Any, lanes: list[int]) -> Any:
+    if LANES == 1:
+        return second if lanes[0] else first
     indices = ir.Constant(ir.VectorType(ir.IntType(32), LANES), lanes)
     return builder.shuffle_vector(first, second, indices)
+
+
+def _in_all_lanes(builder: Any, value: Any) -> Any:
+    if LANES == 1:
+        return value
+    single = builder.insert_element(_lanes_of(value.type)(ir.Undefined), value, ir.IntType(32)(0))
+    return shuffle(builder, single, single, [0] * LANES)
+
+
+def _extract(builder: Any, value: Any, lane: Any) -> Any:
+    return builder.extract_element(value, lane) if LANES > 1 else value
 
 
 def call_llvm(builder: Any, name: str, result: Any, *args: Any) -> Any:
@@ -59,13 +78,11 @@ def call_llvm(builder: Any, name: str, result: Any, *args: Any) -> Any:
 
 @lower_cast(types.Number, _VecType)
 def _broadcast(context: Any, builder: Any, source: Any, target: Any, value: Any) -> Any:
-    value = context.cast(builder, value, source, types.float64)
-    single = builder.insert_element(DOUBLES(ir.Undefined), value, ir.IntType(32)(0))
-    return shuffle(builder, single, single, [0] * LANES)
+    return _in_all_lanes(builder, context.cast(builder, value, source, types.float64))
 
 
 def _llvm_math(name: str) -> Emitter:
-    return lambda builder, *args: call_llvm(builder, f"llvm.{name}.v{LANES}f64", DOUBLES, *args)
+    return lambda builder, *args: call_llvm(builder, f"llvm.{name}.{_SUFFIX}", DOUBLES, *args)
 
 
 _multiply_add = _llvm_math("fmuladd")
@@ -165,7 +182,7 @@ def splat(builder: Any, value: Any) -> Any:
 
 @primitive(vec)
 def lane_numbers(builder: Any) -> Any:
-    return DOUBLES([float(lane) for lane in range(LANES)])
+    return DOUBLES([float(lane) for lane in range(LANES)] if LANES > 1 else 0.0)
 
 
 @primitive(vec, mask, vec, vec)
@@ -175,16 +192,18 @@ def where(builder: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
 
 @primitive(types.float64, vec, types.intp)
 def in_lane(builder: Any, value: Any, lane: Any) -> Any:
-    return builder.extract_element(value, lane)
+    return _extract(builder, value, lane)
 
 
 @primitive(types.boolean, mask, types.intp)
 def holds_in_lane(builder: Any, condition: Any, lane: Any) -> Any:
-    return builder.extract_element(condition, lane)
+    return _extract(builder, condition, lane)
 
 
 @primitive(types.boolean, mask)
 def any_lane(builder: Any, condition: Any) -> Any:
+    if LANES == 1:
+        return condition
     return call_llvm(builder, f"llvm.vector.reduce.or.v{LANES}i1", ir.IntType(1), condition)
 
 
@@ -194,7 +213,7 @@ def _fold(builder: Any, value: Any, combine: Emitter) -> Any:
         partner = shuffle(builder, value, value, [lane ^ half for lane in range(LANES)])
         value = combine(builder, value, partner)
         half //= 2
-    return builder.extract_element(value, ir.IntType(32)(0))
+    return _extract(builder, value, ir.IntType(32)(0))
 
 
 @primitive(types.float64, vec)
@@ -210,8 +229,7 @@ def lane_max(builder: Any, value: Any) -> Any:
 @primitive(vec, vec, types.int64)
 def shift_bits(builder: Any, value: Any, places: Any) -> Any:
     """The bits of each double, moved left (places > 0) or right, read as a double again."""
-    single = builder.insert_element(_INTEGERS(ir.Undefined), places, ir.IntType(32)(0))
-    left = shuffle(builder, single, single, [0] * LANES)
+    left = _in_all_lanes(builder, places)
     bits = builder.bitcast(value, _INTEGERS)
     moved = builder.select(
         builder.icmp_signed(">", places, places.type(0)),

@@ -19,7 +19,9 @@ from phme.solvers.store import Compile, aligned_zeros
 FLUID_NANOSECONDS = 30.0
 _TOLERATED_TRUNCATION = 1.5e-3
 _TOLERATED_BOUNDED_SHARE = 0.02
-_WALL_FILTER_CELLS = 2  # between walls, the filter ends up as weak as on so coarse a grid
+# Where the filter need not grow with the grid, it stays as weak as on so many cells.
+_WALL_FILTER_CELLS, _SMOOTH_FILTER_CELLS = 5, 100
+_ROUGH_FILTER = 20  # a step of 5% of the amplitude gets the full filter
 _FILTER_ORDER = 40  # above this order the filter stays where it is
 
 
@@ -63,7 +65,15 @@ class MomentSolver(Solver):
         model["kinetic_wave"] = tables.fastest_wave(method.order)
         model["bounded_first_time"] = model["bounded_left"] = math.inf
         model["crossing_time"] = problem.length / math.sqrt(survey.coldest)
-        model["lasting_filter"] = _WALL_FILTER_CELLS / problem.cells if any(emitting) else 1.0
+        if any(emitting):
+            model["lasting_filter"], model["fading_filter"] = (
+                _WALL_FILTER_CELLS / problem.cells,
+                1.0,
+            )
+        else:
+            model["lasting_filter"] = max(
+                _ROUGH_FILTER * survey.roughness, _SMOOTH_FILTER_CELLS / problem.cells
+            )
         self._attach_tables()
         self._events = np.zeros((0, layout.EVENT_SIZE))
         features = self._hybrid, survey.shear, any(emitting)

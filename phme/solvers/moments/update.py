@@ -6,7 +6,7 @@ from typing import NamedTuple
 from phme.jit.elementary import exp
 from phme.jit.marks import Mask, Vec, kernel
 from phme.jit.memory import Record, Rows, right_neighbours, table_at
-from phme.jit.vector import in_lane, any_lane, lane_max, lane_sum, splat, where
+from phme.jit.vector import any_lane, in_lane, lane_max, lane_sum, splat, where
 from phme.physics.collisions import Decay, relax
 from phme.physics.conservation import Gas, after_fluxes
 from phme.physics.hermite import Frame, add_higher_terms, empty_window, shift_between, shifted
@@ -52,13 +52,14 @@ class Finish(NamedTuple):
 
 @kernel
 def set_filter_strength(grid: Record, model: Record) -> None:
-    """s = s∞ + exp(-(t/T)²), at most 1.
+    """s = lasting + fading · exp(-(t/T)²), at most 1.
 
     After a jump, the full filter keeps the series from ringing. Between walls it would blur the
     lasting jump at v = 0, so there it fades within a few crossing times T.
     """
     age = grid.time / model.crossing_time
-    model.filter_strength = min(model.lasting_filter + in_lane(exp(splat(-age * age)), 0), 1.0)
+    fading = model.fading_filter * in_lane(exp(splat(-age * age)), 0)
+    model.filter_strength = min(model.lasting_filter + fading, 1.0)
 
 
 @kernel

@@ -1,0 +1,166 @@
+"""What the tests share: running phme as a user does, and reading what it wrote."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+import phme
+from phme.parallel.launch import mpi_launcher
+from phme.shipped import example_cases
+
+TESTS = Path(__file__).parent
+ROOT = TESTS.parent
+CASES = example_cases()
+TIMEOUT = 120
+
+# A tube that switches orders, rebalances and writes three snapshots, within a second.
+SMALL = {"domain.cells": 101, "method.order": 12, "output.times": [0.1]}
+
+
+def settings(overrides):
+    return [
+        word for key, value in overrides.items() for word in ("--set", f"{key}={json.dumps(value)}")
+    ]
+
+
+def command(*words, ranks=1, fault=None):
+    """With a fault, phme runs inside tests/saboteur.py, which arranges it first."""
+    program = ["-m", "phme"] if fault is None else [TESTS / "saboteur.py", fault]
+    launcher = [*mpi_launcher(), "-n", ranks] if ranks > 1 else []
+    return [str(word) for word in (*launcher, sys.executable, *program, *words)]
+
+
+def launch(words, env=None, **options):
+    pipe = subprocess.PIPE
+    environment = dict(os.environ) | (env or {})
+    return subprocess.Popen(
+        words,
+        env=environment,
+        stdin=subprocess.DEVNULL,
+        stdout=pipe,
+        stderr=pipe,
+        text=True,
+        **options,
+    )
+
+
+def family(pid):
+    """A process and all its descendants."""
+    parents = {}
+    for stat in Path("/proc").glob("[0-9]*/stat"):
+        try:
+            parents[int(stat.parent.name)] = int(stat.read_text().rpartition(")")[2].split()[1])
+        except OSError:
+            continue
+    found = [pid]
+    for member in found:
+        found += [child for child, parent in parents.items() if parent == member]
+    return found
+
+
+def kill(process):
+    for pid in reversed(family(process.pid)):
+        try:
+            os.kill(pid, signal.SIGKILL)
+        except ProcessLookupError:
+            continue
+    process.communicate()
+
+
+def finish(process, expect=0, timeout=TIMEOUT):
+    """Returns the output and the errors. A time-out is a failure."""
+    try:
+        out, err = process.communicate(timeout=timeout)
+    except subprocess.TimeoutExpired:
+        kill(process)
+        raise
+    assert expect is None or process.returncode == expect, (
+        f"exit {process.returncode}\n{out}\n{err}"
+    )
+    return out, err
+
+
+def cli(*words, ranks=1, fault=None, expect=0, env=None, timeout=TIMEOUT, **options):
+    out, err = finish(
+        launch(command(*words, ranks=ranks, fault=fault), env, **options), expect, timeout
+    )
+    assert fault is not None or "Traceback" not in err, err
+    return out + err
+
+
+def tube(out, overrides=None):
+    """The arguments for the small tube."""
+    return [CASES["shock_tube"], "--out", out, *settings(SMALL | (overrides or {}))]
+
+
+def solve(case, out, overrides=None, **options):
+    """Run an example by its name, or a dict, in this process."""
+    source = CASES[case] if isinstance(case, str) else case
+    return phme.run(
+        source,
+        out,
+        overrides=overrides,
+        **{"quiet": True, "overwrite": "resume" not in options} | options,
+    )
+
+
+def last(result):
+    """The final profiles."""
+    with h5py.File(sorted((result.out / "snapshots").glob("*.h5"))[-1]) as file:
+        return {name: file[name][:] for name in file}
+
+
+def l1(values, reference):
+    return np.abs(values - reference).sum() / np.abs(reference).sum()
+
+
+def coarsened(values, cells):
+    return values.reshape(cells, -1).mean(axis=1)
+
+
+def summary(folder):
+    return json.loads((Path(folder) / "summary.json").read_text())
+
+
+def checkpoints(folder):
+    return sorted((Path(folder) / "checkpoints").glob("*.h5"))
+
+
+def contents(folder):
+    """The bytes of every snapshot, of the order history and of the final state."""
+    folder, found = Path(folder), {}
+    for path in [*folder.glob("snapshots/*"), *folder.glob("switches/*"), checkpoints(folder)[-1]]:
+        with h5py.File(path) as file:
+            data = {name: file[name][:].tobytes() for name in file if name != "header"}
+            found[str(path.relative_to(folder))] = data | {
+                key: file.attrs[key] for key in ("time", "step")
+            }
+    return found
+
+
+def assert_same_run(first, second):
+    one, other = contents(first), contents(second)
+    assert one.keys() == other.keys()
+    different = [
+        (path, name) for path in one for name in one[path] if one[path][name] != other[path][name]
+    ]
+    assert not different
+
+
+def tree(folder):
+    return {path: path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}
+
+
+def wait_for(condition, timeout=TIMEOUT, pause=0.01):
+    deadline = time.monotonic() + timeout
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(pause)
+    return value

@@ -1,0 +1,75 @@
+"""Beyond the moment method: dvm copes, and a moment run is right or says that it is not."""
+
+import shlex
+from itertools import pairwise
+
+import pytest
+from helpers import CASES, cli, coarsened, l1, last, settings, solve, summary
+
+import phme
+
+HOT = {"initial.0": {"rho": 1, "theta": 10}, "time.end": 0.1, "output": None}
+HARD = {
+    "Mach 8": ("normal_shock", {"shock.mach": 8, "gas.omega": 0.72, "time": {"end": 5}}),
+    "temperature 10, Kn 0.01": ("shock_tube", HOT | {"gas.kn": 0.01}),
+    "temperature 10, Kn 1": ("shock_tube", HOT | {"gas.kn": 1}),
+    "density 100": ("shock_tube", {"initial.0.rho": 100, "output": None}),
+}
+
+
+@pytest.mark.parametrize("name", HARD)
+def test_dvm_converges_where_the_hybrid_says_to_use_it(name):
+    example, overrides = HARD[name]
+    runs = []
+    for cells in (100, 200, 400, 800):
+        result = solve(example, "out", overrides | {"method.name": "dvm", "domain.cells": cells})
+        assert not result.summary["warnings"]
+        runs.append(last(result)["theta"])
+    gaps = [l1(coarse, coarsened(fine, len(coarse))) for coarse, fine in pairwise(runs)]
+    assert all(b < 0.7 * a for a, b in pairwise(gaps)), gaps
+
+    assert "method.name=dvm" in cli("check", CASES[example], *settings(overrides))
+    assert "method.name=dvm" in cli(CASES[example], *settings(overrides), expect=None)
+
+
+def test_the_command_that_a_diverged_run_gives_works():
+    overrides = HOT | {"gas.kn": 1, "domain.cells": 100}
+    said = cli(CASES["shock_tube"], "--out", "my run", *settings(overrides), expect=3)
+    assert "diverged at t = " in said
+    assert summary("my run")["status"] == "diverged"
+    cli(*shlex.split(said.strip().splitlines()[-1])[3:])
+    assert summary("my run-dvm.out")["method"] == "dvm"
+    with pytest.raises(phme.DivergedError):
+        solve("shock_tube", "out", overrides)
+
+
+@pytest.mark.parametrize(
+    ("overrides", "words"),
+    [
+        (
+            {
+                "initial": [
+                    {"rho": 1, "u": 1, "theta": 1},
+                    {"x": [0, 1.5], "rho": 1, "u": -1, "theta": 1},
+                ]
+            },
+            "bound acted",
+        ),
+        ({"method.order": 8}, "does not resolve"),
+        ({"method.order": 4, "initial.0.rho": 1.001}, "does not resolve"),
+        ({"method.name": "dvm", "method.velocity_range": [-3, 3]}, "edge of the velocity range"),
+        ({"method.name": "dvm", "method.velocities": 10}, "too few"),
+    ],
+)
+def test_a_doubtful_result_ends_with_a_warning(overrides, words):
+    result = solve("shock_tube", "out", {"gas.kn": 1, "domain.cells": 300} | overrides)
+    assert any(words in warning for warning in result.summary["warnings"])
+
+
+@pytest.mark.parametrize("kn", [1e-3, 1e-2, 0.1, 1])
+def test_sods_tube_draws_no_warning(kn):
+    sod = {
+        "initial": [{"rho": 1, "p": 1}, {"x": [0, 1.5], "rho": 0.125, "p": 0.1}],
+        "domain.cells": 500,
+    }
+    assert not solve("shock_tube", "out", sod | {"gas.kn": kn}).summary["warnings"]

@@ -1,0 +1,167 @@
+"""Real ranks under mpirun: neither their number nor the partition may change one bit."""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import (
+    CASES,
+    SMALL,
+    TESTS,
+    assert_same_run,
+    cli,
+    finish,
+    launch,
+    settings,
+    solve,
+    summary,
+    tube,
+)
+from hypothesis import given
+from hypothesis import strategies as st
+
+from phme.bench.replay import History, Machine, replay
+from phme.parallel.launch import mpi_launcher
+from phme.parallel.partition import balanced_edges
+from phme.parallel.team import Team
+from phme.storage.folder import RunFolder
+
+pytestmark = pytest.mark.parallel
+
+MOVING_WALL = {
+    "boundaries.left.uy": "0.5*sin(9*t)",
+    "force": {"x": 0.1, "y": 0.2},
+    "time": {"end": 0.2},
+}
+MOVING_WALL |= {
+    "gas": {"kn": "0.002 + 0.02*x", "collision": "shakhov", "omega": 0.7},
+    "domain.cells": 53,
+    "method.order": 9,
+}
+VARIANTS = {
+    "periodic": ("shock_tube", SMALL | {"boundaries": "periodic", "gas.kn": 0.005}),
+    "paper scheme": (
+        "rarefactions",
+        SMALL | {"method.scheme": "paper", "boundaries.left": "specular"},
+    ),
+    "dvm": ("shock_tube", SMALL | {"method.name": "dvm", "boundaries": "periodic"}),
+    "euler": ("shock_tube", SMALL | {"method.name": "euler", "boundaries": "periodic"}),
+    "walls": ("couette", MOVING_WALL),
+    "dvm walls": ("couette", MOVING_WALL | {"method.name": "dvm"}),
+    "steady": ("heat_transfer", {"domain.cells": 9, "method.order": 8}),
+    "shock": ("normal_shock", {"domain.cells": 50, "time": {"end": 10}}),
+}
+
+
+@pytest.mark.parametrize("ranks", [2, 3, 4])
+def test_any_rank_count(ranks, unbroken):
+    cli(*tube("out"), ranks=ranks)
+    assert_same_run("out", unbroken)
+    assert summary("out")["kinetic_fraction"] == pytest.approx(
+        summary(unbroken)["kinetic_fraction"]
+    )
+
+
+@pytest.mark.parametrize(
+    ("name", "ranks"), [("periodic", 2), ("periodic", 4), *((name, 3) for name in VARIANTS)]
+)
+def test_every_solver_and_boundary(name, ranks):
+    example, overrides = VARIANTS[name]
+    alone = solve(example, "alone", overrides).summary
+    cli(CASES[example], "--out", "out", *settings(overrides), ranks=ranks)
+    assert_same_run("out", "alone")
+    for key in ("walls", "shock_thickness", "residual", "bounded_cell_steps"):
+        assert summary("out").get(key) == alone.get(key)
+
+
+@pytest.mark.parametrize("name", ["periodic", "walls"])
+def test_a_random_partition_at_every_step_in_small_messages(name):
+    example, overrides = VARIANTS[name]
+    solve(example, "alone", overrides)
+    arguments = CASES[example], "--out", "out", *settings(overrides | {"balance.every": 1})
+    cli(*arguments, ranks=4, fault="random_partitions:512")
+    assert_same_run("out", "alone")
+    assert (
+        len({tuple(edges) for _, _, edges in RunFolder(Path("out")).read_partitions()})
+        > 0.8 * summary("out")["steps"]
+    )
+
+
+def test_balancing_evens_out_the_lopsided_tube_and_changes_nothing():
+    for name in ("true", "false"):
+        cli(CASES["lopsided_tube"], "--out", name, "--set", f"balance.enabled={name}", ranks=4)
+    assert_same_run("true", "false")
+    assert summary("true")["imbalance"] <= 1.10 < 1.5 < summary("false")["imbalance"]
+    assert (
+        Path("true/run.log").read_text().count("rebalance at") == summary("true")["rebalances"] > 0
+    )
+    for name in ("true", "false"):
+        modelled = replay(History(Path(name)), 4, Machine(30, 200, 0, 0), balanced=name == "true")
+        assert (modelled["imbalance"], modelled["rebalances"]) == pytest.approx(
+            (summary(name)["imbalance"], summary(name)["rebalances"])
+        )
+
+
+@given(
+    st.lists(st.sampled_from([0.0, 1.0, 7.0, 1e9]), min_size=2, max_size=200), st.integers(1, 100)
+)
+def test_each_rank_gets_a_halos_width_whatever_the_costs(costs, ranks):
+    ranks = min(ranks, len(costs) // 2)
+    edges = balanced_edges(Team(), np.array(costs), 0, ranks)
+    assert (edges[0], edges[-1], len(edges)) == (0, len(costs), ranks + 1)
+    assert np.diff(edges).min() >= 2
+
+
+def test_as_few_cells_as_the_ranks_allow():
+    overrides = {"domain.cells": 8, "boundaries": "wall"}
+    cli(*tube("out", overrides), ranks=4)
+    assert_same_run("out", solve("shock_tube", "alone", SMALL | overrides).out)
+    assert "use at most 3" in cli(*tube("fewer", {"domain.cells": 7}), ranks=4, expect=2)
+    assert not Path("fewer").exists()
+
+
+@pytest.mark.parametrize("words", [["--set", "gas.kn=-1"], ["--no-such-flag"]])
+def test_bad_input_gives_one_message(words):
+    assert cli(*tube("out"), *words, ranks=3, expect=2).count("phme: error") == 1
+    assert not Path("out").exists()
+
+
+def _under_pytest_mpi(ranks, *options):
+    tests = [
+        sys.executable,
+        "-m",
+        "mpi4py",
+        "-m",
+        "pytest",
+        "-x",
+        "-q",
+        "--with-mpi",
+        "-p",
+        "no:cacheprovider",
+    ]
+    tests += ["--timeout-method", "thread", str(TESTS / "ranks"), *options]
+    out, _ = finish(launch([*mpi_launcher(), "-n", str(ranks), *tests], {"PHME_TEST_RANKS": "1"}))
+    assert out.count(" passed") == ranks
+    assert "skipped" not in out
+
+
+def test_the_parallel_parts_one_by_one():
+    _under_pytest_mpi(3)
+
+
+@pytest.mark.large
+def test_a_message_and_a_slab_past_2_gib():
+    _under_pytest_mpi(2, "-m", "large")
+
+
+@pytest.mark.large
+@pytest.mark.timeout(900)
+def test_64_ranks():
+    overrides = {"domain.cells": 1500, "time.end": 0.02, "checkpoint.every_steps": 200}
+    solve("lopsided_tube", "alone", overrides)
+    cli(CASES["lopsided_tube"], "--out", "out", *settings(overrides), ranks=64, timeout=800)
+    assert_same_run("out", "alone")
+    assert summary("out")["rebalances"] >= 1
+    modelled = replay(History(Path("alone")), 64, Machine(30, 200, 0, 0), balanced=True)
+    assert modelled["imbalance"] == pytest.approx(summary("out")["imbalance"])
