@@ -199,7 +199,8 @@ class Simulation:
             self.recorder.note_partition()
             self.ledger.rebalances += 1
             self.log.note(
-                f"rebalance at step {step}: imbalance {largest / mean:.3f} -> {proposal[1] / mean:.3f}"
+                f"rebalance at step {step}: "
+                f"imbalance {largest / mean:.3f} -> {proposal[1] / mean:.3f}"
             )
         self.ledger.seconds["balance"] += perf_counter() - began
 
@@ -243,7 +244,8 @@ class Simulation:
         if reason is None and summary.get("converged") is False:
             residual = "not yet measured" if ledger.residual is None else f"{ledger.residual:.2g}"
             log.warn(
-                f"not converged: at time.end the residual is {residual}; raise time.end and --resume"
+                f"not converged: at time.end the residual is {residual}. Raise time.end and "
+                "--resume; or, if the residual has levelled off, raise time.steady"
             )
         ending = f"stopped by {reason}; continue with --resume. Output" if reason else "output"
         log.say(f"{ending} is in {self.recorder.folder.path}")

@@ -37,7 +37,8 @@ def key_table():
                 default = "" if default is None else str(default).lower()
                 names = entry.get("enum") or entry.get("anyOf", [{}])[0].get("enum") or ()
                 choices = "".join(f" `{choice}`" for choice in names)
-                yield f"| `{prefix}{name}` | {default} | {entry['description']}{choices and ' One of' + choices + '.'} |"
+                meaning = entry["description"] + (choices and f" One of{choices}.")
+                yield f"| `{prefix}{name}` | {default} | {meaning} |"
 
     return "\n".join(["| Key | Default | Meaning |", "| --- | --- | --- |", *rows(schema, "")])
 

@@ -147,7 +147,8 @@ def test_an_interrupted_sweep_keeps_its_work():
 def slurm(tmp_path):
     """The environment of an array task, with an squeue and an scontrol that only answer and log."""
     scripts = {
-        "squeue": 'case "$*" in *%L*) echo "${LEFT:-1:00:00}";; *%T*) echo "${STATE:-RUNNING}";; esac',
+        "squeue": 'case "$*" in *%L*) echo "${LEFT:-1:00:00}";; '
+        '*%T*) echo "${STATE:-RUNNING}";; esac',
         "scontrol": f'echo "$*" >> {shlex.quote(str(tmp_path / "scontrol.log"))}',
     }
     (tmp_path / "bin").mkdir()

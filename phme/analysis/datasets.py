@@ -54,7 +54,7 @@ def _load_run(path: Path, only_last: bool = False) -> xr.Dataset:
 
 
 def _load_sweep(manifest: Manifest) -> xr.Dataset:
-    """Members that have not started are NaN. Steady runs end at their own times, so give their last."""
+    """Unstarted members are NaN. Steady runs end at their own times, so each gives its last."""
     steady = any("steady" in (member.case.get("time") or {}) for member in manifest.members)
     parts: list[xr.Dataset | None] = []
     for member in manifest.members:

@@ -140,7 +140,7 @@ class _Walker:
         return merged | own
 
 
-def _has_decimal_commas(sequence: Node) -> bool:
+def _has_decimal_commas(sequence: Any) -> bool:
     """[0,5, 1,5] has both tight and spaced commas. [0,5] alone is a plain pair."""
     items = sequence.value
     if not sequence.flow_style or not all(isinstance(item, ScalarNode) for item in items):

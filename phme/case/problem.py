@@ -73,7 +73,7 @@ class Problem:
         return kn * self._tau_per_kn
 
     def initial(self, start: int, stop: int) -> Profile:
-        """The cells' starting states. One that regions share gets their mass, momentum and energy."""
+        """The starting states. A cell that regions share gets their mass, momentum and energy."""
         state, filled = np.zeros((4, stop - start)), np.zeros(stop - start)
         for low, high, index in self._pieces:
             cells = np.arange(max(start, math.floor(low)), min(stop, math.ceil(high)))

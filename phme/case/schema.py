@@ -328,7 +328,7 @@ class Case(Section):
             self._fill(boundaries=Boundaries())
         for side, boundary in dict(self.boundaries or {}).items():
             if self.method.name == "euler" and boundary.type in ("wall", "reservoir"):
-                message = f"euler cannot feel a {boundary.type}; use specular or inflow, or another method"
+                message = f"euler cannot feel a {boundary.type}; use specular or inflow"
                 raise BadValueError(message, "boundaries", side)
             if boundary.type == "wall" and boundary.theta is None:
                 if self.gas.is_real:

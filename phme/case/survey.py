@@ -6,7 +6,7 @@ even when `time.end` has changed.
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,6 @@ from phme.physics.riemann import GAMMA, State, pushed_temperature, star_state
 _CHUNK = 1 << 15
 _TIME_SAMPLES = 4099  # a prime, so that a periodic formula is not sampled at one phase only
 _LEAST_AMPLITUDE = 1e-9  # keeps the switching thresholds above round-off
-_JUMP = 1e100
 _TAIL = 6.0  # thermal speeds that the velocity grid reaches beyond the flow
 
 
@@ -27,7 +26,6 @@ class Survey:
     """All in scaled units."""
 
     amplitude: float  # of the disturbance, relative and at most 1
-    roughness: float  # the largest step from cell to cell at the start, over the amplitude
     shear: bool
     uy_reference: float  # solvers measure uy from this, so that a uniform shift changes nothing
     speed: float  # the largest |u| to expect
@@ -42,7 +40,7 @@ class Survey:
 
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> "Survey":
-        return cls(**values | {"velocity_range": tuple(values["velocity_range"])})
+        return replace(cls(**values), velocity_range=tuple(values["velocity_range"]))
 
     def velocity_grid(self) -> np.ndarray:
         """The midpoints of equal intervals, exactly symmetric where the range is."""
@@ -82,11 +80,7 @@ def _chunks(cells: int) -> Iterator[tuple[int, int]]:
 def survey_of(problem: Problem) -> Survey:
     seen = _Extremes()
     for start, stop in _chunks(problem.cells):
-        gas = problem.initial(max(start - 1, 0), stop)
-        seen.add_gas(gas)
-        seen.add(
-            **{f"{name} step": np.abs(np.diff(values)) for name, values in gas._asdict().items()}
-        )
+        seen.add_gas(problem.initial(start, stop))
         seen.add(tau=problem.relaxation_scale(np.arange(start, stop)))
     uy_reference = 0.5 * (seen.low["uy"] + seen.high["uy"])
     _add_boundaries(problem, seen)
@@ -96,7 +90,7 @@ def survey_of(problem: Problem) -> Survey:
     if max(abs(seen.low["u"]), seen.high["u"], seen.span("uy")) > 1e15:
         raise BadValueError("velocities must be below 1e15", "initial")
 
-    types = {side.type for side in problem.sides}
+    types: set[str] = {side.type for side in problem.sides}
     thermal = math.sqrt(seen.low["theta"])
     force = math.hypot(problem.force_x, problem.force_y)
     amplitude = max(
@@ -110,7 +104,6 @@ def survey_of(problem: Problem) -> Survey:
     count, limits = _velocity_grid(problem, types, (low, high), hottest, coldest, tau)
     return Survey(
         amplitude=min(max(amplitude, _LEAST_AMPLITUDE), 1.0),
-        roughness=_roughness(problem, seen, types) / max(amplitude, _LEAST_AMPLITUDE),
         shear=seen.span("uy") > 0 or problem.force_y != 0,
         uy_reference=uy_reference,
         speed=max(abs(low), abs(high)),
@@ -123,18 +116,6 @@ def survey_of(problem: Problem) -> Survey:
         velocities=count,
         velocity_range=limits,
     )
-
-
-def _roughness(problem: Problem, seen: _Extremes, types: set[str]) -> float:
-    """Any boundary that sends in other particles than leave counts as a jump."""
-    if not types <= {"outflow", "periodic"}:
-        return _JUMP
-    steps = np.array([seen.high[f"{name} step"] for name in Profile._fields])
-    if problem.periodic:
-        ends = np.subtract(problem.initial(0, 1), problem.initial(problem.cells - 1, problem.cells))
-        steps = np.maximum(steps, np.abs(ends[:, 0]))
-    thermal = math.sqrt(seen.low["theta"])
-    return float((steps / [seen.low["rho"], thermal, seen.low["theta"], thermal]).max())
 
 
 def _add_boundaries(problem: Problem, seen: _Extremes) -> None:

@@ -36,12 +36,9 @@ def execute(args: argparse.Namespace) -> None:
         low, high = (end * problem.units.of("speed") for end in survey.velocity_range)
         print(f"# {survey.velocities} velocities in [{low:.4g}, {high:.4g}]")
     print(f"# steps: up to about {estimate.steps_needed(problem, survey):.3g}")
-    print(
-        f"# memory: about {estimate.format_bytes(estimate.memory_needed(case, survey))}, plus 0.1 GB per rank"
-    )
-    print(
-        f"# ranks: efficient up to about {max(problem.cells // 500, 1)}, at most {problem.cells // HALO}"
-    )
+    memory = estimate.format_bytes(estimate.memory_needed(case, survey))
+    print(f"# memory: about {memory}, plus 0.1 GB per rank")
+    print(f"# ranks: about {max(problem.cells // 1000, 1)}, and at most {problem.cells // HALO}")
     settings = [word for setting in args.settings for word in ("--set", setting)]
     command = dvm_command(args.case, Path(f"{args.case.stem}.out"), 1, settings)
     log = Log(speaking=True, quiet=False)

@@ -35,8 +35,8 @@ def _parser_for(command: str) -> argparse.ArgumentParser:
     parser = _Parser(
         prog="phme",
         description="Solve a case: [mpirun -n N] phme CASE.yaml",
-        epilog=f"other commands, each with --help:\n{listing}\n\nexit codes: 0 finished, 1 failure, "
-        "2 bad input, 3 diverged, 75 stopped with a checkpoint",
+        epilog=f"other commands, each with --help:\n{listing}\n\n"
+        "exit codes: 0 finished, 1 failure, 2 bad input, 3 diverged, 75 stopped with a checkpoint",
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )

@@ -24,7 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="KEY=VALUES",
-        help="a list (gas.kn=0.05,0.5) or a range (gas.kn=log:1e-3:10:9); several give all combinations",
+        help="a list (gas.kn=0.05,0.5) or a range (gas.kn=log:1e-3:10:9); may be repeated",
     )
     parser.add_argument(
         "--out", type=Path, metavar="DIR", help="the sweep's folder (default: CASE.sweep)"
@@ -129,9 +129,7 @@ def _hand_to_slurm(manifest: "Manifest", todo: "list[Member]", args: argparse.Na
     if args.submit:
         print(f"submitted job {slurm.submit(manifest)} with {len(todo)} members")
     else:
-        print(
-            f"wrote {manifest.path / slurm.SCRIPT} for {len(todo)} members; check site.sh beside it, then:"
-        )
+        print(f"wrote a job array of {len(todo)} members; check {manifest.path / 'site.sh'}, then:")
         print(f"    cd {folder} && ./submit {slurm.SCRIPT}")
     print(f"follow it with 'phme sweep {folder} --status', and gather it with --collect")
     return 0

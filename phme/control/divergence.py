@@ -34,4 +34,5 @@ def describe_divergence(domain: Domain, ledger: Ledger, dvm_command: str) -> str
             "A Hermite series diverges where hot particles enter much colder gas. "
             f"Try the discrete-velocity method, which has no such limit:\n    {dvm_command}"
         )
-    return f"the solution diverged at t = {ledger.case_time:.6g} (step {ledger.step}): {fault}.\n{remedy}"
+    moment = f"t = {ledger.case_time:.6g} (step {ledger.step})"
+    return f"the solution diverged at {moment}: {fault}.\n{remedy}"

@@ -50,7 +50,7 @@ class Domain:
             self._switches.append(switches)
 
     def pending_switches(self) -> np.ndarray:
-        """The switches since the last snapshot. Over the ranks in turn, they sort by cell and step."""
+        """The switches since the last snapshot. Rank after rank, they sort by cell and step."""
         rows = np.concatenate([*self._switches, self.solver.take_switches()])
         rows = send_to_owners(self.team, rows, rows[:, 2], self.edges)
         self._switches = [rows[np.lexsort((rows[:, 0], rows[:, 2]))]]

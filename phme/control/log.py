@@ -17,7 +17,7 @@ def format_duration(seconds: float) -> str:
 
 
 class Log:
-    """Plain lines, as a batch log needs them. It never raises: that would strand the other ranks."""
+    """Plain lines, for a batch log. It never raises: that would strand the other ranks."""
 
     def __init__(self, speaking: bool, quiet: bool) -> None:
         self.warnings: list[str] = []

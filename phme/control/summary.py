@@ -93,8 +93,10 @@ def report(summary: dict[str, Any]) -> list[str]:
     )
     if region := summary.get("bounded_region"):
         lines.append(
-            f"  the coefficient bound acted on {summary['bounded_cell_steps']} cell-steps, for x in "
-            "[{:.4g}, {:.4g}] and t in [{:.3g}, {:.3g}]".format(*region["x"], *region["time"])
+            f"  the coefficient bound acted on {summary['bounded_cell_steps']} cell-steps, "
+            "for x in [{:.4g}, {:.4g}] and t in [{:.3g}, {:.3g}]".format(
+                *region["x"], *region["time"]
+            )
         )
     if summary["failed_closures"]:
         lines.append(

@@ -35,7 +35,7 @@ class Balancer:
         return saved > MIGRATION_NANOSECONDS / self.cell_nanoseconds + moving
 
     def plan(self, kinetic: np.ndarray, start: int, lookahead: int = 0) -> np.ndarray:
-        """Balanced edges. Fluid cells that a front will reach in `lookahead` steps weigh in early."""
+        """Balanced edges. Fluid cells that a front reaches in `lookahead` steps weigh in early."""
         share = kinetic.astype(float)
         if lookahead:
             reach = 1 + _FRONT_SPEED * lookahead

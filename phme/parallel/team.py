@@ -88,7 +88,7 @@ class Team:
         for error_of_a_rank in self.collect(failure):
             if error_of_a_rank is not None:
                 raise failure or error_of_a_rank
-        return result  # type: ignore[no-any-return]
+        return result
 
     def on_root(self, action: Callable[[], _Result], root: int = 0) -> _Result:
         """Run on one rank, and give its result or its PhmeError to all."""
@@ -103,4 +103,4 @@ class Team:
         outcome = self.comm.bcast(outcome, root)
         if isinstance(outcome, PhmeError):
             raise outcome
-        return outcome  # type: ignore[no-any-return]
+        return outcome

@@ -6,9 +6,10 @@ from phme.jit.marks import Mask, Vec, kernel
 from phme.jit.memory import Rows
 from phme.jit.vector import any_lane, splat, where
 
-# A change of frame always keeps e_0..e_3, which makes it conservative and second order.
-# Further terms are kept, four at a time, while they can exceed this relative size.
-SERIES_TOLERANCE = 1e-4
+# A change of frame always keeps e_0..e_4. The rest is of third order in the step between frames,
+# so the scheme stays second order. More terms follow, four at a time, while the last one kept can
+# exceed this relative size.
+SERIES_TOLERANCE = 1e-3
 
 
 class Frame(NamedTuple):
@@ -22,16 +23,18 @@ class Shift(NamedTuple):
     e1: Vec
     e2: Vec
     e3: Vec
+    e4: Vec
     dtheta: Vec
     reach: Vec  # the size of term 4n, on a mode of the cell's order, is below reach^n / (2n)!
 
 
 class Window(NamedTuple):
-    """f_{k-1}, f_{k-2} and f_{k-3}, which a loop over k keeps in registers."""
+    """f_{k-1} to f_{k-4}, which a loop over k keeps in registers."""
 
     f1: Vec
     f2: Vec
     f3: Vec
+    f4: Vec
 
 
 @kernel
@@ -41,22 +44,23 @@ def shift_between(old: Frame, new: Frame, stiffness: Vec, active: Mask) -> Shift
     dtheta = old.theta - new.theta
     e2 = 0.5 * (du * du + dtheta)
     e3 = (1 / 3) * (du * e2 + dtheta * du)
+    e4 = 0.25 * (du * e3 + dtheta * e2)
     radius = 0.5 * stiffness * (du * du + abs(dtheta))
-    return Shift(du, e2, e3, dtheta, where(active, radius * radius, 0.0))
+    return Shift(du, e2, e3, e4, dtheta, where(active, radius * radius, 0.0))
 
 
 @kernel
 def empty_window() -> Window:
-    return Window(splat(0.0), splat(0.0), splat(0.0))
+    return Window(splat(0.0), splat(0.0), splat(0.0), splat(0.0))
 
 
 @kernel
 def shifted(f: Vec, below: Window, shift: Shift | None) -> tuple[Vec, Window]:
-    """The terms l ≤ 3 of f′_k, and the window for k + 1. Without a shift, f_k itself."""
+    """The terms l ≤ 4 of f′_k, and the window for k + 1. Without a shift, f_k itself."""
     if shift is None:
         return f, below
     moved = f + shift.e1 * below.f1 + shift.e2 * below.f2 + shift.e3 * below.f3
-    return moved, Window(f, below.f1, below.f2)
+    return moved + shift.e4 * below.f4, Window(f, below.f1, below.f2, below.f3)
 
 
 @kernel
@@ -75,23 +79,23 @@ def change_frame(out: Rows, f: Rows, top: int, shift: Shift) -> None:
 
 @kernel
 def add_higher_terms(out: Rows, f: Rows, top: int, shift: Shift, weight: float) -> None:
-    """Add weight times the terms l > 3. Each lane has its own cut-off, whatever its neighbours."""
-    du, dtheta, e2, e3 = shift.e1, shift.dtheta, weight * shift.e2, weight * shift.e3
+    """Add weight times the terms l > 4. Each lane has its own cut-off, whatever its neighbours."""
+    du, dtheta, e2, e3 = shift.e1, shift.dtheta, weight * shift.e3, weight * shift.e4
     size = 0.5 * shift.reach
-    first = 4
+    first = 5
     while first <= top and any_lane(size > SERIES_TOLERANCE):
         needed = size > SERIES_TOLERANCE
         e0 = where(needed, (du * e3 + dtheta * e2) * (1.0 / first), 0.0)
         e1 = where(needed, (du * e0 + dtheta * e3) * (1.0 / (first + 1)), 0.0)
         e2 = where(needed, (du * e1 + dtheta * e0) * (1.0 / (first + 2)), 0.0)
         e3 = where(needed, (du * e2 + dtheta * e1) * (1.0 / (first + 3)), 0.0)
-        f1, f2, f3 = empty_window()
+        f1 = f2 = f3 = splat(0.0)
         for k in range(first, top + 1):
             f0 = f[k - first]
             out[k] = out[k] + e0 * f0 + e1 * f1 + e2 * f2 + e3 * f3
             f1, f2, f3 = f0, f1, f2
         first += 4
-        size = where(needed, size * shift.reach * (4.0 / (first * (first - 2))), 0.0)
+        size = where(needed, size * shift.reach * (4.0 / ((first - 1) * (first - 3))), 0.0)
 
 
 @kernel

@@ -92,7 +92,7 @@ def _evaluate(work: Workspace) -> float:
 
 @kernel
 def _newton_direction(work: Workspace) -> None:
-    """Solve H d = residual with H_ij = ∫ f T_i T_j. H is positive definite, so needs no pivoting."""
+    """Solve H d = residual with H_ij = ∫ f T_i T_j. H is positive definite: no pivoting."""
     hessian, direction, basis = work.hessian, work.direction, work.quadrature
     for i in range(MOMENTS):
         direction[i] = work.residual[i]

@@ -29,7 +29,7 @@ def orthonormal(top: int, xi: np.ndarray) -> np.ndarray:
 
 
 def maxent_quadrature(top: int) -> np.ndarray:
-    """Gauss-Legendre on |ξ| ≤ MAXENT_REACH: a row of weights times the Gaussian, then T_0..T_top."""
+    """Gauss-Legendre on |ξ| ≤ MAXENT_REACH: the weights times the Gaussian, then T_0..T_top."""
     nodes, weights = np.polynomial.legendre.leggauss(MAXENT_NODES)
     xi = MAXENT_REACH * nodes
     gaussian = np.exp(-0.5 * xi**2) / math.sqrt(2 * math.pi)
@@ -40,7 +40,8 @@ def absolute_speed(top: int) -> np.ndarray:
     """A_kl = ∫ |ξ| T_k T_l N dξ, in closed form.
 
     With S_kl = ∫ sign(ξ) T_k T_l N dξ, the Hermite equation gives for odd k + l
-    S_kl = 2 N(0) (√k T_{k-1} T_l - √l T_{l-1} T_k)(0) / (k - l), and ξ T_l = √(l+1) T_{l+1} + √l T_{l-1}.
+    S_kl = 2 N(0) (√k T_{k-1} T_l - √l T_{l-1} T_k)(0) / (k - l),
+    and ξ T_l = √(l+1) T_{l+1} + √l T_{l-1}.
     """
     index = np.arange(top + 2)
     at_zero = orthonormal(top + 1, np.zeros(1))[:, 0]

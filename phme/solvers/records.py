@@ -12,7 +12,7 @@ SPEED, HALT = range(2)
 
 
 def record(integers: str, reals: str, **nested: np.dtype) -> np.dtype:
-    fields = [(name, np.dtype("i8")) for name in integers.split()]
+    fields: list[tuple[str, np.dtype]] = [(name, np.dtype("i8")) for name in integers.split()]
     fields += [(name, np.dtype("f8")) for name in reals.split()]
     return np.dtype([*fields, *nested.items()], align=True)
 

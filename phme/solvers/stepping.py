@@ -99,7 +99,7 @@ def limited_slope(left: Vec, centre: Vec, right: Vec, steepness: float) -> Vec:
 
 @kernel
 def check_health(grid: Record, block: int, gas: Gas, others: Vec) -> None:
-    """Note the leftmost cell that is not finite, or whose density or temperature is not positive."""
+    """Note the leftmost cell that is not finite, or whose ρ or θ is not positive."""
     finite = abs(gas.rho + gas.u + gas.theta + gas.uy + others) < inf
     bad = owned_cells(grid, block) & ~(finite & (gas.rho > 0.0) & (gas.theta > 0.0))
     if any_lane(bad) and grid.bad_cell < 0:

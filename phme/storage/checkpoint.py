@@ -82,7 +82,7 @@ def read_header(path: Path) -> dict[str, Any]:
 def read_share(
     team: Team, path: Path, header: dict[str, Any], start: int, stop: int
 ) -> tuple[Ragged, np.ndarray]:
-    """This rank's cells, and an even share of the switches. The ranks' ranges must tile the grid."""
+    """This rank's cells, and an even share of the switches. The ranges must tile the grid."""
     arrays: dict[str, np.ndarray] = {}
 
     def read(name: str, first: int, last: int) -> None:

@@ -85,7 +85,7 @@ class Manifest:
 
 
 def _reaches_end(summary: dict[str, Any], time: dict[str, float]) -> bool:
-    """A finished member has more to do once the sweep asks for a later end or a smaller residual."""
+    """A finished member has more to do if the sweep wants a later end or a smaller residual."""
     residual = summary.get("residual")
     return bool(
         summary["time"] >= time["end"]

@@ -59,7 +59,7 @@ def switch_slabs(switches: np.ndarray) -> dict[str, Slab]:
 
 
 def read_datasets(path: Path) -> tuple[dict[str, np.ndarray], dict[str, Any], dict[str, str]]:
-    """A whole snapshot or file of switches: its datasets, its attributes and the datasets' units."""
+    """A whole snapshot or file of switches: its datasets, its attributes, and the units."""
     try:
         with open_for_reading(path) as file:
             attributes = dict(file.attrs)

@@ -16,6 +16,7 @@ def run_members(manifest: Manifest, members: list[Member], ranks: int, jobs: int
     """A failed member does not stop the rest. Returns False if a signal did."""
     waiting, command = members[::-1], phme_command(ranks)
     running: list[tuple[Member, subprocess.Popen[bytes], IO[bytes]]] = []
+    output: IO[bytes]
     with Signals().installed() as signals:
         while running or (waiting and not signals.received):
             while waiting and len(running) < jobs and not signals.received:

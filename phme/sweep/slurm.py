@@ -67,7 +67,7 @@ def write_scripts(
 
 
 def _write_site(target: Path, site: Path | None) -> None:
-    """The given settings, else those that are there already, else slurm/site.sh, else the template."""
+    """The given settings, else those there already, else slurm/site.sh, else the template."""
     if site is None and target.exists():
         return
     if site is None and Path("slurm/site.sh").is_file():

@@ -88,7 +88,7 @@ def _accelerate(grid: Record, model: Record, span: Span, shear: object) -> None:
 
 @kernel
 def _slide(f: Rows, count: int, s: float) -> None:
-    """f(v) ← f(v - s Δv), by the five-point interpolation that keeps the moments up to the fourth."""
+    """f(v) ← f(v - s Δv), by five-point interpolation, which keeps moments up to the fourth."""
     w_far_below, w_below = s * (s * s - 1) * (s + 2) / 24, -s * (s + 1) * (s * s - 4) / 6
     w_far_above, w_above = s * (s * s - 1) * (s - 2) / 24, -s * (s - 1) * (s * s - 4) / 6
     far_below = below = splat(0.0)

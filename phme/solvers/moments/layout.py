@@ -33,7 +33,7 @@ MODEL = record(
         bounded_count failed_closures
     """,
     reals="""
-        eps1 eps2 crossing_time lasting_filter fading_filter filter_strength fluid_wave kinetic_wave
+        eps1 eps2 crossing_time lasting_filter filter_strength fluid_wave kinetic_wave
         bounded_first_time bounded_last_time bounded_left bounded_right
     """,
 )

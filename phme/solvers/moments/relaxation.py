@@ -56,7 +56,7 @@ def complete_collisions(
     orders: Orders,
     shear: object,
 ) -> None:
-    """Finish a block in which every coefficient k ≥ 1 has decayed and k = 0 was only transported."""
+    """Finish a block in which k ≥ 1 has decayed and k = 0 was only transported."""
     restore_constraints(block, shear)
     if shear is not None:
         moved = departures_of(block, shear)

@@ -19,9 +19,7 @@ from phme.solvers.store import Compile, aligned_zeros
 FLUID_NANOSECONDS = 30.0
 _TOLERATED_TRUNCATION = 1.5e-3
 _TOLERATED_BOUNDED_SHARE = 0.02
-# Where the filter need not grow with the grid, it stays as weak as on so many cells.
-_WALL_FILTER_CELLS, _SMOOTH_FILTER_CELLS = 5, 100
-_ROUGH_FILTER = 20  # a step of 5% of the amplitude gets the full filter
+_WALL_FILTER_CELLS = 5  # between walls, the filter ends up as weak as on so coarse a grid
 _FILTER_ORDER = 40  # above this order the filter stays where it is
 
 
@@ -65,15 +63,7 @@ class MomentSolver(Solver):
         model["kinetic_wave"] = tables.fastest_wave(method.order)
         model["bounded_first_time"] = model["bounded_left"] = math.inf
         model["crossing_time"] = problem.length / math.sqrt(survey.coldest)
-        if any(emitting):
-            model["lasting_filter"], model["fading_filter"] = (
-                _WALL_FILTER_CELLS / problem.cells,
-                1.0,
-            )
-        else:
-            model["lasting_filter"] = max(
-                _ROUGH_FILTER * survey.roughness, _SMOOTH_FILTER_CELLS / problem.cells
-            )
+        model["lasting_filter"] = _WALL_FILTER_CELLS / problem.cells if any(emitting) else 1.0
         self._attach_tables()
         self._events = np.zeros((0, layout.EVENT_SIZE))
         features = self._hybrid, survey.shear, any(emitting)
@@ -178,8 +168,8 @@ class MomentSolver(Solver):
             ]
         if unsettled:
             return [
-                f"order {self._order} does not resolve the distribution, so the result may be off by "
-                f"{evidence.truncation:.1%} or more. Check it with a higher order, or with dvm"
+                f"order {self._order} does not resolve the distribution, so the result may "
+                f"be off by {evidence.truncation:.1%} or more. Try a higher order, or dvm"
             ]
         return []
 

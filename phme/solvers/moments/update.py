@@ -52,13 +52,13 @@ class Finish(NamedTuple):
 
 @kernel
 def set_filter_strength(grid: Record, model: Record) -> None:
-    """s = lasting + fading · exp(-(t/T)²), at most 1.
+    """s = lasting + exp(-(t/T)²), at most 1.
 
     After a jump, the full filter keeps the series from ringing. Between walls it would blur the
     lasting jump at v = 0, so there it fades within a few crossing times T.
     """
     age = grid.time / model.crossing_time
-    fading = model.fading_filter * in_lane(exp(splat(-age * age)), 0)
+    fading = in_lane(exp(splat(-age * age)), 0)
     model.filter_strength = min(model.lasting_filter + fading, 1.0)
 
 
