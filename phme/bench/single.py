@@ -15,8 +15,8 @@ from phme.solvers.records import record
 
 ORDERS = (8, 16, 40, 80)
 # Additions, multiplications and divisions per coefficient above order 4, counted in the source:
-# slope 5, half step 19, flux 24, transport 21, collisions, filter and bound 14.
-_OPERATIONS = 83
+# slope 5, half step 19, flux 28, transport 27, collisions, filter and bound 14.
+_OPERATIONS = 93
 _PEAK_RSS = (
     "import resource, subprocess, sys; subprocess.run(sys.argv[1:]); "
     "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"

@@ -135,6 +135,18 @@ def right_neighbours(builder: Any, rows: Any, following: Any) -> Any:
     return builder.insert_value(rows, builder.extract_value(following, 0), 1)
 
 
+@primitive(types.intp, _rows, types.intp)
+def prefetch(builder: Any, rows: Any, row: Any) -> Any:
+    """Start to fetch a row into the cache. It need not exist."""
+    offset = builder.mul(row, builder.extract_value(rows, 2))
+    address = builder.bitcast(
+        builder.gep(builder.extract_value(rows, 0), [offset]), cgutils.voidptr_t
+    )
+    read, to_second_level, data = map(ir.IntType(32), (0, 2, 1))
+    call_llvm(builder, "llvm.prefetch.p0", ir.VoidType(), address, read, to_second_level, data)
+    return row
+
+
 _X86 = platform.machine() == "x86_64"
 _FLUSH_TO_ZERO = 0x8040
 

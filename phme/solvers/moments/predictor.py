@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from phme.jit.marks import Vec, kernel
-from phme.jit.memory import Record, Rows, left_neighbours, right_neighbours, rows_at
+from phme.jit.memory import Record, Rows, left_neighbours, prefetch, right_neighbours, rows_at
 from phme.jit.vector import splat, where
 from phme.physics.collisions import Decay, collision_rate, decay_over, doubled, split
 from phme.physics.conservation import Gas
@@ -55,11 +55,12 @@ class Motion(NamedTuple):
 
 
 class Stencil(NamedTuple):
-    """Three blocks of cells in a row, and the limiter's β."""
+    """Three blocks of cells in a row, one that comes soon after, and the limiter's β."""
 
     before: Rows
     cells: Rows
     after: Rows
+    soon: Rows
     steepness: float
 
 
@@ -69,7 +70,11 @@ def predict(
 ) -> None:
     cells, slopes = block_of(grid, block), work.spare
     stencil = Stencil(
-        block_of(grid, block - 1), cells, block_of(grid, block + 1), 1.0 if model.paper else 2.0
+        block_of(grid, block - 1),
+        cells,
+        block_of(grid, block + 1),
+        block_of(grid, block + 3),
+        1.0 if model.paper else 2.0,
     )
     gas = gas_of(cells, shear)
     _limit_low_slopes(stencil, slopes, shear)
@@ -104,6 +109,7 @@ def predict(
 
 @kernel
 def _slope(stencil: Stencil, row: int) -> Vec:
+    prefetch(stencil.soon, row)  # a large grid does not fit in the cache
     left = left_neighbours(stencil.before, stencil.cells)[row]
     right = right_neighbours(stencil.cells, stencil.after)[row]
     return limited_slope(left, stencil.cells[row], right, stencil.steepness)
@@ -116,6 +122,8 @@ def _limit_low_slopes(stencil: Stencil, slopes: Rows, shear: object) -> None:
     for row in range(count * (FLUID_ORDER + 1)):
         if row != row_of(G, 1, count) and row != row_of(H, 0, count):
             slopes[row] = _slope(stencil, row)
+        else:
+            prefetch(stencil.soon, row)
     gas, dg = gas_of(stencil.cells, shear), part(slopes, G, shear)
     dh0 = gas.theta * dg[0] + gas.rho * frame_of(slopes, shear).theta - dg[2]
     if shear is not None:

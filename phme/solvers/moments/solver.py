@@ -25,7 +25,7 @@ _FILTER_ORDER = 40  # above this order the filter stays where it is
 
 def kinetic_cost(order: int) -> float:
     """The time of a cell of this order over that of a fluid cell, fitted to `phme bench`."""
-    return 1.0 if order == FLUID_ORDER else 0.6 + 0.19 * order
+    return 1.0 if order == FLUID_ORDER else 1.25 + (order - FLUID_ORDER) * (0.12 + 0.0013 * order)
 
 
 class MomentSolver(Solver):
