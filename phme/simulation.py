@@ -21,7 +21,7 @@ from phme.solvers.base import Evidence
 from phme.solvers.records import HALT, LONGEST_BATCH, SPEED
 
 STEADY_EVERY = 200  # steps between residuals
-_VALUES_PER_BATCH = 2e7  # keeps a batch under about 0.1 s, so that a signal is soon answered
+_VALUES_PER_BATCH = 4e7  # keeps a batch under about 0.1 s, so that a signal is soon answered
 
 
 class Verdict(NamedTuple):

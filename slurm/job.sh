@@ -8,6 +8,14 @@ trap 'cancelled=yes' TERM
 
 source "$scripts/site.sh"
 load_modules
+if [ -z "$launcher" ]; then
+    case $("$python" -c 'import mpi4py; mpi4py.rc.initialize = False
+from mpi4py import MPI; print(MPI.Get_library_version()[:40])' 2>/dev/null | tr -d '\0') in
+        "Open MPI"*) launcher="srun --mpi=pmix" ;;
+        MPICH*) launcher="srun --mpi=pmi2" ;;
+        *) launcher=srun ;;
+    esac
+fi
 
 requeue() {
     if [ "$cancelled" = yes ] || [ "$(squeue -h -j "$job" -o %T 2>/dev/null | grep -cE 'CANCEL|COMPLETING')" != 0 ]; then

@@ -14,6 +14,7 @@ python=${PHME_PYTHON:-$default_python}
 
 # What starts the ranks; "-n RANKS" is added. It must belong to the MPI that mpi4py loads:
 # "srun --mpi=pmix" for Open MPI, "srun --mpi=pmi2" for MPICH, or that MPI's own "mpirun".
-launcher=${PHME_LAUNCHER:-srun}
+# Left empty, it is srun with the option that suits the library.
+launcher=${PHME_LAUNCHER:-}
 
 most_requeues=100   # a job that still has not finished then stops for good

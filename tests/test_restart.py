@@ -247,6 +247,8 @@ def test_restart_from_continues_exactly(unbroken):
     ):
         with pytest.raises(phme.InputError):
             solve("shock_tube", "other", SMALL | refused, restart_from="first")
+    with pytest.raises(phme.InputError, match="is a snapshot"):
+        solve("shock_tube", "other", SMALL, restart_from="first/snapshots/000000.h5")
     with pytest.raises(phme.InputError, match="new folder"):
         solve("shock_tube", "first", SMALL, restart_from="first")
     assert not Path("other").exists()

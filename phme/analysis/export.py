@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from phme.errors import InputError
-from phme.storage.slabs import PARTIAL, writing
+from phme.storage.slabs import PARTIAL, ShieldedFile, writing
 
 
 def export(data: xr.Dataset, target: Path) -> list[Path]:
@@ -41,7 +41,7 @@ def _write_csv(data: xr.Dataset, path: Path) -> list[Path]:
 
 
 def _write_netcdf(data: xr.Dataset, path: Path) -> list[Path]:
-    with open(path, "w+b") as file:  # a Python file takes no locks
+    with ShieldedFile(path) as file:
         data.to_netcdf(file, engine="h5netcdf")
     return []
 
@@ -56,7 +56,7 @@ def _write_xdmf(data: xr.Dataset, path: Path) -> list[Path]:
     series = ElementTree.SubElement(
         domain, "Grid", Name="phme", GridType="Collection", CollectionType="Temporal"
     )
-    with open(heavy, "w+b") as raw, h5py.File(raw, "w") as file:
+    with ShieldedFile(heavy) as raw, h5py.File(raw, "w") as file:
 
         def refer(parent: ElementTree.Element, name: str) -> None:
             shape, kind = (

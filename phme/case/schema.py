@@ -291,7 +291,7 @@ class Checkpoint(Section):
 
 class Balance(Section):
     enabled: bool = _about("Move cells between ranks to even out the load.", True)
-    every: Count = _about("Steps between checks.", 50)
+    every: Count = _about("Steps between checks.", 100)
     threshold: Positive = _about("Largest load / mean load that is left alone; at least 1.", 1.02)
 
     @model_validator(mode="after")

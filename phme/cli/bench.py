@@ -40,7 +40,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--replay", type=Path, metavar="DIR", help="the hybrid run to model on many ranks"
     )
     parser.add_argument(
-        "--latency", type=number, default=2.0, metavar="US", help="of the modelled network, in µs"
+        "--latency", type=number, default=1.0, metavar="US", help="of the modelled network, in µs"
     )
 
 

@@ -12,7 +12,8 @@ from phme.parallel.partition import balanced_edges, distance_to_kinetic, loads_w
 from phme.parallel.team import Team
 
 MIGRATION_NANOSECONDS = 250e3  # planning and messages, whatever their size
-_FRONT_SPEED = 0.12  # cells per step that a kinetic region is expected to gain on each side
+_LONGEST_LOOKAHEAD = 200  # steps
+_FRONT_SPEED = 0.2  # cells per step that a kinetic region is expected to gain on each side
 
 
 @dataclass
@@ -46,7 +47,7 @@ class Balancer:
         self, step: int, kinetic: np.ndarray, start: int, edges: np.ndarray, largest: float
     ) -> tuple[np.ndarray, float] | None:
         """New edges and their largest load, if the gain is worth the move."""
-        new = self.plan(kinetic, start, min(step - self.last_step, 200))
+        new = self.plan(kinetic, start, min(step - self.last_step, _LONGEST_LOOKAHEAD))
         costs = np.where(kinetic, self.kinetic_cost, 1.0)
         new_largest = float(loads_within(self.team, costs, start, new).max())
         if not self._pays(step, largest - new_largest, int(np.abs(new - edges).max())):

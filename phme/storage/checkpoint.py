@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from phme.errors import PhmeError
+from phme.errors import InputError, PhmeError
 from phme.parallel.team import Team
 from phme.ragged import Ragged
 from phme.storage.checksum import combined, partial_checksum
@@ -72,6 +72,8 @@ def read_header(path: Path) -> dict[str, Any]:
     with _reading(path) as file:
         if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
             raise PhmeError(f"{path} has format version {version}, which needs a newer phme")
+        if "rho" in file:
+            raise InputError(f"{path} is a snapshot; a run's checkpoints are in its checkpoints/")
         signed = file["header"][:].tobytes()
         digest, text = signed[:_DIGEST_BYTES], signed[_DIGEST_BYTES:]
         if hashlib.sha256(text).hexdigest().encode() != digest:

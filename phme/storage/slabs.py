@@ -6,6 +6,7 @@ The file gets its name only once all have synced.
 """
 
 import contextlib
+import io
 import os
 import re
 from collections.abc import Callable, Iterator
@@ -28,6 +29,39 @@ class Slab:
 
     values: np.ndarray
     attributes: dict[str, Any] = field(default_factory=dict)
+
+
+class ShieldedFile(io.FileIO):
+    """A new file for HDF5 to write to, which raises a failure only once HDF5 is done.
+
+    Some versions of HDF5 crash after a failed close. And through a Python file HDF5 takes no
+    locks, which many cluster file systems lack.
+    """
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path, "w+")
+        self._failure: OSError | None = None
+
+    def write(self, data: Any) -> int:
+        rest = whole = memoryview(data).cast("B")
+        try:
+            while rest:
+                rest = rest[super().write(rest) :]
+        except OSError as error:
+            self._failure = error
+        return len(whole)
+
+    def truncate(self, size: int | None = None) -> int:
+        try:
+            return super().truncate(size)
+        except OSError as error:
+            self._failure = error
+            return size or 0
+
+    def __exit__(self, *details: Any) -> None:
+        self.close()
+        if self._failure is not None:
+            raise self._failure
 
 
 def writer_name() -> str:
@@ -82,6 +116,7 @@ def write_slabs(
         if team.comm is None:
             guarded(_fill_alone, partial, arrays, places)()
         elif writer_name() == "mpio":
+            team.together(guarded(_reserve, partial, arrays, places))
             team.together(guarded(_fill_by_hdf5, team, partial, list(slabs), arrays, starts))
         else:
             team.together(guarded(_fill_by_mpi_io, team, partial, arrays, places))
@@ -101,9 +136,8 @@ def _lay_out(
     axis: str | None,
 ) -> list[int]:
     """Returns each dataset's offset in the file."""
-    # Through a Python file, HDF5 takes no locks, which many cluster file systems lack.
     # The 1.8 format has checksums on its own structures, and any HDF5 since then reads it.
-    with open(path, "w+b") as raw, h5py.File(raw, "w", libver=("v108", "v108")) as file:
+    with ShieldedFile(path) as raw, h5py.File(raw, "w", libver=("v108", "v108")) as file:
         file.attrs.update(attributes)
         for (name, slab), total in zip(slabs.items(), totals, strict=True):
             settings = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
@@ -147,6 +181,14 @@ def _fill_by_mpi_io(team: Team, path: Path, arrays: list[np.ndarray], places: li
             file.Sync()
         finally:
             file.Close()
+
+
+def _reserve(path: Path, arrays: list[np.ndarray], places: list[int]) -> None:
+    """Find a full disk ahead of parallel HDF5, which crashes when it cannot close a file."""
+    with open(path, "r+b") as file:
+        for array, place in zip(arrays, places, strict=True):
+            if array.nbytes:
+                os.posix_fallocate(file.fileno(), place, array.nbytes)
 
 
 def _fill_by_hdf5(
