@@ -73,6 +73,7 @@ def test_spreadsheet_forms_of_a_table(content):
     [
         (TABLE.replace(".", ","), "line 2: 6 values under 3 names; with decimal commas"),
         (TABLE.replace("1.25", "#N/A"), "line 2, rho: '#N/A' is not a number"),
+        (TABLE.replace("0.5,1.25", "#DIV/0!,1.25"), "line 2, x: '#DIV/0!' is not a number"),
         (TABLE.replace("1.25", ""), "line 2, rho is empty"),
         (TABLE.replace(",", ";").replace("1.25", "1,250"), "mixes decimal points and commas"),
         (TABLE.replace("x,rho,u\n", ""), "no header"),

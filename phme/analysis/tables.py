@@ -20,6 +20,7 @@ _ALIASES = {
     "θ": "theta",
     "σ": "sigma",
 }
+_COMMENT = re.compile(r"\s*#(?![A-Z/0]+[!?]?\s*[,;|\t]|N/A|[A-Z/0]+[!?])")  # but not #DIV/0!
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 
 
@@ -60,7 +61,8 @@ def _find_header(lines: list[str], path: Path) -> tuple[int, str, list[str]]:
 
 def _number(cell: str, place: str, marks: set[str]) -> float:
     text = cell.strip(" \t'")
-    marks |= set(text) & {",", "."}
+    if "e" not in text.lower():  # with an exponent, a mark cannot be one for thousands
+        marks |= set(text) & {",", "."}
     try:
         value = float(with_e_exponents(text.replace(",", ".")))
     except ValueError:
@@ -84,7 +86,7 @@ def _read_table(path: Path, time: float | None) -> Snapshot:
     rows, marks = [], set[str]()
     for number, line in enumerate(lines[header + 1 :], header + 2):
         cells = _split(line, delimiter)
-        if not "".join(cells).strip() or line.lstrip().startswith("#"):
+        if not "".join(cells).strip() or _COMMENT.match(line):
             continue
         if [_column_name(cell) for cell in cells] == names:  # files that were joined end to end
             continue

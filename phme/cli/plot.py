@@ -121,9 +121,8 @@ def _profiles(sources: dict[str, Path], args: argparse.Namespace, wanted: list[s
         ]
         if args.exact:
             runs = [snapshot for _, snapshot in at_time if "case" in snapshot.attributes]
-            curves += [
-                (f"exact Euler, $t$ = {s.time:.4g}", plots.exact_riemann(s)) for s in runs[:1]
-            ]
+            for run in runs[:1]:
+                curves.append((f"exact Euler, $t$ = {run.time:.4g}", plots.exact_riemann(run)))
     if not curves:
         raise InputError("there are no snapshots to plot yet")
     first = args.sources[0]
