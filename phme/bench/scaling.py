@@ -6,6 +6,7 @@ from typing import Any
 
 from phme.bench.trials import Summary, Trials, fastest
 from phme.parallel.team import Team
+from phme.solvers.moments.solver import kinetic_cost
 from phme.storage.folder import RunFolder
 
 STRONG_CELLS = 6000
@@ -55,12 +56,12 @@ def _series(team: Team, trials: Trials, weak: bool) -> list[dict[str, Any]]:
                 )
                 rounds.setdefault((ranks, balanced), []).append(summary)
     best = {key: fastest(summaries) for key, summaries in rounds.items()}
-    alone = best[1, True]["solve_seconds"]
+    alone = _rate_per_rank(best[1, True])
     return [
         {
             "ranks": ranks,
             "balanced": balanced,
-            "efficiency": alone / summary["solve_seconds"] / (1 if weak else ranks),
+            "efficiency": _rate_per_rank(summary) / alone,
             **{
                 name: summary[name]
                 for name in ("solve_seconds", "imbalance", "rebalances", "stage_seconds")
@@ -68,6 +69,12 @@ def _series(team: Team, trials: Trials, weak: bool) -> list[dict[str, Any]]:
         }
         for (ranks, balanced), summary in best.items()
     ]
+
+
+def _rate_per_rank(summary: Summary) -> float:
+    """Load done per second, since the kinetic share is not the same in all sizes of the tube."""
+    load = summary["cells"] * (1 + (kinetic_cost(40) - 1) * summary["kinetic_fraction"])
+    return float(load * summary["steps"] / (summary["solve_seconds"] * summary["ranks"]))
 
 
 def strong_scaling(team: Team, trials: Trials) -> list[dict[str, Any]]:

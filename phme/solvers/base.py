@@ -122,7 +122,7 @@ class Solver(abc.ABC):
             if kind == "inflow":
                 cell = self.maxwellians(state, None)
                 self._inflows[side, : 1 + len(cell.values)] = np.concatenate(cell)
-                least_speed = max(least_speed, self.wave_speed(state, None))
+                least_speed = max(least_speed, self.wave_speed(state, ghosts=True))
             else:
                 end["rho"], end["u"], end["theta"], end["uy"] = (value[0] for value in state)
                 end["accommodation"] = self.problem.accommodation(side, time)
@@ -154,7 +154,7 @@ class Solver(abc.ABC):
     def current_speed(self) -> float:
         fields = self.fields()
         state = Profile(fields["rho"], fields["u"], fields["theta"], fields["u"])
-        return self.wave_speed(state, self.store.orders)
+        return self.wave_speed(state, ghosts=False)
 
     def kinetic_cells(self) -> np.ndarray:
         """Which of the rank's cells cost `kinetic_cost`."""
@@ -188,8 +188,8 @@ class Solver(abc.ABC):
         """Cells in equilibrium: those with these numbers, or ghosts."""
 
     @abc.abstractmethod
-    def wave_speed(self, state: Profile, orders: np.ndarray | None) -> float:
-        """The fastest signal in these states, which are of these orders, or ghosts."""
+    def wave_speed(self, state: Profile, ghosts: bool) -> float:
+        """The fastest signal to allow for in these starting states, of cells or of ghosts."""
 
     @abc.abstractmethod
     def fields(self) -> Fields:

@@ -59,7 +59,7 @@ class VelocitySolver(Solver):
         forced = abs(self.problem.force_x) * self.problem.dx / self._spacing
         return max(float(np.abs(self._speeds).max()), forced)
 
-    def wave_speed(self, state: Profile, orders: np.ndarray | None) -> float:
+    def wave_speed(self, state: Profile, ghosts: bool) -> float:
         return self._fastest()
 
     def maxwellians(self, state: Profile, cells: np.ndarray | None) -> Ragged:

@@ -24,7 +24,7 @@ class EulerSolver(Solver):
     def maxwellians(self, state: Profile, cells: np.ndarray | None) -> Ragged:
         return Ragged.from_table(np.transpose(state), ROWS)
 
-    def wave_speed(self, state: Profile, orders: np.ndarray | None) -> float:
+    def wave_speed(self, state: Profile, ghosts: bool) -> float:
         return float((np.abs(state.u) + np.sqrt(GAMMA * state.theta)).max())
 
     def fields(self) -> Fields:

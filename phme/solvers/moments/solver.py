@@ -25,7 +25,7 @@ _FILTER_ORDER = 40  # above this order the filter stays where it is
 
 def kinetic_cost(order: int) -> float:
     """The time of a cell of this order over that of a fluid cell, fitted to `phme bench`."""
-    return 1.0 if order == FLUID_ORDER else 1.25 + (order - FLUID_ORDER) * (0.12 + 0.0013 * order)
+    return 1.0 if order == FLUID_ORDER else 0.42 + 0.159 * order
 
 
 class MomentSolver(Solver):
@@ -117,9 +117,9 @@ class MomentSolver(Solver):
         table = cells.to_table(max(self.store.rows, int(cells.lengths.max())))
         return Ragged.from_table(table, self._functions * (orders + 1))
 
-    def wave_speed(self, state: Profile, orders: np.ndarray | None) -> float:
-        kinetic = (self._starting_order if orders is None else orders) > FLUID_ORDER
-        factor = np.where(kinetic, self.model["kinetic_wave"], self.model["fluid_wave"])
+    def wave_speed(self, state: Profile, ghosts: bool) -> float:
+        """The first step is as short as order M needs, as cells at a jump are about to switch."""
+        factor = tables.fastest_wave(self._starting_order if ghosts else self._order)
         return float((np.abs(state.u) + factor * np.sqrt(state.theta)).max())
 
     def kinetic_cells(self) -> np.ndarray:
