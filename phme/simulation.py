@@ -188,7 +188,7 @@ class Simulation:
         return "--max-steps" if self.ledger.step >= self.last_step else None
 
     def _rebalance(self, verdict: Verdict) -> None:
-        step, (largest, mean) = self.ledger.step, verdict[-2:]
+        step, largest, mean = self.ledger.step, verdict.largest_load, verdict.mean_load
         if self.balancer is None or step % self.case.balance.every:
             return
         if not self.balancer.is_urgent(step, largest, mean):

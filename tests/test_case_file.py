@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 
 from phme import Case, InputError
 from phme.case.document import parse_document, to_yaml
+from phme.case.estimate import steps_needed
 from phme.case.formula import Formula
 from phme.case.loading import examine, open_case, overridden, parse_settings, validated
 from phme.case.problem import Problem
@@ -91,6 +92,8 @@ _BOMB = "a: &a [1,1,1,1,1,1,1,1,1]\n" + "".join(
         ("time: {end: 0.3}", "", r"case.yaml: time: is missing"),
         ("0.0001", "true", r"line 4: gas.kn: expected a number"),
         ("0.0001", ".nan", r"line 4: gas.kn: expected a number"),
+        ("0.0001", "1e-320", r"line 4: gas.kn: must be of a size between"),
+        ("collision: bgk", "omega: 1e9", r"case.yaml: its scales overflow"),
         ("0.0001", "[1]", r"line 4: gas.kn: expected a number"),
         ("0.0001", "0", r"line 4: gas.kn: must be positive"),
         ("0.0001", "x", r"line 4: gas.kn: must be positive, but is -1.485 at x = -1.485"),
@@ -281,3 +284,24 @@ def test_check_prints_the_resolved_case_and_loads_no_numba():
     said = cli("check", CASES["shock_tube"], env={"PYTHONPROFILEIMPORTTIME": "1"})
     assert all(words in said for words in ("order: 40", "# steps", "# memory"))
     assert "numba" not in said + cli("--help", env={"PYTHONPROFILEIMPORTTIME": "1"})
+
+
+_NUMBER_KEYS = [
+    "gas.kn",
+    "gas.omega",
+    "force.x",
+    "force.y",
+    "time.end",
+    "initial.0.rho",
+    "initial.0.u",
+    "initial.0.uy",
+]
+
+
+@given(st.dictionaries(st.sampled_from(_NUMBER_KEYS), st.floats(-1e100, 1e100) | st.floats(0, 1e3)))
+def test_any_numbers_are_a_case_or_a_clear_refusal(overrides):
+    try:
+        case, survey = examine(overridden(parse_document(CLEAN, "case"), overrides), 1e7)
+    except InputError:
+        return
+    assert steps_needed(Problem(case), survey) >= 1

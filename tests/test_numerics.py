@@ -223,10 +223,12 @@ def test_a_jump_inside_a_cell_keeps_the_mass_of_the_case():
 
 
 def test_a_cell_that_turns_kinetic_gets_its_maximum_entropy_coefficients():
-    """After one step, against an independent solution of the same moment problem."""
+    """Right after its switch, against an independent solution of the same moment problem."""
     overrides = {"domain.cells": 20, "initial.0.rho": 1.02, "method.order": 10, "gas.kn": math.inf}
-    solve("shock_tube", "out", overrides, max_steps=1)
-    cell = read_cell(checkpoints("out")[-1], 10)
+    for _ in range(5):
+        solve("shock_tube", "out", overrides, max_steps=1, resume=True)
+        if len(cell := read_cell(checkpoints("out")[-1], 10)) > 10:
+            break
     rho, theta, h = cell[0], cell[3], cell[5::2]
     normalised = cell[::2] * root_factorials(10) / (rho * theta ** (np.arange(11) / 2))
     xi = np.linspace(-5, 5, 4001)

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
+import numpy as np
 from pydantic import ValidationError
 
 from phme.case.document import Document, parse_document, read_document, spell
@@ -124,8 +125,12 @@ def examine(document: Document, memory: float) -> tuple[Case, Survey]:
     case = validated(document)
     try:
         check_memory(case, None, memory)  # first, as the survey visits every cell
-        survey = survey_of(Problem(case))
+        with np.errstate(all="ignore"):
+            survey = survey_of(Problem(case))
         check_memory(case, survey, memory)
     except BadValueError as error:
         raise document.error(error.key, str(error)) from None
+    except (ArithmeticError, ValueError):
+        message = "its scales overflow; look for a mistyped exponent, or choose units near 1"
+        raise document.error((), message) from None
     return case, survey

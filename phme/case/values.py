@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, WithJsonSchema
 
 from phme.case.formula import parse, suggestion
 
+WIDEST_RANGE = 1e100
 _SECONDS = {"d": 86400.0, "h": 3600.0, "m": 60.0, "s": 1.0}
 _PART = r"(\d+\.?\d*|\.\d+)\s*(d(?:ays?)?|h(?:ours?|rs?)?|m(?:in(?:ute)?s?)?|s(?:ec(?:ond)?s?)?)\s*"
 _CLOCK = re.compile(r"(?:(\d+)-)?(\d+):(\d\d)(?::(\d\d))?")
@@ -24,8 +25,11 @@ def number_or_formula(value: Any, variable: str | None) -> float | str:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         found = "nothing" if value is None else f"{value!r:.60}"
         raise ValueError(f"expected a number, but found {found}")
-    if math.isnan(value):
+    if not isinstance(value, int) and math.isnan(value):
         raise ValueError("expected a number, but the value is not one (nan)")
+    size: Any = abs(value)
+    if size not in (0, math.inf) and not 1 / WIDEST_RANGE <= size <= WIDEST_RANGE:
+        raise ValueError(f"must be of a size between {1 / WIDEST_RANGE:g} and {WIDEST_RANGE:g}")
     return float(value)
 
 

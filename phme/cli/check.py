@@ -35,7 +35,7 @@ def execute(args: argparse.Namespace) -> None:
     if case.method.name == "dvm":
         low, high = (end * problem.units.of("speed") for end in survey.velocity_range)
         print(f"# {survey.velocities} velocities in [{low:.4g}, {high:.4g}]")
-    print(f"# steps: up to about {estimate.steps_needed(problem, survey):,}")
+    print(f"# steps: up to about {estimate.steps_needed(problem, survey):,.12g}")
     memory = estimate.format_bytes(estimate.memory_needed(case, survey))
     print(f"# memory: about {memory}, plus 0.1 GB per rank")
     print(f"# ranks: about {max(problem.cells // 1000, 1)}, and at most {problem.cells // HALO}")

@@ -25,6 +25,7 @@ from phme.jit.target import LANES, processor
 
 ENTRY_SYMBOL = "phme_entry"
 _PACKAGE = Path(__file__).parents[1]
+_KERNEL_SOURCES = ("jit/*.py", "physics/*.py", "solvers/**/*.py", "ragged.py", "bench/peak.py")
 _DIGEST_BYTES = hashlib.sha256().digest_size
 _compiled_here: dict[str, bytes] = {}  # spares a second compilation where the disk refuses
 
@@ -52,8 +53,8 @@ def _toolchain_digest() -> bytes:
     import llvmlite  # each numba release has its own
 
     digest = hashlib.sha256(repr((llvmlite.__version__, LANES, processor())).encode())
-    for folder in ("jit", "physics", "solvers"):
-        for path in sorted((_PACKAGE / folder).rglob("*.py")):
+    for pattern in _KERNEL_SOURCES:
+        for path in sorted(_PACKAGE.glob(pattern)):
             digest.update(path.read_bytes())
     return digest.digest()
 

@@ -185,6 +185,11 @@ def lane_numbers(builder: Any) -> Any:
     return DOUBLES([float(lane) for lane in range(LANES)] if LANES > 1 else 0.0)
 
 
+@primitive(mask)
+def no_lanes(builder: Any) -> Any:
+    return _lanes_of(ir.IntType(1))(None)
+
+
 @primitive(vec, mask, vec, vec)
 def where(builder: Any, condition: Any, if_true: Any, if_false: Any) -> Any:
     return builder.select(condition, if_true, if_false)

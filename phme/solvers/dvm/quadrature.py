@@ -107,7 +107,6 @@ def equilibrium(out: Rows, gas: Gas, q: Vec, q_y: Vec, model: Record, shear: obj
     weight = 0.2 * cold / gas.rho
     x, y = q * weight * cold, q_y * weight
     curvature = exp(-spacing * spacing * cold)
-    gaussian = ratio = splat(0.0)
     for start in range(0, model.velocities, _RUN):
         c = speeds[start] - gas.u
         gaussian = height * exp(-0.5 * c * c * cold)

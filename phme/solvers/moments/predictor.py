@@ -151,9 +151,8 @@ def _frame_motion(
         half_nu * (u * slope.u + push * volume),
         half_nu * (u * slope.theta + (2 / 3) * heating * volume),
     )
-    return Motion(Frame(u, theta), slope, loss, half_nu), rho - half_nu * (
-        u * dg[0] + rho * slope.u
-    )
+    half_rho = rho - half_nu * (u * dg[0] + rho * slope.u)
+    return Motion(Frame(u, theta), slope, loss, half_nu), half_rho
 
 
 @kernel

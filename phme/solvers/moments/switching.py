@@ -3,9 +3,9 @@
 from math import sqrt
 
 from phme.jit.marks import Mask, kernel
-from phme.jit.memory import Record, Rows, every, rows_at, table_at
+from phme.jit.memory import Record, Rows, rows_at, table_at
 from phme.jit.target import LANES
-from phme.jit.vector import any_lane, holds_in_lane, in_lane, splat, where
+from phme.jit.vector import any_lane, holds_in_lane, in_lane, no_lanes, splat, where
 from phme.physics import maxent
 from phme.physics.hermite import gaussian_series
 from phme.physics.indicator import (
@@ -97,12 +97,12 @@ def _reconstruct(grid: Record, model: Record, cells: Rows, rising: Mask, shear: 
     Three moments make h a Gaussian. A Gaussian with the stress σ_xy has j_k = (σ_xy/ρ) g_{k-1}.
     """
     gas, g, zero = gas_of(cells, shear), part(cells, G, shear), splat(0.0)
-    gaussian = every(rows_at(grid.scratch, 0), 0, 1)
+    gaussian = rows_at(grid.scratch, 0)
     h0 = peculiar(cells, 0, FLUID_ORDER, shear).h
     mean = peculiar(cells, 1, FLUID_ORDER, shear).h / h0
     spread = 2.0 * peculiar(cells, 2, FLUID_ORDER, shear).h / h0 - mean * mean
     gaussian_series(gaussian, model.order, mean, spread)
-    solved = rising & ~rising
+    solved = no_lanes()
     if model.maxent:
         for lane in range(LANES):
             if holds_in_lane(rising, lane):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from phme.jit.elementary import exp
 from phme.jit.marks import Mask, Vec, kernel
 from phme.jit.memory import Record, Rows, right_neighbours, table_at
-from phme.jit.vector import any_lane, in_lane, lane_max, lane_sum, splat, where
+from phme.jit.vector import any_lane, in_lane, lane_max, lane_sum, no_lanes, splat, where
 from phme.physics.collisions import Decay, relax
 from phme.physics.conservation import Gas, after_fluxes
 from phme.physics.hermite import Frame, add_higher_terms, empty_window, shift_between, shifted
@@ -83,7 +83,7 @@ def update(
     thermal = sqrt(new.theta)
     finish = Finish(decay, lag, thermal, 4.0 * nu * model.filter_strength * thermal)
     transverse = thermal + abs(new.uy)
-    bounded = owned & ~owned
+    bounded = no_lanes()
     for function in range(function_count(shear)):
         scale = new.rho
         for _ in range(DEGREE[function]):
@@ -177,7 +177,7 @@ def _finish(
         f[k] = where(top >= k, relaxed - lag.u * taken1 - lag.theta * taken2, 0.0)
         taken1, taken2 = transported[k] - relaxed, taken1
         size *= finish.thermal
-    index, bounded = splat(FIRST_FILTERED), top < 0.0
+    index, bounded = splat(FIRST_FILTERED), no_lanes()
     for k in range(FIRST_FILTERED, highest + 1):
         relaxed = relax(f[k], transported[k], finish.decay)
         value = where(index <= top, relaxed - lag.u * taken1 - lag.theta * taken2, 0.0)
