@@ -20,8 +20,6 @@ from phme.analysis.distribution import distribution_at
 from phme.analysis.runs import Snapshot, snapshot_at
 from phme.analysis.tables import read_profile
 
-TABLE = "x,rho,u\n0.5,1.25,-0.001\n1.5,2,0.5\n"
-
 
 def profile(cells, function):
     edges = np.linspace(0, 1, cells + 1)
@@ -43,47 +41,6 @@ def test_norms_are_relative_to_the_reference():
 def test_cell_averages_of_one_function_agree_on_different_grids(cells):
     first, second = (profile(count, lambda x: 2 * x + np.sin(9 * x) / 9) for count in cells)
     assert compare(first, second)["rho"].max < 1e-5
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        *(TABLE.encode(name) for name in ("utf-8-sig", "utf-16")),
-        TABLE.replace(",", ";").replace(".", ",").replace("\n", "\r\n").encode(),
-        TABLE.replace(",", "\t").encode(),
-        ("# " + TABLE.replace(",", "  ")).encode(),
-        ("sep=,\nMesswerte für Argon\n\n" + TABLE.replace("\n", ",,\n") + ",,,\n").encode("cp1252"),
-        TABLE.replace("x,rho,u", '"X [m]", Density (kg/m3), "U"').encode(),
-        TABLE.replace("-0.001", "−1.0D-3").replace("1.25", '"1.25"').encode(),
-        b"u,note,x,rho\n0.5,b,1.5,2\n-1e-3,a,0.5,1.25\n",
-    ],
-)
-def test_spreadsheet_forms_of_a_table(content):
-    Path("table.csv").write_bytes(content)
-    fields = read_profile(Path("table.csv"), None).fields
-    assert {name: values.tolist() for name, values in fields.items()} == {
-        "x": [0.5, 1.5],
-        "rho": [1.25, 2],
-        "u": [-0.001, 0.5],
-    }
-
-
-@pytest.mark.parametrize(
-    ("content", "message"),
-    [
-        (TABLE.replace(".", ","), "line 2: 6 values under 3 names; with decimal commas"),
-        (TABLE.replace("1.25", "#N/A"), "line 2, rho: '#N/A' is not a number"),
-        (TABLE.replace("0.5,1.25", "#DIV/0!,1.25"), "line 2, x: '#DIV/0!' is not a number"),
-        (TABLE.replace("1.25", ""), "line 2, rho is empty"),
-        (TABLE.replace(",", ";").replace("1.25", "1,250"), "mixes decimal points and commas"),
-        (TABLE.replace("x,rho,u\n", ""), "no header"),
-        (TABLE.replace("1.5,", "0.5,"), "its own x"),
-    ],
-)
-def test_an_ambiguous_table_is_refused(content, message):
-    Path("table.csv").write_text(content)
-    with pytest.raises(phme.InputError, match=message):
-        read_profile(Path("table.csv"), None)
 
 
 def test_the_tolerance_sets_the_exit_code(unbroken):

@@ -62,7 +62,7 @@ def test_an_interrupt_writes_a_checkpoint_and_is_then_raised(monkeypatch):
 def test_load_and_a_snapshot_in_xarray(unbroken):
     data = phme.load(unbroken)
     assert dict(data.sizes) == {"time": 3, "x": 101}
-    assert set(data.data_vars) == {"rho", "u", "theta", "q", "sigma", "order"}
+    assert set(data.data_vars) == {"rho", "u", "theta", "q", "sigma", "order", "p"}
     with xr.open_dataset(unbroken / "snapshots" / "000001.h5", engine="h5netcdf") as snapshot:
         assert snapshot.rho.dims == ("x",)
         assert snapshot.attrs["time"] == 0.1

@@ -1,12 +1,12 @@
 """Error norms between two profiles, on the coarser of their grids."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from phme.analysis.runs import Snapshot
+from phme.analysis.runs import FIELDS, Snapshot
 from phme.errors import InputError
-from phme.storage.snapshot import QUANTITIES
 
 _ROUND_OFF = 1e-12  # of the largest value in the reference's ρ
 
@@ -29,14 +29,26 @@ def _is_even(x: np.ndarray) -> bool:
     return bool(np.allclose(np.diff(x), np.diff(x).mean(), rtol=0.02, atol=0))
 
 
+def _has_jumps(x: np.ndarray) -> bool:
+    return not np.diff(x).all()
+
+
+def _spacing(x: np.ndarray) -> float:
+    return float(x[-1] - x[0]) / (len(x) - 1)
+
+
 def resampled(x: np.ndarray, values: np.ndarray, coarse: np.ndarray) -> np.ndarray:
     """Averaged over the coarse cells, from a linear profile in each fine one.
 
-    Unevenly spaced points are samples, not cells, so there the values are interpolated.
+    Unevenly spaced points are samples, not cells, so there the values are interpolated. A point
+    on a jump gets the mean of its sides, and a point beside a gap gets NaN.
     """
     if len(x) == len(coarse) and np.allclose(x, coarse, rtol=0, atol=1e-3 * np.diff(x).min()):
         return values
-    if not (_is_even(x) and _is_even(coarse)):
+    if _has_jumps(x):
+        return 0.5 * (np.interp(coarse, x, values) + np.interp(-coarse, -x[::-1], values[::-1]))
+    is_finer = _spacing(coarse) < 0.9 * _spacing(x)
+    if is_finer or not (_is_even(x) and _is_even(coarse)) or np.isnan(values).any():
         return np.asarray(np.interp(coarse, x, values))
     fine = _edges(x)
     edges = np.clip(_edges(coarse), fine[0], fine[-1])
@@ -49,32 +61,88 @@ def resampled(x: np.ndarray, values: np.ndarray, coarse: np.ndarray) -> np.ndarr
 def compare(
     result: Snapshot, reference: Snapshot, names: list[str] | None = None
 ) -> dict[str, Norms]:
-    shared = [
-        n
-        for n in QUANTITIES
-        if n in result.fields and n in reference.fields and n not in ("x", "order")
-    ]
+    """Unless it is named, p is left out between two runs, where it follows from ρ and θ."""
+    pair = result, reference
+    shared = [n for n in FIELDS if n not in ("x", "order") and all(n in s.fields for s in pair)]
     if missing := [name for name in names or [] if name not in shared]:
         raise InputError(f"'{missing[0]}' is not in both profiles; they share {', '.join(shared)}")
     if not shared:
         raise InputError("the two profiles have no quantity in common")
-    grids = result.fields["x"], reference.fields["x"]
-    low, high = max(_edges(x)[0] for x in grids), min(_edges(x)[-1] for x in grids)
-    coarse = max(grids, key=lambda x: np.diff(x).mean())
-    coarse = coarse[(coarse > low) & (coarse < high)]
-    if len(coarse) < 2:
-        raise InputError("the two profiles do not overlap in x")
-    weights, norms = np.diff(_edges(coarse)), {}
-    floor = _ROUND_OFF * float(np.abs(reference.fields.get("rho", 0.0)).max())
-    for name in names or shared:
-        a, b = (
-            resampled(each.fields["x"], each.fields[name], coarse) for each in (result, reference)
-        )
-        error, size = _norms(a - b, weights), _norms(b, weights)
-        relative = bool(size[2] > floor)
-        l1, l2, largest = (error / size if relative else error).tolist()
-        norms[name] = Norms(l1, l2, largest, relative)
-    return norms
+    names = names or [n for n in shared if n != "p" or not (result.is_run and reference.is_run)]
+    _refuse_scaled_against_si(pair, ["x", *names])
+    floor = _ROUND_OFF * float(np.nan_to_num(np.abs(reference.fields.get("rho", 0.0))).max())
+    return {name: _compare_field(pair, name, floor) for name in names}
+
+
+def remarks(result: Snapshot, reference: Snapshot, names: list[str] | None) -> list[str]:
+    """What a reader of the norms must know besides."""
+    said = [*result.notes, *reference.notes]
+    times = result.time, reference.time
+    if times[0] is not None and times[1] is not None and not math.isclose(times[0], times[1]):
+        said.append(f"comparing t = {times[0]:g} with t = {times[1]:g}")
+    for one, other in ((result, reference), (reference, result)):
+        alone = [name for name in one.fields if name not in other.fields and name != "order"]
+        if alone and not names and (other.is_run or not one.is_run):  # a table may be partial
+            said.append(f"not compared, since only one profile has them: {', '.join(alone)}")
+        if "order" in one.fields and not names and not one.is_run:
+            said.append("the column 'order' is not compared")
+    return said + unit_remarks([result, reference])
+
+
+def unit_remarks(profiles: list[Snapshot]) -> list[str]:
+    mixed = [name for name in FIELDS if len({p.units.get(name) for p in profiles} - {None}) > 1]
+    if not mixed:
+        return []
+    return [f"{', '.join(mixed)}: values in SI units are set against scaled ones"]
+
+
+def _refuse_scaled_against_si(pair: tuple[Snapshot, Snapshot], names: list[str]) -> None:
+    """The reverse may be meant: a scaled case can stand for one with scales of 1 m, 1 kg/m³, …"""
+    for run, table in (pair, pair[::-1]):
+        for name in names if run.is_run and not table.is_run else ():
+            if table.units.get(name) == "1" and run.units[name] != "1":
+                raise InputError(
+                    f"the run is in SI units, but the table's {name} is scaled or in an unknown "
+                    f"unit; give it in a unit such as [{run.units[name]}]"
+                )
+
+
+def _points(pair: tuple[Snapshot, Snapshot], name: str) -> np.ndarray:
+    """Those of the coarser profile, where both reach.
+
+    A profile with gaps is known only at its own points. One with jumps is a line through its
+    points, and is known everywhere.
+    """
+
+    def claim(profile: Snapshot) -> tuple[bool, bool, float]:
+        x = profile.fields["x"]
+        return not _has_jumps(x), bool(np.isnan(profile.fields[name]).any()), _spacing(x)
+
+    reaches = [x if _has_jumps(x) else _edges(x) for x in (each.fields["x"] for each in pair)]
+    low, high = max(x[0] for x in reaches), min(x[-1] for x in reaches)
+    points = max(pair, key=claim).fields["x"]
+    inside = (points > low) & (points < high)
+    points = np.unique(points[(points >= low) & (points <= high) if _has_jumps(points) else inside])
+    if len(points) < 2:
+        spans = " and ".join(f"[{x[0]:g}, {x[-1]:g}]" for x in (s.fields["x"] for s in pair))
+        raise InputError(f"the two profiles do not overlap in x; they span {spans}")
+    return points
+
+
+def _compare_field(pair: tuple[Snapshot, Snapshot], name: str, floor: float) -> Norms:
+    points = _points(pair, name)
+    a, b = (resampled(each.fields["x"], each.fields[name], points) for each in pair)
+    known = np.ones(len(points), bool)
+    for profile, values in zip(pair, (a, b), strict=True):
+        if not profile.is_run:  # in a run, NaN is no gap and must show
+            known &= ~np.isnan(values)
+    if not known.any():
+        raise InputError(f"there is no x at which both profiles have a value of {name}")
+    weights = np.diff(_edges(points))[known]
+    error, size = _norms((a - b)[known], weights), _norms(b[known], weights)
+    relative = bool(size[2] > floor)
+    l1, l2, largest = (error / size if relative else error).tolist()
+    return Norms(l1, l2, largest, relative)
 
 
 def _norms(values: np.ndarray, weights: np.ndarray) -> np.ndarray:

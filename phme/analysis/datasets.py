@@ -8,11 +8,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from phme.analysis.runs import Snapshot, snapshot_paths
+from phme.analysis.runs import FIELDS, Snapshot, snapshot_paths
 from phme.errors import InputError
 from phme.storage.folder import RunFolder
 from phme.storage.manifest import Manifest, is_sweep, results_of
-from phme.storage.snapshot import QUANTITIES
 
 
 def load(path: str | os.PathLike[str]) -> xr.Dataset:
@@ -29,11 +28,11 @@ def _load_run(path: Path, only_last: bool = False) -> xr.Dataset:
     last = snapshots[-1]
 
     def described(name: str) -> dict[str, str]:
-        return {"units": last.units[name], "long_name": QUANTITIES[name][1]}
+        return {"units": last.units[name], "long_name": FIELDS[name][1]}
 
     variables = {
         name: (("time", "x"), np.stack([each.fields[name] for each in snapshots]), described(name))
-        for name in QUANTITIES
+        for name in FIELDS
         if name in last.fields and name != "x"
     }
     coordinates = {
@@ -75,7 +74,8 @@ def _load_sweep(manifest: Manifest) -> xr.Dataset:
         join="outer",
         combine_attrs="drop_conflicts",
     )
-    return _on_axes(joined, manifest)
+    derived_last = [*(name for name in joined.data_vars if name != "p"), "p"]
+    return _on_axes(joined[derived_last], manifest)
 
 
 def _on_axes(joined: xr.Dataset, manifest: Manifest) -> xr.Dataset:

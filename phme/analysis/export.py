@@ -10,6 +10,7 @@ import xarray as xr
 
 from phme.errors import InputError
 from phme.storage.slabs import PARTIAL, ShieldedFile, writing
+from phme.tables.writing import as_cell
 
 
 def export(data: xr.Dataset, target: Path) -> list[Path]:
@@ -35,6 +36,10 @@ def _profiles(data: xr.Dataset) -> xr.Dataset:
 def _write_csv(data: xr.Dataset, path: Path) -> list[Path]:
     """One row per cell and time, with all digits."""
     profiles = _profiles(data).drop_vars("step", errors="ignore")
+    texts = {
+        name: at.values.tolist() for name, at in profiles.coords.items() if at.dtype.kind in "UOT"
+    }
+    profiles = profiles.assign_coords({name: list(map(as_cell, at)) for name, at in texts.items()})
     table = profiles.to_dataframe(dim_order=profiles["rho"].dims)
     table.dropna(how="all").to_csv(path)
     return []

@@ -21,6 +21,7 @@ from phme.storage.slabs import writing
 
 Curves = list[tuple[str, Snapshot]]
 
+_USUAL: tuple[str, ...] = ("rho", "u", "theta", "q", "uy", "sigma_xy")
 _FLUID, _KINETIC = "#3B5B92", "#F4D35E"
 
 
@@ -29,17 +30,19 @@ def field_names(curves: Curves, wanted: list[str] | None) -> list[str]:
     for name in wanted or []:
         if name not in present:
             raise InputError(f"there is no field '{name}'{suggestion(name, present)}")
-    return wanted or [
-        name for name in ("rho", "u", "theta", "q", "uy", "sigma_xy") if name in present
-    ]
+    usual = [name for name in _USUAL if name in present]
+    return wanted or usual or [name for name in present if name != "x"]
 
 
 def draw_profile(axes: Any, name: str, curves: Curves) -> None:
     units: dict[str, str] = {}
     for index, (label, snapshot) in enumerate(curves):
         if name in snapshot.fields:
-            axes.plot(snapshot.fields["x"], snapshot.fields[name], label=label, **line_style(index))
-            units |= snapshot.units
+            x, values = snapshot.fields["x"], snapshot.fields[name]
+            (line,) = axes.plot(x, values, label=label, **line_style(index))
+            if np.isnan(values).any():  # a value between two gaps has no line
+                line.set(marker="o", markersize=3)
+            units = snapshot.units | units
     axes.set(
         xlabel=axis_label("x", units.get("x", "1")), ylabel=axis_label(name, units.get(name, "1"))
     )
@@ -99,7 +102,7 @@ def profile_figure(curves: Curves, names: list[str], map_of: Path | None = None)
         draw_profile(each, name, curves)
     if map_of is not None:
         draw_order_map(axes[-1], map_of)
-    add_legend(figure, axes[0])
+    add_legend(figure, *axes[: len(names)])
     return figure
 
 
@@ -143,7 +146,9 @@ def exact_riemann(snapshot: Snapshot) -> Snapshot:
         left, right, (x - jump) / max(snapshot.time or 0, 1e-300) / units.of("speed")
     )
     scales = {"rho": units.density, "u": units.of("speed"), "theta": units.temperature}
-    return Snapshot({"x": x} | {name: exact[name] * scales[name] for name in exact}, {}, {})
+    fields = {name: exact[name] * scales[name] for name in exact}
+    fields["p"] = exact["rho"] * exact["theta"] * units.of("pressure")
+    return Snapshot({"x": x} | fields, snapshot.attributes, {})
 
 
 def animate(runs: dict[str, list[Snapshot]], names: list[str], path: Path) -> None:

@@ -1,6 +1,7 @@
 """The files of one run, as plain arrays."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -8,27 +9,43 @@ import numpy as np
 
 from phme.case.document import parse_document
 from phme.case.loading import validated
+from phme.case.problem import Problem
 from phme.case.schema import Case
 from phme.errors import InputError
 from phme.storage.folder import RunFolder
 from phme.storage.slabs import open_for_reading
-from phme.storage.snapshot import SWITCH_COLUMNS, read_datasets
+from phme.storage.snapshot import QUANTITIES, SWITCH_COLUMNS, read_datasets
+
+# What a snapshot stores, and then what is derived from that.
+FIELDS = QUANTITIES | {"p": ("pressure", "pressure")}
 
 
 @dataclass
 class Snapshot:
-    """Profiles over x. One from a CSV file has no attributes and no units."""
+    """Profiles over x. One from a table has no case, and only the units that the table states."""
 
     fields: dict[str, np.ndarray]
     attributes: dict[str, Any]
     units: dict[str, str]
+    notes: list[str] = field(default_factory=list)  # what the reader guessed or left out
 
     @classmethod
     def read(cls, path: Path) -> "Snapshot":
         snapshot = cls(*read_datasets(path))
-        if "x" not in snapshot.fields:
+        fields, units = snapshot.fields, snapshot.units
+        if not fields.keys() >= {"x", "rho", "theta"}:
             raise InputError(f"{path} is not a snapshot")
+        si = units["rho"] != "1"
+        gas_constant = _gas_constant(snapshot.attributes["case"]) if si else 1.0
+        fields["p"], units["p"] = (
+            gas_constant * fields["rho"] * fields["theta"],
+            "Pa" if si else "1",
+        )
         return snapshot
+
+    @property
+    def is_run(self) -> bool:
+        return "case" in self.attributes
 
     @property
     def time(self) -> float | None:
@@ -36,7 +53,16 @@ class Snapshot:
 
     @property
     def case(self) -> Case:
-        return validated(parse_document(self.attributes["case"], "the snapshot's case"))
+        return _case(self.attributes["case"])
+
+
+def _case(text: str) -> Case:
+    return validated(parse_document(text, "the snapshot's case"))
+
+
+@lru_cache(maxsize=1)  # a run's snapshots share their case
+def _gas_constant(case_text: str) -> float:
+    return Problem(_case(case_text)).units.gas_constant
 
 
 def snapshot_paths(source: Path) -> list[Path]:

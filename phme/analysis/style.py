@@ -14,6 +14,7 @@ SYMBOLS = {
     "rho": r"$\rho$",
     "u": "$u$",
     "theta": r"$\theta$",
+    "p": "$p$",
     "q": "$q$",
     "sigma": r"$\sigma$",
     "uy": "$u_y$",
@@ -56,8 +57,12 @@ def panels(count: int, columns: int) -> tuple[Figure, list[Any]]:
     return figure, axes
 
 
-def add_legend(figure: Figure, axes: Any) -> None:
-    handles, labels = axes.get_legend_handles_labels()
+def add_legend(figure: Figure, *all_axes: Any) -> None:
+    lines: dict[str, Any] = {}
+    for axes in all_axes:
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True):
+            lines.setdefault(label, handle)
+    handles, labels = list(lines.values()), list(lines)
     columns = max(int(figure.get_figwidth() / (0.6 + 0.08 * max(map(len, labels)))), 1)
     figure.legend(
         handles, labels, loc="outside lower center", ncols=columns, frameon=False, fontsize=9

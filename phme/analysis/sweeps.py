@@ -13,6 +13,7 @@ from phme.case.formula import suggestion
 from phme.errors import InputError
 from phme.storage.folder import RunFolder
 from phme.storage.manifest import Manifest, results_of
+from phme.tables.writing import as_cell
 
 
 def result_rows(manifest: Manifest) -> list[dict[str, Any]]:
@@ -30,7 +31,7 @@ def results_csv(rows: list[dict[str, Any]]) -> str:
         text, list(dict.fromkeys(name for row in rows for name in row)), lineterminator="\n"
     )
     writer.writeheader()
-    writer.writerows(rows)
+    writer.writerows({name: as_cell(value) for name, value in row.items()} for row in rows)
     return text.getvalue()
 
 

@@ -13,8 +13,8 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
 
 from phme.case.schema import Key, canonical_key
-from phme.case.text import decode
 from phme.errors import InputError
+from phme.text import decode
 
 LARGEST_FILE = 256 * 1024
 DEEPEST_NESTING = 20

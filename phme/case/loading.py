@@ -15,8 +15,8 @@ from phme.case.estimate import check_memory
 from phme.case.problem import Problem
 from phme.case.schema import BadValueError, Boundaries, Boundary, Case, Key, canonical_key
 from phme.case.survey import Survey, survey_of
-from phme.case.text import plain
 from phme.errors import InputError
+from phme.text import plain
 
 CaseSource: TypeAlias = "str | os.PathLike[str] | Mapping[str, Any] | Case"
 

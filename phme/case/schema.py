@@ -18,17 +18,12 @@ from phme.case.values import (
     Positive,
     one_of,
 )
+from phme.tables.names import FIELD_ALIASES
 
 HIGHEST_ORDER = 200
 MOST_VELOCITIES = 20_000
 MOST_SNAPSHOTS = 100_000
-KEY_ALIASES = {
-    "temperature": "theta",
-    "t": "theta",
-    "density": "rho",
-    "pressure": "p",
-    "pr": "prandtl",
-}
+KEY_ALIASES = FIELD_ALIASES | {"pr": "prandtl"}
 
 Key = tuple[str | int, ...]
 MethodName = Literal["hybrid", "hme", "dvm", "euler"]

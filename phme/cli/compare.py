@@ -2,16 +2,15 @@
 
 import argparse
 import json
-import math
-import sys
 from pathlib import Path
 
 from phme.cli.options import number
+from phme.cli.profiles import field_list, warn
 from phme.errors import PhmeError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("result", type=Path, metavar="A", help="a run, a snapshot or a CSV profile")
+    parser.add_argument("result", type=Path, metavar="A", help="a run, a snapshot or a table")
     parser.add_argument(
         "reference", type=Path, metavar="B", help="the reference; errors are relative to it"
     )
@@ -35,20 +34,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
-    from phme.analysis.compare import compare
+    from phme.analysis.compare import compare, remarks
     from phme.analysis.tables import read_profile
 
-    result, reference = (read_profile(path, args.time) for path in (args.result, args.reference))
-    if (
-        result.time is not None
-        and reference.time is not None
-        and not math.isclose(result.time, reference.time)
-    ):
-        print(
-            f"phme: warning: comparing t = {result.time:g} with t = {reference.time:g}",
-            file=sys.stderr,
-        )
-    errors = compare(result, reference, args.fields and args.fields.lower().split(","))
+    names = field_list(args.fields)
+    result, reference = (
+        read_profile(path, args.time, names or ()) for path in (args.result, args.reference)
+    )
+    warn(remarks(result, reference, names))
+    errors = compare(result, reference, names)
     if args.json:
         print(json.dumps({name: norms._asdict() for name, norms in errors.items()}, indent=2))
     else:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from phme.cli.options import number, numbers
+from phme.cli.profiles import field_list, warn
 from phme.errors import InputError
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         nargs="+",
         type=Path,
         metavar="DIR",
-        help="runs, sweeps, snapshots or CSV profiles",
+        help="runs, sweeps, snapshots or tables",
     )
     parser.add_argument(
         "-o",
@@ -57,7 +58,7 @@ def execute(args: argparse.Namespace) -> None:
     from phme.analysis.runs import Snapshot, snapshot_paths
     from phme.storage.manifest import Manifest
 
-    sources, wanted = _labelled(args), args.fields and args.fields.lower().split(",")
+    sources, wanted = _labelled(args), field_list(args.fields)
     first = args.sources[0]
 
     def target(name: str) -> Path:
@@ -105,6 +106,7 @@ def _labelled(args: argparse.Namespace) -> dict[str, Path]:
 
 def _profiles(sources: dict[str, Path], args: argparse.Namespace, wanted: list[str] | None) -> Any:
     from phme.analysis import plots, sweeps
+    from phme.analysis.compare import unit_remarks
     from phme.analysis.tables import read_profile
     from phme.storage.manifest import Manifest, is_sweep
 
@@ -115,12 +117,12 @@ def _profiles(sources: dict[str, Path], args: argparse.Namespace, wanted: list[s
             if is_sweep(source):
                 at_time += sweeps.member_curves(Manifest.read(source), time)
             else:
-                at_time.append((label, read_profile(source, time)))
+                at_time.append((label, read_profile(source, time, wanted or ())))
         curves += [
             (label if s.time is None else f"{label}, $t$ = {s.time:.4g}", s) for label, s in at_time
         ]
         if args.exact:
-            runs = [snapshot for _, snapshot in at_time if "case" in snapshot.attributes]
+            runs = [snapshot for _, snapshot in at_time if snapshot.is_run]
             for run in runs[:1]:
                 curves.append((f"exact Euler, $t$ = {run.time:.4g}", plots.exact_riemann(run)))
     if not curves:
@@ -128,6 +130,11 @@ def _profiles(sources: dict[str, Path], args: argparse.Namespace, wanted: list[s
     first = args.sources[0]
     with_map = len(sources) == 1 and not wanted and (first / "switches").is_dir()
     names = plots.field_names(curves, wanted)
+    profiles = [profile for _, profile in curves]
+    warn([*(note for each in profiles for note in each.notes), *unit_remarks(profiles)])
+    in_tables = dict.fromkeys(name for each in profiles if not each.is_run for name in each.fields)
+    if not wanted and (left := [name for name in in_tables if name not in ("x", *names)]):
+        warn([f"not drawn unless named in --fields: {', '.join(left)}"])
     if with_map and len(names) == 4:
         names.append("sigma")
     return plots.profile_figure(curves, names, first if with_map else None)

@@ -8,9 +8,9 @@ import numpy as np
 
 from phme.case.document import parse_document, spell
 from phme.case.loading import parse_key
-from phme.case.text import plain
 from phme.case.values import number_or_formula
 from phme.errors import InputError
+from phme.text import plain
 
 MOST_MEMBERS = 10_000
 _RANGE = re.compile(r"(log|lin)(?::(.*)|(?:space)?\((.*)\))", re.IGNORECASE)
