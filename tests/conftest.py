@@ -20,8 +20,8 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 pytest.register_assert_rewrite("helpers")
 
-# These run under mpirun, which test_parallel.py starts.
-collect_ignore = [] if "PHME_TEST_RANKS" in os.environ else ["ranks"]
+# These run under mpirun, which parallel/test_ranks.py starts.
+collect_ignore = [] if "PHME_TEST_RANKS" in os.environ else ["parallel/on_ranks"]
 
 _WHOLE_SUITE = 200
 _SOLVERS = [

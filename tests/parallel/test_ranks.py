@@ -140,7 +140,7 @@ def _under_pytest_mpi(ranks, *options):
         "-p",
         "no:cacheprovider",
     ]
-    tests += ["--timeout-method", "thread", str(TESTS / "ranks"), *options]
+    tests += ["--timeout-method", "thread", str(TESTS / "parallel/on_ranks"), *options]
     out, _ = finish(launch([*mpi_launcher(), "-n", str(ranks), *tests], {"PHME_TEST_RANKS": "1"}))
     assert out.count(" passed") == ranks
     assert "skipped" not in out
