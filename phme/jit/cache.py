@@ -8,10 +8,8 @@ import contextlib
 import ctypes
 import functools
 import hashlib
+import importlib.util
 import os
-import pickle
-import subprocess
-import sys
 import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -20,7 +18,7 @@ from typing import Any
 
 import numpy as np
 
-from phme.errors import PhmeError
+from phme.jit.child import compile_in_child
 from phme.jit.target import LANES, processor
 
 ENTRY_SYMBOL = "phme_entry"
@@ -50,17 +48,22 @@ def cache_folder() -> Path:
 
 @functools.cache
 def _toolchain_digest() -> bytes:
-    import llvmlite  # each numba release has its own
+    import llvmlite
+    import llvmlite.binding as llvm
 
-    digest = hashlib.sha256(repr((llvmlite.__version__, LANES, processor())).encode())
-    for pattern in _KERNEL_SOURCES:
-        for path in sorted(_PACKAGE.glob(pattern)):
-            digest.update(path.read_bytes())
+    digest = hashlib.sha256(repr((llvmlite.__version__, llvm.get_default_triple())).encode())
+    sources = [path for pattern in _KERNEL_SOURCES for path in sorted(_PACKAGE.glob(pattern))]
+    # numba's version is read from its file, as importing numba would double the start-up.
+    if (numba := importlib.util.find_spec("numba")) and numba.origin:
+        sources += Path(numba.origin).parent.glob("_version.py")
+    for path in sources:
+        digest.update(path.read_bytes())
     return digest.digest()
 
 
-def cache_key(spec: KernelSpec) -> str:
-    return hashlib.sha256(_toolchain_digest() + repr(spec).encode()).hexdigest()[:32]
+def cache_key(spec: KernelSpec, target: tuple[str, str] | None = None) -> str:
+    described = repr((spec, LANES, target or processor()))
+    return hashlib.sha256(_toolchain_digest() + described.encode()).hexdigest()[:32]
 
 
 def _read(path: Path) -> bytes | None:
@@ -85,28 +88,6 @@ def _write(path: Path, code: bytes) -> None:
             os.unlink(temporary)
 
 
-def _compile(spec: KernelSpec) -> bytes:
-    search_path = filter(None, [str(_PACKAGE.parent), os.environ.get("PYTHONPATH")])
-    settings = {
-        "NUMBA_OPT": "0",
-        "NUMBA_DISABLE_JIT": "0",
-        "NUMBA_BOUNDSCHECK": "0",
-        "PYTHONPATH": os.pathsep.join(search_path),
-    }
-    child = subprocess.run(
-        [sys.executable, "-m", "phme.jit.compiler"],
-        input=pickle.dumps(spec),
-        capture_output=True,
-        env=os.environ | settings,
-        start_new_session=True,  # a warning signal to the job must not kill the compiler
-        check=False,
-    )
-    if child.returncode:
-        details = child.stderr.decode(errors="replace")[-3000:]
-        raise PhmeError(f"could not compile {spec.function} (status {child.returncode})\n{details}")
-    return child.stdout
-
-
 def object_code(spec: KernelSpec, say: Callable[[str], None]) -> bytes:
     """The kernel's object code: from the cache, or compiled now."""
     key = cache_key(spec)
@@ -115,7 +96,7 @@ def object_code(spec: KernelSpec, say: Callable[[str], None]) -> bytes:
         return code
     reason = "the cached copy is damaged" if os.path.exists(path) else "first use"
     say(f"compiling {spec.function} for {processor()[0]} ({reason}); later runs reuse it")
-    code = _compiled_here[key] = _compile(spec)
+    code = _compiled_here[key] = compile_in_child(spec, key, processor())
     try:
         _write(path, code)
     except OSError as error:

@@ -1,4 +1,4 @@
-"""Compile the kernel named on standard input, and write its object code to standard output.
+"""Compile a kernel to object code.
 
 This runs in a process of its own, so that numba's and LLVM's global settings and memory stay out
 of the run. numba only translates. All functions are then inlined into the entry point and
@@ -14,9 +14,8 @@ from typing import Any
 import llvmlite.binding as llvm
 import numba
 
-from phme.jit.cache import ENTRY_SYMBOL, KernelSpec
+from phme.jit.cache import ENTRY_SYMBOL, KernelSpec, cache_key
 from phme.jit.marks import register_kernels
-from phme.jit.target import processor
 
 
 def _translate(spec: KernelSpec) -> Any:
@@ -47,9 +46,9 @@ def _translate(spec: KernelSpec) -> Any:
     return module
 
 
-def compile_kernel(spec: KernelSpec) -> bytes:
+def compile_kernel(spec: KernelSpec, target: tuple[str, str]) -> bytes:
     module = _translate(spec)
-    name, features = processor()
+    name, features = target
     machine = llvm.Target.from_default_triple().create_target_machine(
         cpu=name, features=features, opt=3, reloc="pic", codemodel="jitdefault", jit=True
     )
@@ -63,6 +62,14 @@ def compile_kernel(spec: KernelSpec) -> bytes:
     return bytes(machine.emit_object(module))
 
 
-if __name__ == "__main__":
+def serve(descriptor: int) -> None:
+    """Replace the request in this open file by its key and its object code."""
     gc.disable()  # numba makes millions of objects, and this process is short-lived
-    sys.stdout.buffer.write(compile_kernel(pickle.load(sys.stdin.buffer)))
+    with open(descriptor, "r+b") as exchange:
+        spec, key, target = pickle.load(exchange)
+        code = compile_kernel(spec, target)
+        if cache_key(spec, target) != key:
+            sys.exit("the files of phme or numba have changed since this run began; start it again")
+        exchange.seek(0)
+        exchange.truncate()
+        exchange.write(key.encode() + code)

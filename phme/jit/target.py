@@ -1,6 +1,7 @@
 """What the kernels are compiled for: the vector width and the processor."""
 
 import os
+import platform
 
 from phme.errors import InputError
 
@@ -16,13 +17,16 @@ LANES = _lanes()
 
 
 def processor() -> tuple[str, str]:
-    """The LLVM name and features of the processor. NUMBA_CPU_NAME overrides it, as in numba."""
+    """The LLVM name and features of the processor, with numba's variables to override them."""
     import llvmlite.binding as llvm
 
-    if name := os.environ.get("NUMBA_CPU_NAME"):
-        return name, os.environ.get("NUMBA_CPU_FEATURES", "")
-    try:
-        features = llvm.get_host_cpu_features().flatten()
-    except RuntimeError:  # LLVM cannot list them on every system
-        features = ""
-    return llvm.get_host_cpu_name(), features
+    name, features = os.environ.get("NUMBA_CPU_NAME"), os.environ.get("NUMBA_CPU_FEATURES")
+    if features is None:
+        try:
+            features = "" if name else llvm.get_host_cpu_features().flatten()
+        except RuntimeError:  # LLVM cannot list them on every system
+            features = ""
+    if os.environ.get("NUMBA_ENABLE_AVX", "").strip() == "0" and platform.machine() == "x86_64":
+        others = [each for each in features.split(",") if each and "avx" not in each]
+        features = ",".join([*others, "-avx"])  # last, so that it undoes all that build on AVX
+    return name or llvm.get_host_cpu_name(), features
