@@ -109,9 +109,10 @@ class Simulation:
         if grid["crowded"]:
             self.domain.keep_switches(self.solver.take_switches())
         verdict = self._agree(steps, perf_counter() - began)
-        # A step cut short to land on an output time is too small to measure a rate with.
-        if before is not None and not landed and not verdict.diverged:
-            ledger.residual = self.domain.residual(before, float(grid["dt"]))
+        # A step that was cut may be too short to measure a rate with.
+        if before is not None and grid["dt"] > 0.01 * grid["full_dt"] and not verdict.diverged:
+            rate = self.domain.residual(before, float(grid["dt"]))
+            ledger.residual = max(rate, self.domain.problem.timeline.change_to_come(ledger.time))
         return verdict
 
     def _batch_end(self) -> int:
@@ -133,7 +134,7 @@ class Simulation:
         boundaries_vary, in_kernels, began = self._boundaries_vary, 0.0, perf_counter()
         while True:
             if boundaries_vary:
-                self.solver.set_boundaries(self.solver.middle_of_step(agreed[SPEED]))
+                self.solver.follow_boundaries(agreed[SPEED])
             start = perf_counter()
             march()
             in_kernels += perf_counter() - start

@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 
+from phme.case.bounds import RULES, Bounds, either, monotone
 from phme.case.text import plain, with_e_exponents
 
 LONGEST_FORMULA = 2000
@@ -44,7 +45,7 @@ _FUNCTIONS: dict[str, tuple[Callable[..., Any], int]] = {
     "step": (lambda value: np.heaviside(value, 1.0), 1),
     "min": (np.minimum, 2),
     "max": (np.maximum, 2),
-    "where": (lambda test, yes, no: np.where(test != 0, yes, no), 3),
+    "where": (np.where, 3),
 }
 _OPERATORS: dict[type, Callable[..., Any]] = {
     ast.Add: np.add,
@@ -75,13 +76,19 @@ class Formula:
         with np.errstate(all="ignore"):
             return np.asarray(self._term(values), dtype=float) + np.zeros(values.shape)
 
+    def bounds(self, left: np.ndarray, right: np.ndarray) -> Bounds:
+        """Limits that its values stay within, on each of these intervals."""
+        with np.errstate(all="ignore"):
+            low, high = _as_bounds(self._term(Bounds(left, right)))
+        return Bounds(low + np.zeros(left.shape), high + np.zeros(left.shape))
+
     def _build(self, node: ast.expr, depth: int) -> _Term:
         if depth > DEEPEST_FORMULA:
             raise ValueError(f"the formula is nested more than {DEEPEST_FORMULA} deep")
 
         def applied(function: Callable[..., Any], *nodes: ast.expr) -> _Term:
             terms = [self._build(child, depth + 1) for child in nodes]
-            return lambda at: function(*(term(at) for term in terms))
+            return lambda at: _apply(function, *(term(at) for term in terms))
 
         match node:
             case ast.Constant(value=int() | float() as value) if not isinstance(value, bool):
@@ -94,7 +101,8 @@ class Formula:
             case ast.BinOp(left=left, op=op, right=right) if type(op) in _OPERATORS:
                 return applied(_OPERATORS[type(op)], left, right)
             case ast.Compare(left=left, ops=ops) if all(type(op) in _OPERATORS for op in ops):
-                return applied(functools.partial(_chain, ops), left, *node.comparators)
+                terms = [self._build(child, depth + 1) for child in (left, *node.comparators)]
+                return lambda at: _chain(ops, *(term(at) for term in terms))
             case ast.Call(func=ast.Name(id=name), args=args, keywords=[]):
                 if name not in _FUNCTIONS:
                     raise ValueError(f"unknown function '{name}'{suggestion(name, _FUNCTIONS)}")
@@ -115,11 +123,23 @@ class Formula:
         raise ValueError(f"expected a number{formula}, but found '{name}'")
 
 
+def _as_bounds(value: Any) -> Bounds:
+    return value if isinstance(value, Bounds) else Bounds(value, value)
+
+
+def _apply(function: Callable[..., Any], *values: Any) -> Any:
+    """A function's value, or its bounds if an argument is only known by its own."""
+    if not any(isinstance(value, Bounds) for value in values):
+        return function(*values)
+    rule = either if function is np.where else RULES.get(function) or monotone(function)
+    return rule(*map(_as_bounds, values))
+
+
 def _chain(comparisons: list[ast.cmpop], *values: Any) -> Any:
     """a < b < c, as 1 or 0."""
     result = 1.0
     for comparison, left, right in zip(comparisons, values, values[1:], strict=False):
-        result = result * _OPERATORS[type(comparison)](left, right)
+        result = _apply(np.multiply, result, _apply(_OPERATORS[type(comparison)], left, right))
     return result
 
 
@@ -157,5 +177,6 @@ def evaluate(value: float | str, variable: str, at: Any) -> np.ndarray:
 
 
 def suggestion(word: str, choices: Any) -> str:
-    nearest = difflib.get_close_matches(word, list(choices), n=1, cutoff=0.5)
+    """A likely typo gets its correction. Any other word gets the list, as a guess would mislead."""
+    nearest = difflib.get_close_matches(word, list(choices), n=1, cutoff=0.7)
     return f"; did you mean '{nearest[0]}'?" if nearest else f"; valid are {', '.join(choices)}"

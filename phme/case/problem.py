@@ -1,14 +1,25 @@
 """The case in scaled units: the grid, the gas, and the states at the start and at the ends."""
 
+import functools
 import math
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from phme.case.formula import evaluate
-from phme.case.gases import AVOGADRO, BOLTZMANN, SPECIES, VHS_TEMPERATURE, Units, vhs_factor
+from phme.case.gases import (
+    AVOGADRO,
+    BOLTZMANN,
+    DENSEST_MATTER,
+    SPECIES,
+    VHS_TEMPERATURE,
+    Units,
+    vhs_factor,
+)
 from phme.case.schema import BadValueError, Boundaries, Boundary, Case, Key, Region, Shock
+from phme.case.timeline import Timeline
 from phme.physics.riemann import GAMMA, State, behind_shock
 
 _SLIVER = 1e-6  # of a cell; less is round-off in where a region ends
@@ -56,6 +67,10 @@ class Problem:
     def boundaries_vary(self) -> bool:
         values = (value for side in self.sides for key, value in side if key != "type")
         return any(isinstance(value, str) for value in values)
+
+    @functools.cached_property
+    def timeline(self) -> Timeline:
+        return Timeline(self.boundaries, self.case.time.end, self.units.of("time"))
 
     def position(self, cells: Any) -> Any:
         """x, in the case's units, of a place counted in cells from the left end."""

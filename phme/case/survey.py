@@ -16,7 +16,6 @@ from phme.case.schema import MOST_VELOCITIES, BadValueError
 from phme.physics.riemann import GAMMA, State, pushed_temperature, star_state
 
 _CHUNK = 1 << 15
-_TIME_SAMPLES = 4099  # a prime, so that a periodic formula is not sampled at one phase only
 _LEAST_AMPLITUDE = 1e-9  # keeps the switching thresholds above round-off
 _TAIL = 6.0  # thermal speeds that the velocity grid reaches beyond the flow
 
@@ -119,7 +118,7 @@ def survey_of(problem: Problem) -> Survey:
 
 
 def _add_boundaries(problem: Problem, seen: _Extremes) -> None:
-    times = np.linspace(0, problem.end_time, _TIME_SAMPLES if problem.boundaries_vary else 1)
+    times = problem.timeline.times
     for side, boundary in enumerate(problem.sides):
         if boundary.type in ("inflow", "reservoir"):
             seen.add_gas(problem.boundary_state(side, times))

@@ -31,11 +31,33 @@ def engineering_results(domain: Domain, ledger: Ledger) -> dict[str, Any]:
     return results
 
 
+def doubts_about_results(case: Case, results: dict[str, Any]) -> list[str]:
+    """A shock's thickness means nothing unless the shock fits the domain and the cells."""
+    if case.shock is None or results.get("shock_thickness") is None:
+        return []
+    (low, high), cells = case.domain.x, case.domain.cells
+    if results["shock_end_gap"] > _LARGEST_END_GAP:
+        more = 1.5 * (high - low)
+        return [
+            f"the shock does not fit the domain: at an end, its density is still "
+            f"{results['shock_end_gap']:.1%} of the jump from the state beyond, so its profile and "
+            f"thickness are wrong. Lengthen the domain, as with "
+            f"--set 'domain.x=[{low - more:.6g}, {high + more:.6g}]' --set domain.cells={4 * cells}"
+        ]
+    if (across := results["shock_thickness"] * cells / (high - low)) < _FEWEST_SHOCK_CELLS:
+        return [
+            f"the shock is only {across:.1f} cells thick, so the grid sets its thickness. Shorten "
+            f"the domain, or refine it, as with --set domain.cells={4 * cells}"
+        ]
+    return []
+
+
 def _loads(domain: Domain, ledger: Ledger, side: int) -> dict[str, float]:
-    """The fluxes along +x in the last step. Heat is the energy flux seen from the moving wall."""
+    """The mean fluxes along +x over the last Δt. Heat is the energy flux seen from the wall."""
     problem, units = domain.problem, domain.problem.units
     mass, momentum, drag, energy = ledger.boundary_fluxes[side]
-    slide = float(problem.boundary_state(side, ledger.time).uy) - domain.solver.survey.uy_reference
+    middle = ledger.time - 0.5 * min(domain.solver.full_step(ledger.speed), ledger.time)
+    slide = float(problem.boundary_state(side, middle).uy) - domain.solver.survey.uy_reference
     return {
         "pressure": momentum * units.of("pressure"),
         "shear_stress": (drag - slide * mass) * units.of("pressure"),

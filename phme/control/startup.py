@@ -107,7 +107,7 @@ def _restarted(team: Team, case: Case, survey: Survey, source: Path, log: Log) -
     old = saved.ledger
     if case.time.end <= old.case_time:
         raise InputError(f"time.end must be later than the checkpoint's time, {old.case_time:g}")
-    ledger = Ledger(step=old.step, time=old.time, case_time=old.case_time)
+    ledger = Ledger(old.step, old.time, old.case_time, boundary_fluxes=old.boundary_fluxes)
     if restart.first_change(saved.case, case, restart.FREE_ON_RESUME) is None:
         return Start(saved.survey, replace(ledger, speed=old.speed, counters=old.counters), saved)
     return Start(

@@ -82,6 +82,7 @@ class Solver(abc.ABC):
         self.attach(grid, status=self.link.status, sent=self.link.sent, loads=self.kinetic_counts)
         grid["density_row"], grid["theta_row"] = layout.density_row, layout.theta_row
         grid["dx"], grid["cfl"], grid["bad_cell"] = problem.dx, cfl_number(problem.case), -1
+        grid["longest_step"] = np.inf
         grid["omega"], grid["prandtl"] = problem.omega, problem.prandtl
         grid["force_x"], grid["force_y"] = problem.force_x, problem.force_y
 
@@ -128,10 +129,19 @@ class Solver(abc.ABC):
                 end["accommodation"] = self.problem.accommodation(side, time)
         self.grid["least_speed"] = least_speed
 
-    def middle_of_step(self, speed: float) -> float:
-        """When the coming step will be half done, at this wave speed."""
-        time, reach = float(self.grid["time"]), float(self.grid["cfl"] * self.grid["dx"])
-        return time + 0.5 * min(reach / speed, float(self.grid["target"]) - time)
+    def full_step(self, speed: float) -> float:
+        """Δt at this wave speed, where nothing cuts it short."""
+        return float(self.grid["cfl"] * self.grid["dx"]) / speed
+
+    def follow_boundaries(self, speed: float) -> None:
+        """Keep the coming step as short as their formulas need, and take them at its middle."""
+        time = float(self.grid["time"])
+        longest = min(self.full_step(speed), self.problem.timeline.longest_step(time))
+        self.set_boundaries(time + 0.5 * min(longest, float(self.grid["target"]) - time))
+        if (allowed := self.full_step(max(speed, float(self.grid["least_speed"])))) < longest:
+            longest = allowed  # an inflow is faster than the gas inside
+            self.set_boundaries(time + 0.5 * min(longest, float(self.grid["target"]) - time))
+        self.grid["longest_step"] = longest
 
     def _relative(self, state: Profile) -> Profile:
         return state._replace(uy=state.uy - self.survey.uy_reference)

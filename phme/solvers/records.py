@@ -26,7 +26,7 @@ END = record(
         inflow
     """,  # addresses of ragged buffers: two halos and the inflow's cell
     reals="rho u theta uy accommodation",  # what a wall or reservoir emits
-    flux=CONSERVED,  # through this end in the last step, along +x
+    flux=CONSERVED,  # through this end along +x: the mean over the last full Δt
 )
 
 GRID = record(
@@ -37,7 +37,10 @@ GRID = record(
         status agreed sent loads
         step batch_start batch_end free_running crowded bad_cell
     """,
-    reals="dx cfl least_speed omega prandtl force_x force_y time target dt",
+    reals="""
+        dx cfl least_speed omega prandtl force_x force_y
+        time target longest_step full_dt dt
+    """,
     left=END,
     right=END,
     gained=CONSERVED,  # from the boundaries and the force, since the start

@@ -22,9 +22,10 @@ class Span(NamedTuple):
 
 @kernel
 def begin_step(grid: Record) -> Span:
-    """Δt = CFL Δx / speed, cut to land on the next output time."""
+    """Δt = CFL Δx / speed, cut to follow the boundaries and to land on the next output time."""
     speed = max(table_at(grid.agreed)[SPEED], grid.least_speed)
-    grid.dt = min(grid.cfl * grid.dx / speed, grid.target - grid.time)
+    grid.full_dt = grid.cfl * grid.dx / speed
+    grid.dt = min(min(grid.full_dt, grid.longest_step), grid.target - grid.time)
     unpack_halos(grid)
     return Span((grid.first - HALO) // LANES, (grid.first + grid.count + HALO - 1) // LANES)
 
@@ -108,18 +109,24 @@ def check_health(grid: Record, block: int, gas: Gas, others: Vec) -> None:
 
 @kernel
 def account_boundary(grid: Record, side: int, flux: Conserved) -> None:
-    """Keep the flux through a boundary, for wall results and the conservation budget."""
-    last = grid.right.flux if side else grid.left.flux
+    """Add the flux through a boundary to the conservation budget and to the wall's loads.
+
+    The loads are means over one full Δt, so a step that was cut counts only by its length.
+    """
     lane = end_face(grid, side) % LANES
-    last.mass = in_lane(flux.mass, lane)
-    last.momentum = in_lane(flux.momentum, lane)
-    last.momentum_y = in_lane(flux.momentum_y, lane)
-    last.energy = in_lane(flux.energy, lane)
+    mass, momentum = in_lane(flux.mass, lane), in_lane(flux.momentum, lane)
+    momentum_y, energy = in_lane(flux.momentum_y, lane), in_lane(flux.energy, lane)
     inward = (1 - 2 * side) * grid.dt
-    grid.gained.mass += inward * last.mass
-    grid.gained.momentum += inward * last.momentum
-    grid.gained.momentum_y += inward * last.momentum_y
-    grid.gained.energy += inward * last.energy
+    grid.gained.mass += inward * mass
+    grid.gained.momentum += inward * momentum
+    grid.gained.momentum_y += inward * momentum_y
+    grid.gained.energy += inward * energy
+    mean = grid.right.flux if side else grid.left.flux
+    older = 1.0 - grid.dt / min(grid.full_dt, grid.time + grid.dt)
+    mean.mass = mass + older * (mean.mass - mass)
+    mean.momentum = momentum + older * (mean.momentum - momentum)
+    mean.momentum_y = momentum_y + older * (mean.momentum_y - momentum_y)
+    mean.energy = energy + older * (mean.energy - energy)
 
 
 @kernel

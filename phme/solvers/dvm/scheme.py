@@ -19,6 +19,7 @@ from phme.jit.memory import (
     rows_at,
     table_at,
 )
+from phme.jit.target import LANES
 from phme.jit.vector import splat, where
 from phme.physics.collisions import collision_rate, decay_over
 from phme.physics.conservation import Conserved, Gas, after_fluxes, seen_moving
@@ -94,7 +95,7 @@ def face_values(grid: Record, model: Record, block: int, shear: object, walls: o
     work, count = work_of(grid, block), function_count(shear)
     _upwind(grid, model, block, shear)
     if walls is not None:
-        _emit_at_ends(grid, model, block, shear)
+        _continue_to_ends(grid, model, block, shear)
 
     moments = moments_of(work.face, model, shear)
     gas = gas_from(moments)
@@ -141,6 +142,34 @@ def _upwind(grid: Record, model: Record, block: int, shear: object) -> None:
                 work.leaving[row] = value
                 value = from_left[row]
             work.face[row] = value
+
+
+@kernel
+def _continue_to_ends(grid: Record, model: Record, block: int, shear: object) -> None:
+    """At a wall, f̄ of the leaving velocities too comes from the inner cell's slope.
+
+    The state at the face is then that of the gas. With the wall's own Maxwellian in their place it
+    would be off by v Δt/2 times the gradient, which in a dense gas far outweighs the true slip.
+    """
+    before, work, after = work_of(grid, block - 1), work_of(grid, block), work_of(grid, block + 1)
+    left = left_neighbours(before.traced, work.traced)
+    right = right_neighbours(work.traced, after.traced)
+    from_left = left_neighbours(before.leaving, work.leaving)
+    speeds, count, half_nu = table_at(model.speeds), function_count(shear), 0.5 * grid.dt / grid.dx
+    for side in range(2):
+        face, first = end_face(grid, side), 0 if side else model.velocities // 2
+        beside = (face - side) // LANES <= block <= face // LANES
+        if beside and emits(grid.right if side else grid.left):
+            here = lanes_between(block, face, face + 1)
+            for i in range(first, first + model.velocities // 2):
+                offset = side - 0.5 - half_nu * speeds[i]
+                for row in range(count * i, count * (i + 1)):
+                    centre = work.traced[row]
+                    value = centre + offset * limited_slope(left[row], centre, right[row], 2.0)
+                    if side:
+                        work.leaving[row] = value
+                        value = from_left[row]
+                    work.face[row] = where(here, value, work.face[row])
 
 
 @kernel

@@ -1,0 +1,53 @@
+"""When the boundaries' formulas change, so that no step passes over a pulse or a jump."""
+
+import numpy as np
+
+from phme.case.formula import parse
+from phme.case.resolution import MOST_PIECES, resolve
+from phme.case.schema import BadValueError, Boundaries
+
+_POSITIVE = ("rho", "theta", "p")
+_STEP_CHANGE = 2.0  # a step may hold this many times the change that a piece is allowed
+
+
+class Timeline:
+    """It takes and gives scaled times."""
+
+    def __init__(self, boundaries: Boundaries, end: float, time_unit: float) -> None:
+        formulas = []
+        for side, boundary in boundaries:
+            for name, value in boundary:
+                if name == "type" or not isinstance(value, str):
+                    continue
+                pieces = resolve(parse(value, "t"), 0.0, end, name in _POSITIVE)
+                if pieces is None:
+                    message = (
+                        f"changes too often: following it would take over {MOST_PIECES // 4:,} "
+                        "steps. Shorten time.end, or give its mean"
+                    )
+                    raise BadValueError(message, "boundaries", side, name)
+                formulas.append(pieces._replace(edges=pieces.edges / time_unit))
+        # Samples at these times show all that the formulas do.
+        self.times = np.unique(np.concatenate([[0.0], *(each.edges for each in formulas)]))
+        changes, self._to_come = np.zeros(len(self.times) - 1), np.zeros(len(self.times))
+        for edges, values, allowed in formulas:
+            values, allowed = (np.interp(self.times, edges, each) for each in (values, allowed))
+            changes = np.fmax(changes, np.abs(np.diff(values)) / allowed[:-1])
+            ahead = np.maximum.accumulate(values[::-1]) - np.minimum.accumulate(values[::-1])
+            if ahead[-1] > 1e-12 * np.abs(values).max():
+                self._to_come = np.fmax(self._to_come, ahead[::-1] / ahead[-1])
+        self._changed = np.concatenate([[0.0], np.cumsum(np.minimum(changes, 2 * _STEP_CHANGE))])
+
+    def _piece(self, time: float) -> int:
+        return int(self.times.searchsorted(time, "right")) - 1
+
+    def longest_step(self, time: float) -> float:
+        """It ends on an edge of a piece, and so on any jump that it meets."""
+        piece = self._piece(time * (1 + 4e-16))  # a step may fall short of its edge by round-off
+        reach = int(self._changed.searchsorted(self._changed[piece] + _STEP_CHANGE, "right")) - 1
+        reach = max(reach, piece + 1)
+        return float(self.times[reach] - time) if reach < len(self.times) - 1 else np.inf
+
+    def change_to_come(self, time: float) -> float:
+        """How much a formula has yet to change, as a share of its range."""
+        return float(self._to_come[self._piece(time)])
