@@ -27,7 +27,15 @@ def couette(speed: float) -> PlateFlow:
         lambda summary: (
             -summary["walls"]["left"]["shear_stress"] * math.sqrt(2 * math.pi) / (2 * speed)
         ),
-        {0.1: 0.9258, 1: 0.6007, 2: 0.4436, 5: 0.2522, 10: 0.1473, 20: 0.08045},
+        # Barichello, Camargo, Rodrigues and Siewert (2001).
+        {
+            0.1: 0.92579682,
+            1: 0.60072919,
+            2: 0.44364669,
+            5: 0.25224614,
+            10: 0.14731246,
+            20: 0.080447692,
+        },
     )
 
 
@@ -42,7 +50,8 @@ PLATE_FLOWS = {
         {},
         "heat flux / collisionless",
         lambda summary: summary["walls"]["left"]["heat_flux"] / (math.sqrt(2 / math.pi) * 0.01),
-        {0.1: 0.9352, 1: 0.6405, 2: 0.4893, 5: 0.2923, 10: 0.1767},
+        # Thomas, Chang and Siewert (1973).
+        {0.1: 0.935159, 1: 0.640853, 2: 0.489203, 5: 0.291918, 10: 0.175788},
     ),
     # Cercignani and Pagani, as quoted by Sharipov and Seleznev (1998).
     "Poiseuille, BGK": PlateFlow(
