@@ -12,6 +12,7 @@ from phme.control.domain import Domain
 from phme.control.ledger import Ledger
 from phme.control.log import Log
 from phme.control.recorder import Recorder
+from phme.control.results import doubts_about_results
 from phme.control.schedule import WallClock, output_times
 from phme.control.signals import Signals
 from phme.control.summary import report, summarise
@@ -242,6 +243,8 @@ class Simulation:
                 if self.case.method.uses_moments
                 else concern
             )
+        for doubt in doubts_about_results(self.case, summary) if reason is None else []:
+            log.warn(doubt)
         if reason is None and summary.get("converged") is False:
             residual = "not yet measured" if ledger.residual is None else f"{ledger.residual:.2g}"
             log.warn(

@@ -4,6 +4,7 @@ import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
+from phme.case.doubts import doubts_about
 from phme.case.problem import Problem
 from phme.case.survey import Survey
 
@@ -28,9 +29,12 @@ def dvm_command(case_file: Path, out: Path, ranks: int, settings: Sequence[str] 
 
 
 def advice_for(problem: Problem, survey: Survey, command: str) -> list[str]:
+    found = doubts_about(problem, survey)
     if problem.case.method.uses_moments and (reason := _beyond_moments(problem, survey)):
-        return [f"this case is likely beyond the moment method: {reason}. Use dvm:\n    {command}"]
-    return []
+        found += [
+            f"this case is likely beyond the moment method: {reason}. Use dvm:\n    {command}"
+        ]
+    return found
 
 
 def _beyond_moments(problem: Problem, survey: Survey) -> str | None:
@@ -42,14 +46,16 @@ def _beyond_moments(problem: Problem, survey: Survey) -> str | None:
             if shock.mach > 1.9
             else None
         )
-    if (survey.heating > 2.6 and survey.rarefaction > 0.15) or (
-        survey.heating > 6 and survey.rarefaction > 0.02
-    ):
-        return f"rarefied gas meets gas that is up to {survey.heating:.2g} times as hot"
     if survey.streaming > 3.5:
         return f"its streams differ by {survey.streaming:.2g} thermal speeds"
     if survey.density_ratio > 50:
         return f"its densities differ by a factor of {survey.density_ratio:.3g}"
+    if (survey.heating > 2.6 and survey.rarefaction > 0.15) or (
+        survey.heating > 6 and survey.rarefaction > 0.02
+    ):
+        if survey.temperature_ratio > 2:
+            return f"its temperatures differ by a factor of {survey.temperature_ratio:.3g}"
+        return "its jumps drive waves that are strong enough to heat the rarefied gas"
     if types & {"wall", "reservoir"} and problem.force_y and survey.rarefaction > 2.5:
         return "in so rarefied a channel, the slow particles that carry the flow are not resolved"
     return None

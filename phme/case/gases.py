@@ -7,6 +7,7 @@ from typing import NamedTuple
 BOLTZMANN = 1.380649e-23
 AVOGADRO = 6.02214076e23
 VHS_TEMPERATURE = 273.15
+DENSEST_MATTER = 3e4  # kg/m³; osmium has 22,600
 
 
 class Species(NamedTuple):
@@ -27,6 +28,8 @@ SPECIES = {
     "krypton": Species(139.1e-27, 2.328e-5, 0.80),
     "xenon": Species(218.0e-27, 2.107e-5, 0.85),
 }
+
+MOLECULAR = ("air", "nitrogen", "oxygen", "hydrogen", "n2", "o2", "h2", "co2", "methane", "water")
 
 # Each kind of quantity: its powers of the length, density and speed scales, and its SI unit.
 _DIMENSIONS = {

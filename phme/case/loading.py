@@ -112,6 +112,8 @@ def validated(document: Document) -> Case:
     key, cause = tuple(first["loc"]), first.get("ctx", {}).get("error")
     if isinstance(cause, BadValueError):
         key += cause.key
+    if first["input"] is None:
+        raise document.error(key, "has no value; give one, or remove it")
     plain_words = {
         "missing": "is missing",
         "list_type": "expected a list, as in [a, b] or lines that start with '- '",

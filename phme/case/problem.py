@@ -133,6 +133,8 @@ class Problem:
                 _require(np.isfinite(value), "must be finite", value, variable, at, (*key, name))
                 if name in ("rho", "theta", "p"):
                     _require(value > 0, "must be positive", value, variable, at, (*key, name))
+        if self.case.gas.is_real and "rho" in values:
+            self._refuse_number_density(values["rho"], (*key, "rho"))
         zero = np.zeros(np.shape(at))
         rho, theta = values.get("rho", zero + 1), values.get("theta", zero + 1)
         if "p" in values and "rho" in values:
@@ -141,10 +143,32 @@ class Problem:
             rho = values["p"] / (self._gas_constant * theta)
         return Profile(rho, values.get("u", zero), theta, values.get("uy", zero))
 
+    def _refuse_number_density(self, rho: np.ndarray, key: Key) -> None:
+        if (largest := float(np.max(rho, initial=0.0))) > DENSEST_MATTER:
+            raise BadValueError(
+                f"is in kg/m³, and no matter is as dense as {largest:g}. A number density of that "
+                f"size, in 1/m³, is rho: {largest * self.molecule_mass:.6g}",
+                *key,
+            )
+
+    @property
+    def molecule_mass(self) -> float:
+        """In kg, for a real gas."""
+        return BOLTZMANN / self._gas_constant
+
     def _scaled(self, state: Profile) -> Profile:
         units, speed = self.units, self.units.of("speed")
         rho, theta = state.rho / units.density, state.theta / units.temperature
         return Profile(rho, state.u / speed, theta, state.uy / speed)
+
+    def formulas_in_x(self) -> Iterator[tuple[Key, str, float, float]]:
+        """Each with its key, and the stretch of x in which it counts."""
+        if isinstance(self.kn, str):
+            yield ("gas", "kn"), self.kn, *self.case.domain.x
+        for low, high, index in self._pieces:
+            for name, value in self._regions[index]:
+                if isinstance(value, str):
+                    yield ("initial", index, name), value, self.position(low), self.position(high)
 
     def _visible_pieces(self) -> list[tuple[float, float, int]]:
         """Each stretch, counted in cells, with the last region that covers it."""

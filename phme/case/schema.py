@@ -2,10 +2,10 @@
 
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from phme.case.formula import suggestion
-from phme.case.gases import SPECIES
+from phme.case.gases import MOLECULAR, SPECIES
 from phme.case.values import (
     POSITIVE,
     Count,
@@ -116,6 +116,15 @@ class Gas(Section):
     molar_mass: Positive | None = _about("Of a gas of your own, in kg/mol; for SI units.", None)
     viscosity: Positive | None = _about("In Pa s, at the reference temperature.", None)
     reference_temperature: Positive | None = _about("In K; 273.15 unless given.", None)
+
+    @field_validator("name", mode="before")
+    @classmethod
+    def _monatomic(cls, name: Any) -> Any:
+        if str(name).strip().lower() in MOLECULAR:
+            raise ValueError(
+                f"{name} is a molecular gas, and phme has only monatomic ones: {', '.join(SPECIES)}"
+            )
+        return name
 
     @property
     def is_real(self) -> bool:

@@ -6,7 +6,7 @@ even when `time.end` has changed.
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -36,10 +36,15 @@ class Survey:
     rarefaction: float  # the longest τ over the time in which the flow develops
     velocities: int
     velocity_range: tuple[float, float]
+    temperature_ratio: float = 1.0  # of the given states
+    densities: tuple[float, float] = (1.0, 1.0)  # the least and the largest that are given
 
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> "Survey":
-        return replace(cls(**values), velocity_range=tuple(values["velocity_range"]))
+        plain: dict[str, Any] = {
+            k: tuple(v) if isinstance(v, list) else v for k, v in values.items()
+        }
+        return cls(**plain)
 
     def velocity_grid(self) -> np.ndarray:
         """The midpoints of equal intervals, exactly symmetric where the range is."""
@@ -114,6 +119,8 @@ def survey_of(problem: Problem) -> Survey:
         rarefaction=min(tau / min(problem.end_time, problem.length / thermal), 1e300),
         velocities=count,
         velocity_range=limits,
+        temperature_ratio=seen.high["theta"] / seen.low["theta"],
+        densities=(seen.low["rho"], seen.high["rho"]),
     )
 
 

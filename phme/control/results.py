@@ -5,8 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from phme.case.schema import Case
 from phme.control.domain import Domain
 from phme.control.ledger import Ledger
+
+_LARGEST_END_GAP = 1.5e-3  # the thickness is then about 2% short
+_FEWEST_SHOCK_CELLS = 5.0
 
 
 def engineering_results(domain: Domain, ledger: Ledger) -> dict[str, Any]:
@@ -47,7 +51,7 @@ def doubts_about_results(case: Case, results: dict[str, Any]) -> list[str]:
     if (across := results["shock_thickness"] * cells / (high - low)) < _FEWEST_SHOCK_CELLS:
         return [
             f"the shock is only {across:.1f} cells thick, so the grid sets its thickness. Shorten "
-            f"the domain, or refine it, as with --set domain.cells={4 * cells}"
+            f"the domain, or refine it, as with --set domain.cells={math.ceil(32 / across) * cells}"
         ]
     return []
 
@@ -75,7 +79,9 @@ def _shock_thickness(domain: Domain, rho: np.ndarray) -> dict[str, float]:
     thickness = float((after.rho - before.rho) / steepest)
     viscosity = problem.relaxation_scale(np.zeros(1))[0] * before.theta**problem.omega
     free_path = float(16 * viscosity / (5 * before.rho * math.sqrt(2 * math.pi * before.theta)))
+    gaps = np.abs([firsts[0] - before.rho, lasts[-1] - after.rho]) / (after.rho - before.rho)
     return {
         "shock_thickness": thickness * problem.units.length,
         "shock_thickness_over_mean_free_path": thickness / free_path if free_path else math.inf,
+        "shock_end_gap": float(gaps.max()),
     }

@@ -1,0 +1,69 @@
+"""Cases that can be run, but whose result is unlikely to be what their author means."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from phme.case.document import spell
+from phme.case.formula import parse
+from phme.case.problem import Problem
+from phme.case.resolution import narrow_feature
+from phme.case.survey import Survey
+
+_MOST_EXCLUDED_VOLUME = 0.05  # as a share of the gas's, which is also the error of its pressure
+_HIGHEST_VISCOSITY = 1e-3  # Pa s, that of water
+_UNIT_DENSITIES = 1e-6, 1e6
+
+
+def doubts_about(problem: Problem, survey: Survey) -> list[str]:
+    gas = _about_real_gas if problem.units.si else _about_scaled_gas
+    return [*gas(problem, survey), *_about_open_ends(problem), *_about_formulas(problem)]
+
+
+def _about_real_gas(problem: Problem, survey: Survey) -> Iterator[str]:
+    if (viscosity := problem.case.gas.viscosity or 0) > _HIGHEST_VISCOSITY:
+        yield f"gas.viscosity is in Pa s, and {viscosity:g} is more than water's; argon has 2.1e-5"
+    # Hard spheres of diameter d have μ = (5/16) m √(RT/π)/d², and exclude (2π/3) d³ each.
+    units, mass = problem.units, problem.molecule_mass
+    kn = float(problem.relaxation_scale(np.zeros(1))[0])
+    area = 5 * mass / (16 * math.sqrt(math.pi) * kn * units.density * units.length)
+    rho = survey.densities[1] * units.density
+    if (excluded := 2 * math.pi / 3 * area**1.5 * rho / mass) > _MOST_EXCLUDED_VOLUME:
+        yield (
+            f"at {rho:.3g} kg/m³ the molecules exclude {excluded:.0%} of the volume. The Boltzmann "
+            "equation is for a dilute gas, so expect an error of that size"
+        )
+
+
+def _about_scaled_gas(problem: Problem, survey: Survey) -> Iterator[str]:
+    least, most = survey.densities
+    if problem.kn != math.inf and (most < _UNIT_DENSITIES[0] or least > _UNIT_DENSITIES[1]):
+        yield (
+            f"gas.kn holds at rho = 1, so at this case's rho = {most:.3g} the Knudsen number is "
+            f"{1 / most:.3g} times that. Scale rho to about 1, or name a gas to work in SI units"
+        )
+
+
+def _about_open_ends(problem: Problem) -> Iterator[str]:
+    """Free fall is right only for gas that is uniform at two open ends."""
+    names = [name for name, side in problem.boundaries if side.type == "outflow"]
+    if not problem.force_x or not names:
+        return
+    ends = (problem.initial(start, start + 2) for start in (0, problem.cells - 2))
+    if len(names) == 1 or any(np.ptp(end.rho * end.theta) for end in ends):
+        yield (
+            f"nothing holds the gas against force.x at an outflow ({' and '.join(names)}), so it "
+            "falls in or out there without end. Unless you mean that, make the end specular, or "
+            "an inflow with the state beyond it"
+        )
+
+
+def _about_formulas(problem: Problem) -> Iterator[str]:
+    width = problem.dx * problem.units.length
+    for key, text, low, high in problem.formulas_in_x():
+        if (place := narrow_feature(parse(text, "x"), low, high, width)) is not None:
+            yield (
+                f"{spell(key)} has a feature narrower than a cell near x = {place:.4g}, which its "
+                "values at the cell centres miss or inflate; raise domain.cells"
+            )
