@@ -26,7 +26,8 @@ def _edges(x: np.ndarray) -> np.ndarray:
 
 
 def _is_even(x: np.ndarray) -> bool:
-    return bool(np.allclose(np.diff(x), np.diff(x).mean(), rtol=0.02, atol=0))
+    steps, mean = np.diff(x), _spacing(x)
+    return bool(steps.min() >= 0.98 * mean and steps.max() <= 1.02 * mean)
 
 
 def _has_jumps(x: np.ndarray) -> bool:
@@ -54,7 +55,9 @@ def resampled(x: np.ndarray, values: np.ndarray, coarse: np.ndarray) -> np.ndarr
     edges = np.clip(_edges(coarse), fine[0], fine[-1])
     cell = np.clip(np.searchsorted(fine, edges) - 1, 0, len(x) - 1)
     before = np.concatenate([[0], np.cumsum(values * np.diff(fine))])[cell]
-    middle = values[cell] + np.gradient(values, x)[cell] * (0.5 * (fine[cell] + edges) - x[cell])
+    left, right = np.maximum(cell - 1, 0), np.minimum(cell + 1, len(x) - 1)
+    slope = (values[right] - values[left]) / (x[right] - x[left])
+    middle = values[cell] + slope * (0.5 * (fine[cell] + edges) - x[cell])
     return np.asarray(np.diff(before + (edges - fine[cell]) * middle) / np.diff(edges))
 
 
@@ -107,6 +110,10 @@ def _refuse_scaled_against_si(pair: tuple[Snapshot, Snapshot], names: list[str])
                 )
 
 
+def _reach(x: np.ndarray) -> tuple[float, float]:
+    return (x[0], x[-1]) if _has_jumps(x) else (_edges(x[:2])[0], _edges(x[-2:])[-1])
+
+
 def _points(pair: tuple[Snapshot, Snapshot], name: str) -> np.ndarray:
     """Those of the coarser profile, where both reach.
 
@@ -118,8 +125,8 @@ def _points(pair: tuple[Snapshot, Snapshot], name: str) -> np.ndarray:
         x = profile.fields["x"]
         return not _has_jumps(x), bool(np.isnan(profile.fields[name]).any()), _spacing(x)
 
-    reaches = [x if _has_jumps(x) else _edges(x) for x in (each.fields["x"] for each in pair)]
-    low, high = max(x[0] for x in reaches), min(x[-1] for x in reaches)
+    lows, highs = zip(*(_reach(each.fields["x"]) for each in pair), strict=True)
+    low, high = max(lows), min(highs)
     points = max(pair, key=claim).fields["x"]
     inside = (points > low) & (points < high)
     points = np.unique(points[(points >= low) & (points <= high) if _has_jumps(points) else inside])

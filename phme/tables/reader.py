@@ -8,7 +8,7 @@ import numpy as np
 
 from phme.errors import InputError
 from phme.tables.columns import assign, convert, settle_t
-from phme.tables.header import find_header, guess_header
+from phme.tables.header import PREAMBLE, find_header, guess_header
 from phme.tables.names import Heading, heading
 from phme.tables.rows import Rows
 from phme.tables.tecplot import is_tecplot, read_tecplot
@@ -16,6 +16,7 @@ from phme.text import decode
 
 MOST_BYTES = 500_000_000
 MOST_LINES = 10_000_000
+_HEAD = 1_000_000  # characters in which the header is looked for
 
 Columns = dict[str, np.ndarray]
 
@@ -62,7 +63,7 @@ def read_table(
     if is_tecplot(text):
         columns, headings = _from_tecplot(text, source, si_units, axis, notes)
     else:
-        columns, headings = _from_lines(text.split("\n"), source, si_units, axis, unnamed, notes)
+        columns, headings = _from_lines(text, source, si_units, axis, unnamed, notes)
     if not len(columns[axis]):
         raise InputError(f"{path} has no rows of numbers")
     settle_t(columns, headings, axis, notes)
@@ -97,13 +98,14 @@ def _text_of(path: Path) -> str:
 
 
 def _from_lines(
-    lines: list[str],
+    text: str,
     source: str,
     known: Mapping[str, str],
     axis: str,
     unnamed: Sequence[str],
     notes: list[str],
 ) -> tuple[Columns, dict[str, Heading]]:
+    lines = text[:_HEAD].split("\n", 2 * PREAMBLE)[: 2 * PREAMBLE]
     header = find_header(lines, known, axis)
     if header is None and unnamed and (header := guess_header(lines, [axis, *unnamed], known)):
         names = ", ".join(each.written for each in header.headings if each.name)
@@ -114,7 +116,7 @@ def _from_lines(
     if axis not in places or len(places) < 2:
         raise _no_header(source, known, axis)
     rows = Rows(source, header, places, (axis, "time"))
-    columns = rows.read(lines)
+    columns = rows.read(text, sum(len(line) + 1 for line in lines[: header.start]))
     if rows.commas_are_doubtful:
         notes.append("taking the commas in its numbers as decimal marks, not as thousands")
     return columns, {name: header.headings[place] for name, place in places.items()}

@@ -14,7 +14,7 @@ from phme.errors import InputError
 from phme.tables.cells import COMMENT, is_blank, number, split, split_labels, with_points
 from phme.tables.header import Header
 
-_BATCH = 5000
+_BATCH = 200_000  # characters
 _NOT_THOUSANDS = re.compile(r",(?!\d{3}(?!\d))|(?<!\d)0,|\d{4},")
 
 
@@ -30,13 +30,16 @@ class Rows:
         self._comma_is_decimal = False
         self._repeats = [self._labels(line) for line in header.lines]
 
-    def read(self, lines: list[str]) -> dict[str, np.ndarray]:
-        batches = [np.zeros((0, len(self.places)))]
-        for start in range(self.header.start, len(lines), _BATCH):
-            batch = lines[start : start + _BATCH]
-            values = self._in_bulk(batch)
-            batches.append(self._by_cell(batch, start + 1) if values is None else values)
-        return dict(zip(self.places, np.concatenate(batches).T.copy(), strict=True))
+    def read(self, text: str, start: int) -> dict[str, np.ndarray]:
+        """`start` is where the header ends in the text."""
+        batches, line = [np.zeros((len(self.places), 0))], self.header.start + 1
+        while start < len(text):
+            stop = text.find("\n", start + _BATCH) + 1 or len(text)
+            batch = text[start:stop]
+            values = self._in_bulk(batch.strip("\n"))
+            batches.append(self._by_cell(batch, line) if values is None else values)
+            start, line = stop, line + batch.count("\n")
+        return dict(zip(self.places, np.concatenate(batches, axis=1), strict=True))
 
     @property
     def commas_are_doubtful(self) -> bool:
@@ -47,10 +50,10 @@ class Rows:
         if not self._comma_is_decimal and "," in text:
             self._comma_is_decimal = bool(_NOT_THOUSANDS.search(text))
 
-    def _in_bulk(self, lines: list[str]) -> np.ndarray | None:
-        text, delimiter = "\n".join(filter(None, lines)), self.delimiter
+    def _in_bulk(self, text: str) -> np.ndarray | None:
+        delimiter = self.delimiter
         if "#" in text or "%" in text:
-            text = "\n".join(line for line in lines if line and not COMMENT.match(line))
+            text = "\n".join(line for line in text.split("\n") if not COMMENT.match(line))
         marks = self.marks | {mark for mark in ".," if mark != delimiter and mark in text}
         if len(marks) > 1 or not text.strip():
             return None
@@ -63,7 +66,7 @@ class Rows:
         elif values is not None and np.isnan(values).any():
             return None
         required = [name in self.required for name in self.places]
-        if values is None or np.isinf(values).any() or np.isnan(values[:, required]).any():
+        if values is None or np.isinf(values).any() or np.isnan(values[required]).any():
             return None
         self.marks = marks
         return values
@@ -78,7 +81,7 @@ class Rows:
 
     def _parsed(self, text: str) -> np.ndarray | None:
         """With a field for every column, numpy refuses a row of another length."""
-        lines, wanted = text.split("\n"), self.places.values()
+        lines, wanted = list(filter(None, text.split("\n"))), self.places.values()
         kinds = [(str(i), "f8" if i in wanted else "U1") for i in range(self.width)]
         delimiter = None if self.delimiter == " " else self.delimiter
         try:
@@ -87,11 +90,11 @@ class Rows:
             )
         except ValueError:
             return None
-        return np.column_stack([rows[str(i)] for i in wanted]) if len(rows) == len(lines) else None
+        return np.array([rows[str(i)] for i in wanted]) if len(rows) == len(lines) else None
 
-    def _by_cell(self, lines: list[str], first: int) -> np.ndarray:
+    def _by_cell(self, text: str, first: int) -> np.ndarray:
         rows = []
-        for count, line in enumerate(lines, first):
+        for count, line in enumerate(text.split("\n"), first):
             if is_blank(line) or COMMENT.match(line):
                 continue
             try:
@@ -99,7 +102,7 @@ class Rows:
             except ValueError as error:
                 if self._labels(line) not in self._repeats:  # files that were joined end to end
                     raise InputError(f"{self.source}, line {count}{error}") from None
-        return np.array(rows).reshape(-1, len(self.places))
+        return np.array(rows).reshape(-1, len(self.places)).T
 
     def _labels(self, line: str) -> list[str]:
         return [cell.strip(" \t#\"'").lower() for cell in split_labels(line, self.delimiter)]

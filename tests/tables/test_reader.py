@@ -166,7 +166,7 @@ def test_zones_with_solution_times_are_snapshots():
         (TABLE.replace("1.5,", "0.5,"), "its own x"),
         ("x,rho\n0,1\n1,1\n0,2\n1,2\n", "several profiles"),
         ("x,rho\n0,1\n0,2\n1,1\n1,2\n", "several profiles"),
-        ("x,rho\n" + "0,1\n" * 7000 + "1,one\n", "line 7002, rho: 'one'"),
+        pytest.param("x,u\n" + "0,1\n" * 70_000 + "1,one", "line 70002, u: 'one'", id="late"),
         ("VARIABLES = x, rho, u\nZONE I=3\n" + ROWS, "6 values for 3 points of 3 variables"),
         ("VARIABLES = x, rho\nZONE I=2, J=2\n" + "0 1\n" * 4, "zones of one dimension"),
         ("VARIABLES = x, rho\nZONE I=2\n99999999999*1\n", "exceed the limit"),
