@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from phme.case.bounds import RULES, Bounds, either, monotone
-from phme.case.text import plain, with_e_exponents
+from phme.text import plain, with_e_exponents
 
 LONGEST_FORMULA = 2000
 DEEPEST_FORMULA = 200
