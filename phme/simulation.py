@@ -99,20 +99,20 @@ class Simulation:
         ledger, grid, began = self.ledger, self.solver.grid, perf_counter()
         measuring = self.case.time.steady is not None and (ledger.step + 1) % STEADY_EVERY == 0
         before = self.solver.fields() if measuring else None
-        grid["batch_start"], grid["batch_end"] = ledger.step, self._batch_end()
-        target = grid["target"] = self.outputs[-1] / self.time_unit
+        grid.batch_start, grid.batch_end = ledger.step, self._batch_end()
+        target = grid.target = self.outputs[-1] / self.time_unit
         self._step_until_halt()
 
-        steps = int(grid["step"]) - ledger.step
-        ledger.step, ledger.time = ledger.step + steps, float(grid["time"])
+        steps = grid.step - ledger.step
+        ledger.step, ledger.time = ledger.step + steps, float(grid.time)
         landed = ledger.time >= target
         ledger.case_time = self.outputs[-1] if landed else ledger.time * self.time_unit
-        if grid["crowded"]:
+        if grid.crowded:
             self.domain.keep_switches(self.solver.take_switches())
         verdict = self._agree(steps, perf_counter() - began)
         # A step that was cut may be too short to measure a rate with.
-        if before is not None and grid["dt"] > 0.01 * grid["full_dt"] and not verdict.diverged:
-            rate = self.domain.residual(before, float(grid["dt"]))
+        if before is not None and grid.dt > 0.01 * grid.full_dt and not verdict.diverged:
+            rate = self.domain.residual(before, grid.dt)
             ledger.residual = max(rate, self.domain.problem.timeline.change_to_come(ledger.time))
         return verdict
 
@@ -151,7 +151,7 @@ class Simulation:
         """Share the flags, and add the batch's loads to the ledger."""
         solver, ledger, team, cells = self.solver, self.ledger, self.team, self.domain.problem.cells
         kinetic, extra = solver.kinetic_counts[:steps], solver.kinetic_cost - 1
-        flags = [solver.grid["bad_cell"] >= 0, self.signals.received, False, False]
+        flags = [solver.grid.bad_cell >= 0, self.signals.received, False, False]
         if team.rank == 0:
             flags[2:] = self.clock.time_is_up(batch_seconds), self.clock.checkpoint_due()
         own_loads = solver.store.stop - solver.store.start + extra * kinetic
@@ -166,7 +166,7 @@ class Simulation:
         )
 
     def _write_due_snapshot(self) -> None:
-        if self.ledger.time >= self.solver.grid["target"]:
+        if self.ledger.time >= self.solver.grid.target:
             self.outputs.pop()
             self._timed_write(self.recorder.snapshot)
 

@@ -8,11 +8,12 @@ import numpy as np
 
 from phme.case.problem import Problem
 from phme.case.schema import Case
-from phme.case.survey import Survey
+from phme.case.survey import Survey, system_of
 from phme.errors import InputError
+from phme.physics.system import H
 from phme.physics.tables import orthonormal, root_factorials
 from phme.solvers.dvm.layout import HEADER, RHO, THETA, U
-from phme.solvers.moments.layout import H, row_of
+from phme.solvers.moments.layout import row_of
 from phme.storage.checkpoint import read_cell, read_header
 from phme.storage.folder import RunFolder
 
@@ -44,15 +45,15 @@ def distribution_at(source: Path, x: float) -> Distribution:
     if problem.case.method.name == "euler":
         raise InputError(f"{source} is an Euler run, which has no distribution")
     cell = min(int((x - low) / (high - low) * problem.cells), problem.cells - 1)
-    values, functions = read_cell(paths[-1], cell), 5 if survey.shear else 2
+    values, system = read_cell(paths[-1], cell), system_of(problem, survey)
     if problem.case.method.name == "dvm":
         rho, u, theta = values[[RHO, U, THETA]]
-        v, g = survey.velocity_grid(), values[HEADER::functions]
+        v, g = survey.velocity_grid(), values[HEADER :: system.count]
         xi = (v - u) / math.sqrt(theta)
     else:
-        rho, u, theta = values[[0, row_of(H, -2, functions), row_of(H, -1, functions)]]
+        rho, u, theta = values[[0, row_of(H, -2, system.degrees), row_of(H, -1, system.degrees)]]
         xi = np.linspace(-6, 6, 601)
-        v, g = u + math.sqrt(theta) * xi, _summed(values[::functions], theta, xi)
+        v, g = u + math.sqrt(theta) * xi, _summed(values[:: system.count], theta, xi)
     speed = problem.units.of("speed")
     scale, maxwellian = problem.units.density / speed, _summed(np.array([rho]), theta, xi)
     position, time = problem.position(cell + 0.5), header["ledger"]["case_time"]

@@ -1,10 +1,21 @@
 """A kernel of nothing but multiply-adds, to find the core's peak arithmetic rate."""
 
-from phme.jit.memory import Record
+import numpy as np
+
+from phme.jit.binding import Compile, KernelSpec, bind
+from phme.jit.record import Record
 from phme.jit.vector import lane_numbers, lane_sum
 
+SPIN = KernelSpec("phme.bench.peak:spin", "phme.bench.peak:trial")
 
-def spin(probe: Record) -> None:
+
+class Probe(Record):
+    rounds: int
+    factor: float
+    total: float
+
+
+def spin(probe: Probe) -> None:
     """Ten independent chains, enough to fill two pipelines that are five cycles deep."""
     factor, a = probe.factor, lane_numbers()
     b, c, d, e, f, g, h, i, j = (
@@ -34,3 +45,10 @@ def spin(probe: Record) -> None:
             j * factor + 1.0,
         )
     probe.total = lane_sum(a + b + c + d + e + f + g + h + i + j)
+
+
+def trial(spec: KernelSpec, compiled: Compile) -> np.ndarray:
+    probe = Probe()
+    probe.rounds, probe.factor = 3, 0.5
+    bind(spec, compiled, probe)()
+    return np.array([probe.total])

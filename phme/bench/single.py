@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from phme.bench.peak import SPIN, Probe
 from phme.bench.trials import Trials, nanoseconds, spawn
-from phme.jit.cache import KernelSpec, bind, object_code
+from phme.jit.binding import bind
+from phme.jit.cache import object_code
 from phme.jit.target import LANES, processor
 from phme.solvers.moments.solver import kinetic_cost
-from phme.solvers.records import record
 
 ORDERS = (8, 16, 40, 80)
 # Additions, multiplications and divisions per coefficient above order 4, counted in the source:
@@ -103,14 +104,12 @@ def vector_units(trials: Trials) -> dict[str, Any]:
 
 
 def _peak_gigaflops() -> float:
-    probe = np.zeros((), record("rounds", "factor total"))
-    probe["rounds"], probe["factor"] = 5_000_000, 0.5
-    spin = bind(
-        object_code(KernelSpec("phme.bench.peak:spin", (probe.dtype,)), lambda text: None), probe
-    )
+    probe = Probe()
+    probe.rounds, probe.factor = 5_000_000, 0.5
+    spin = bind(SPIN, lambda spec: object_code(spec, lambda text: None), probe)
     began = time.perf_counter()
     spin()
-    return float(2 * 10 * LANES * probe["rounds"] / (time.perf_counter() - began) / 1e9)
+    return float(2 * 10 * LANES * probe.rounds / (time.perf_counter() - began) / 1e9)
 
 
 def start_up(trials: Trials) -> dict[str, float]:

@@ -39,7 +39,7 @@ def advice_for(problem: Problem, survey: Survey, command: str) -> list[str]:
 
 def _beyond_moments(problem: Problem, survey: Survey) -> str | None:
     """The thresholds come from the map in docs/choosing.md."""
-    shock, types = problem.case.shock, {side.type for side in problem.sides}
+    shock = problem.case.shock
     if shock is not None:
         return (
             f"a Hermite series diverges in a shock of Mach {shock.mach:g}"
@@ -56,7 +56,7 @@ def _beyond_moments(problem: Problem, survey: Survey) -> str | None:
         if survey.temperature_ratio > 2:
             return f"its temperatures differ by a factor of {survey.temperature_ratio:.3g}"
         return "its jumps drive waves that are strong enough to heat the rarefied gas"
-    if types & {"wall", "reservoir"} and problem.force_y and survey.rarefaction > 2.5:
+    if problem.has_walls and problem.force_y and survey.rarefaction > 2.5:
         return "in so rarefied a channel, the slow particles that carry the flow are not resolved"
     return None
 

@@ -8,6 +8,7 @@ from phme.case.problem import Problem
 from phme.case.schema import BadValueError, Case
 from phme.case.survey import Survey
 from phme.physics.riemann import GAMMA
+from phme.physics.system import System
 from phme.physics.tables import fastest_wave
 
 _COPIES = 2.5  # the cells with room to move, and their packed copy during a checkpoint
@@ -21,7 +22,7 @@ def cfl_number(case: Case) -> float:
 
 def memory_needed(case: Case, survey: Survey | None) -> float:
     """Peak bytes over all ranks, without Python's own. Without a survey, a lower bound."""
-    method, functions = case.method, 5 if survey and survey.shear else 2
+    method, functions = case.method, System(shear=bool(survey and survey.shear)).count
     if method.uses_moments:
         values = functions * (method.order + 1)
     elif method.name == "dvm":

@@ -64,6 +64,11 @@ class Problem:
         return self.boundaries.left, self.boundaries.right
 
     @property
+    def has_walls(self) -> bool:
+        """Or reservoirs."""
+        return any(side.emits for side in self.sides)
+
+    @property
     def boundaries_vary(self) -> bool:
         values = (value for side in self.sides for key, value in side if key != "type")
         return any(isinstance(value, str) for value in values)

@@ -241,6 +241,11 @@ class Boundary(Section):
     p: Annotated[InT, POSITIVE] | None = _about("Pressure of an inflow or reservoir.", None)
     accommodation: InT | None = _about("A wall's diffuse share, 0 to 1; 1 unless given.", None)
 
+    @property
+    def emits(self) -> bool:
+        """Whether it sets the particles that leave it, and not the gas beyond it."""
+        return self.type in ("wall", "reservoir")
+
     @model_validator(mode="after")
     def _fits_type(self) -> Self:
         for key in self._given(*_STATE_KEYS, "accommodation"):
@@ -331,7 +336,7 @@ class Case(Section):
         else:
             self._fill(boundaries=Boundaries())
         for side, boundary in dict(self.boundaries or {}).items():
-            if self.method.name == "euler" and boundary.type in ("wall", "reservoir"):
+            if self.method.name == "euler" and boundary.emits:
                 message = f"euler cannot feel a {boundary.type}; use specular or inflow"
                 raise BadValueError(message, "boundaries", side)
             if boundary.type == "wall" and boundary.theta is None:

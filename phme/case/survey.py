@@ -14,6 +14,7 @@ import numpy as np
 from phme.case.problem import Problem, Profile
 from phme.case.schema import MOST_VELOCITIES, BadValueError
 from phme.physics.riemann import GAMMA, State, pushed_temperature, star_state
+from phme.physics.system import System
 
 _CHUNK = 1 << 15
 _LEAST_AMPLITUDE = 1e-9  # keeps the switching thresholds above round-off
@@ -51,6 +52,12 @@ class Survey:
         low, high = self.velocity_range
         steps = np.arange(self.velocities) - 0.5 * (self.velocities - 1)
         return 0.5 * (low + high) + steps * ((high - low) / self.velocities)
+
+
+def system_of(problem: Problem, survey: Survey) -> System:
+    method = problem.case.method
+    switching = method.name == "hybrid" and method.order > 4
+    return System(shear=survey.shear, walls=problem.has_walls, switching=switching)
 
 
 class _Extremes:
@@ -179,7 +186,7 @@ def _velocity_grid(
 ) -> tuple[int, tuple[float, float]]:
     method, reach = problem.case.method, _TAIL * math.sqrt(hottest)
     low, high = flow[0] - reach, flow[1] + reach
-    reflecting = bool(types & {"specular", "wall", "reservoir"})
+    reflecting = problem.has_walls or "specular" in types
     if method.velocity_range is not None:
         low, high = (end / problem.units.of("speed") for end in method.velocity_range)
         if reflecting and low != -high and method.name == "dvm":
@@ -187,7 +194,7 @@ def _velocity_grid(
             raise BadValueError(message, "method", "velocity_range")
     elif reflecting:
         low, high = -max(-low, high), max(-low, high)
-    spacing = _velocity_spacing(problem, types, math.sqrt(coldest), tau)
+    spacing = _velocity_spacing(problem, math.sqrt(coldest), tau)
     count = method.velocities or max(2 * math.ceil(0.5 * (high - low) / spacing), 8)
     if reflecting:
         count += count % 2  # a velocity of zero would neither arrive nor leave
@@ -197,14 +204,14 @@ def _velocity_grid(
     return count, (low, high)
 
 
-def _velocity_spacing(problem: Problem, types: set[str], thermal: float, tau: float) -> float:
+def _velocity_spacing(problem: Problem, thermal: float, tau: float) -> float:
     """Fine enough for the coldest Maxwellian, for the jump at a wall, and for free flight.
 
     After a time t, the beams that leave a jump are spacing · t apart. That shows only once they
     are more than a few cells apart, and only while a share exp(-t/τ) has not yet collided.
     """
     spacing = 0.6 * thermal
-    if types & {"wall", "reservoir"}:
+    if problem.has_walls:
         rarefaction = problem.length / (tau * thermal)
         spacing = 0.12 * thermal * min(max(math.sqrt(rarefaction), 0.25), 1.0)
     if problem.case.time.steady is None and problem.case.shock is None:

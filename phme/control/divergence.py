@@ -7,7 +7,7 @@ from phme.control.ledger import Ledger
 
 
 def _fault(domain: Domain) -> str | None:
-    cell = int(domain.solver.grid["bad_cell"])
+    cell = domain.solver.grid.bad_cell
     if cell < 0:
         return None
     state = {

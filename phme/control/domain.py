@@ -94,8 +94,8 @@ class Domain:
         """Bring the ledger up to date with what the kernels have counted on each rank."""
         solver, grid = self.solver, self.solver.grid
         ledger.speed = float(solver.link.agreed[SPEED])
-        ledger.gained = self.team.sum(grid["gained"].tolist()).tolist()
-        fluxes = self.team.stack([grid[side]["flux"].tolist() for side in ("left", "right")])
+        ledger.gained = self.team.sum(grid.gained.memory.tolist()).tolist()
+        fluxes = self.team.stack([end.flux.memory.tolist() for end in solver.ends])
         ledger.boundary_fluxes = [fluxes[0, 0].tolist(), fluxes[-1, 1].tolist()]
         each = self.team.collect(solver.counters())
         ledger.counters = {
@@ -106,11 +106,11 @@ class Domain:
     def start_from(self, ledger: Ledger) -> None:
         """Set the kernels going where the ledger stands. The cells must be in place."""
         solver, grid = self.solver, self.solver.grid
-        grid["step"], grid["time"] = ledger.step, ledger.time
-        for side, flux in zip(("left", "right"), ledger.boundary_fluxes, strict=True):
-            grid[side]["flux"] = tuple(flux)
+        grid.step, grid.time = ledger.step, ledger.time
+        for end, flux in zip(solver.ends, ledger.boundary_fluxes, strict=True):
+            end.flux.memory[()] = tuple(flux)
         if self.team.rank == 0:
-            grid["gained"] = tuple(ledger.gained)
+            grid.gained.memory[()] = tuple(ledger.gained)
             solver.restore_counters(ledger.counters)
         ledger.initial_totals = ledger.initial_totals or self.totals()
         solver.set_boundaries(ledger.time)

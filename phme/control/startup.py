@@ -19,7 +19,8 @@ from phme.control.ledger import Ledger
 from phme.control.log import Log
 from phme.control.restart import Saved
 from phme.errors import InputError
-from phme.jit.cache import KernelSpec, cache_key, object_code
+from phme.jit.binding import KernelSpec
+from phme.jit.cache import cache_key, object_code
 from phme.jit.target import LANES, processor
 from phme.parallel.launch import THREAD_VARIABLES, load_mpi
 from phme.parallel.team import Team

@@ -5,38 +5,22 @@ cannot go stale, jobs can share the folder, and a damaged file costs only a comp
 """
 
 import contextlib
-import ctypes
 import functools
 import hashlib
 import importlib.util
 import os
 import tempfile
 from collections.abc import Callable
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-import numpy as np
-
+from phme.jit.binding import CHECKED, KernelSpec
 from phme.jit.child import compile_in_child
 from phme.jit.target import LANES, processor
 
-ENTRY_SYMBOL = "phme_entry"
 _PACKAGE = Path(__file__).parents[1]
-_KERNEL_SOURCES = ("jit/*.py", "physics/*.py", "solvers/**/*.py", "ragged.py", "bench/peak.py")
+_KERNEL_SOURCES = ("jit/**/*.py", "physics/*.py", "solvers/**/*.py", "ragged.py", "bench/peak.py")
 _DIGEST_BYTES = hashlib.sha256().digest_size
 _compiled_here: dict[str, bytes] = {}  # spares a second compilation where the disk refuses
-
-
-@dataclass(frozen=True)
-class KernelSpec:
-    """`module:function`, and the record type of each argument.
-
-    An argument of None switches a feature off: numba drops the branches that test it.
-    """
-
-    function: str
-    arguments: tuple[np.dtype[Any] | None, ...]
 
 
 def cache_folder() -> Path:
@@ -90,6 +74,9 @@ def _write(path: Path, code: bytes) -> None:
 
 def object_code(spec: KernelSpec, say: Callable[[str], None]) -> bytes:
     """The kernel's object code: from the cache, or compiled now."""
+    if os.environ.get("PHME_CHECKED", "0") not in ("", "0"):
+        say(f"PHME_CHECKED is set: Python runs {spec.function}, slowly, and checks each access")
+        return CHECKED
     key = cache_key(spec)
     path = cache_folder() / f"{key}.kernel"
     if code := _compiled_here.get(key) or _read(path):
@@ -102,25 +89,3 @@ def object_code(spec: KernelSpec, say: Callable[[str], None]) -> bytes:
     except OSError as error:
         say(f"cannot cache kernels in {path.parent} ({error.strerror}); set PHME_CACHE_DIR")
     return code
-
-
-@functools.cache
-def _link(code: bytes) -> tuple[Any, int]:
-    """The entry's address, with the engine that owns its memory."""
-    import llvmlite.binding as llvm
-
-    llvm.initialize_native_target()
-    llvm.initialize_native_asmprinter()
-    machine = llvm.Target.from_default_triple().create_target_machine(jit=True)
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
-    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
-    engine.finalize_object()
-    return engine, engine.get_function_address(ENTRY_SYMBOL)
-
-
-def bind(code: bytes, *records: np.ndarray | None) -> Callable[[], object]:
-    """The kernel as a call without arguments, on records that the caller keeps alive."""
-    # numba's calling convention starts with slots for the result and for an exception.
-    slots = [ctypes.byref(ctypes.c_void_p()) for _ in range(2)]
-    pointers = [ctypes.c_void_p(None if r is None else r.ctypes.data) for r in records]
-    return functools.partial(ctypes.CFUNCTYPE(None)(_link(code)[1]), *slots, *pointers)

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import signal
 import subprocess
 import sys
 import tempfile
@@ -10,6 +11,7 @@ from pathlib import Path
 from phme.errors import PhmeError
 
 _PACKAGE = Path(__file__).resolve().parents[1]
+_CRASHES = (signal.SIGILL, signal.SIGSEGV, signal.SIGTRAP, signal.SIGABRT, signal.SIGBUS)
 # phme is loaded by its path. The parent's search path comes last, so it can shadow nothing.
 _BOOTSTRAP = """
 import importlib.util, sys
@@ -46,6 +48,13 @@ def compile_in_child(spec: object, key: str, target: tuple[str, str]) -> bytes:
         )
         exchange.seek(0)
         stamp, code = exchange.read(len(key)), exchange.read()
+    if -child.returncode in _CRASHES:
+        name = signal.Signals(-child.returncode).name
+        raise PhmeError(
+            f"compiling a kernel, or trying its code, ended in {name}. "
+            "Unset NUMBA_CPU_NAME and NUMBA_CPU_FEATURES if they do not fit this processor; "
+            "otherwise install another version of numba, and please report this"
+        )
     if child.returncode or stamp != key.encode():
         details = child.stderr.decode(errors="replace")[-3000:].strip()
         raise PhmeError(f"could not compile a kernel (status {child.returncode}): {details}")

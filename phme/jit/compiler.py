@@ -1,4 +1,4 @@
-"""Compile a kernel to object code.
+"""Compile a kernel to object code, and try that code before anyone relies on it.
 
 This runs in a process of its own, so that numba's and LLVM's global settings and memory stay out
 of the run. numba only translates. All functions are then inlined into the entry point and
@@ -7,35 +7,52 @@ optimised once, which is much quicker than optimising at every level of the call
 
 import gc
 import importlib
+import inspect
 import pickle
 import sys
 from typing import Any
 
 import llvmlite.binding as llvm
 import numba
+import numpy as np
+from numba.extending import overload
 
-from phme.jit.cache import ENTRY_SYMBOL, KernelSpec, cache_key
-from phme.jit.marks import register_kernels
+from phme.jit import marks
+from phme.jit.binding import CHECKED, ENTRY_SYMBOL, KernelSpec, find
+from phme.jit.cache import cache_key
+from phme.jit.lowering.records import RecordType
+from phme.jit.specialise import specialised
+
+# Without numba's runtime a kernel cannot allocate, and its object code needs no Python.
+_OPTIONS = {"error_model": "numpy", "_nrt": False}
+_PYTHON_SYMBOLS = ("numba_", "Py", "_Py", "NRT_")
+_TRIAL_TOLERANCE = 1e-9  # Python has no fused multiply-add, so the last bits differ
+
+
+def register_kernels(described: object) -> None:
+    """Tell numba about the marked functions, as they are for this description."""
+    importlib.import_module("phme.jit.lowering.memory")
+    marks.description.set(described)
+    while marks.unregistered:
+        _register(marks.unregistered.pop())
+
+
+def _register(function: Any) -> None:
+    rewritten = specialised(function)
+    options = _OPTIONS | {"no_cfunc_wrapper": True}
+    overload(function, jit_options=options, strict=False)(lambda *args, **kwargs: rewritten)
 
 
 def _translate(spec: KernelSpec) -> Any:
-    module_name, function_name = spec.function.split(":")
-    function = getattr(importlib.import_module(module_name), function_name)
-    register_kernels()
-    arguments = tuple(
-        numba.types.none if dtype is None else numba.from_dtype(dtype) for dtype in spec.arguments
-    )
-    dispatcher = numba.njit(
-        numba.types.none(*arguments),
-        error_model="numpy",
-        _nrt=False,
-        no_cpython_wrapper=True,
-        no_cfunc_wrapper=True,
-    )(function)
-    entry = dispatcher.overloads[arguments].fndesc.mangled_name
-    module = llvm.parse_assembly(dispatcher.inspect_llvm(arguments))
+    """The module, with an entry point that is `void (*)(void *record, ...)` in C."""
+    function = find(spec.function)
+    register_kernels(spec.described)
+    records = [each.annotation for each in inspect.signature(function).parameters.values()]
+    entry = numba.cfunc(numba.void(*map(RecordType, records)), **_OPTIONS)(specialised(function))
+    module = llvm.parse_assembly(entry.inspect_llvm())
+    module.link_in(_traps_for(module))
     for member in module.functions:
-        if member.name == entry:
+        if member.name == entry.native_name:
             member.name = ENTRY_SYMBOL
         elif not member.is_declaration:
             member.linkage = "internal"
@@ -44,6 +61,19 @@ def _translate(spec: KernelSpec) -> Any:
         if not variable.is_declaration:
             variable.linkage = "internal"
     return module
+
+
+def _traps_for(module: Any) -> Any:
+    """numba would report an exception through Python. A kernel has none to raise, so it traps."""
+    body = "{ call void @llvm.trap()\n unreachable }"
+    lines = [
+        f'define void @"{member.name}"() {body}'
+        for member in module.functions
+        if member.is_declaration and member.name.startswith(_PYTHON_SYMBOLS)
+    ]
+    traps = llvm.parse_assembly("\n".join(["declare void @llvm.trap()", *lines]))
+    traps.triple, traps.data_layout = module.triple, module.data_layout
+    return traps
 
 
 def compile_kernel(spec: KernelSpec, target: tuple[str, str]) -> bytes:
@@ -62,6 +92,15 @@ def compile_kernel(spec: KernelSpec, target: tuple[str, str]) -> bytes:
     return bytes(machine.emit_object(module))
 
 
+def passes_trial(spec: KernelSpec, code: bytes) -> bool:
+    """Whether a small problem comes out as it does from the kernel's source, run by Python."""
+    trial = find(spec.trial)
+    expected = trial(spec, lambda _: CHECKED)
+    found = trial(spec, lambda each: code if each == spec else CHECKED)
+    limit = _TRIAL_TOLERANCE * np.abs(expected).max()
+    return bool(found.shape == expected.shape and np.abs(found - expected).max() <= limit)
+
+
 def serve(descriptor: int) -> None:
     """Replace the request in this open file by its key and its object code."""
     gc.disable()  # numba makes millions of objects, and this process is short-lived
@@ -70,6 +109,11 @@ def serve(descriptor: int) -> None:
         code = compile_kernel(spec, target)
         if cache_key(spec, target) != key:
             sys.exit("the files of phme or numba have changed since this run began; start it again")
+        if not passes_trial(spec, code):
+            sys.exit(
+                f"numba {numba.__version__} made code for {spec.function} that gives a wrong "
+                "result in a self-check. Install another version of numba, and please report this"
+            )
         exchange.seek(0)
         exchange.truncate()
         exchange.write(key.encode() + code)

@@ -2,8 +2,8 @@
 
 import math
 
-from phme.jit.marks import Vec, kernel
-from phme.jit.vector import or_bits, shift_bits
+from phme.jit.marks import kernel
+from phme.jit.vector import Vec, maximum, minimum, or_bits, shift_bits
 
 _LN2 = math.log(2.0)
 _LN2_HEAD = 0.693145751953125  # short enough that its product with an exponent is exact
@@ -21,7 +21,7 @@ def _power_of_two(rounded: Vec) -> Vec:
 @kernel
 def exp_and_expm1(x: Vec) -> tuple[Vec, Vec]:
     """e^x and e^x - 1, from x = n ln 2 + r and Taylor's series in r, summed as a tree."""
-    x = min(700.0, max(-700.0, x))
+    x = minimum(700.0, maximum(-700.0, x))
     rounded = x * (1.0 / _LN2) + _ROUNDER
     n = rounded - _ROUNDER
     r = x - n * _LN2_HEAD - n * _LN2_TAIL

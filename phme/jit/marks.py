@@ -1,27 +1,25 @@
-"""The mark of a kernel. It needs no numba, so Python can call the plain formulas on arrays too."""
+"""The mark of a kernel, and the description that a kernel is compiled for."""
 
 from collections.abc import Callable
-from typing import Any, TypeAlias, TypeVar
-
-# Annotations for values that exist only in compiled code.
-Vec: TypeAlias = Any
-Mask: TypeAlias = Any
+from contextvars import ContextVar
+from typing import Any, TypeVar
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
-_unregistered: list[Callable[..., Any]] = []
+
+unregistered: list[Callable[..., Any]] = []  # not yet made known to numba
+description: ContextVar[Any] = ContextVar("description")
 
 
 def kernel(function: _Function) -> _Function:
-    """Mark a function as callable from compiled code."""
-    _unregistered.append(function)
+    """Mark a function as callable from compiled code. Python can still call it."""
+    unregistered.append(function)
     return function
 
 
-def register_kernels() -> None:
-    """Tell numba about the marked functions."""
-    from numba.extending import register_jitable
+class CompileTime:
+    """Stands for the description in a kernel's source. The compiler folds its attributes in."""
 
-    # Without numba's runtime a kernel cannot allocate, and its object code needs no Python.
-    register = register_jitable(error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
-    while _unregistered:
-        register(_unregistered.pop())
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(description.get(), name)

@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
-from phme.jit.marks import Vec, kernel
+from phme.jit.marks import kernel
+from phme.jit.vector import Vec
+from phme.physics.system import system
 
 
 class Gas(NamedTuple):
@@ -29,7 +31,7 @@ def seen_moving(flux: Conserved, du: Vec) -> Conserved:
 
 
 @kernel
-def after_fluxes(gas: Gas, left: Conserved, right: Conserved, nu: float, shear: object) -> Gas:
+def after_fluxes(gas: Gas, left: Conserved, right: Conserved, nu: float) -> Gas:
     """The finite-volume update, with both fluxes as seen from the cell's own velocity u.
 
     It is written in increments, so that a uniform gas keeps every bit.
@@ -41,7 +43,7 @@ def after_fluxes(gas: Gas, left: Conserved, right: Conserved, nu: float, shear: 
     du = momentum * volume
     heat = nu * (left.energy - right.energy) - 1.5 * gas.theta * mass - 0.5 * momentum * du
     uy = gas.uy
-    if shear is not None:
+    if system.shear:
         drag = nu * (left.momentum_y - right.momentum_y) - uy * mass
         heat -= uy * (drag + 0.5 * uy * mass) + 0.5 * drag * drag * volume
         uy = uy + drag * volume

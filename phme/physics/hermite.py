@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from phme.jit.marks import Mask, Vec, kernel
+from phme.jit.marks import kernel
 from phme.jit.memory import Rows
-from phme.jit.vector import any_lane, splat, where
+from phme.jit.vector import Mask, Vec, any_lane, splat, where
 
 # A change of frame always keeps e_0..e_4. The rest is of third order in the step between frames,
 # so the scheme stays second order. More terms follow, four at a time, while the last one kept can

@@ -1,11 +1,12 @@
 """The realizability indicator: how far the eigenvalues λ of the moment matrix are from 1."""
 
-from math import sqrt
+import math
 from typing import NamedTuple
 
-from phme.jit.marks import Mask, Vec, kernel
+from phme.jit.marks import kernel
+from phme.jit.vector import Mask, Vec, sqrt
 
-_ROOT_TWO_THIRDS = sqrt(2 / 3)
+_ROOT_TWO_THIRDS = math.sqrt(2 / 3)
 
 
 class Departure(NamedTuple):

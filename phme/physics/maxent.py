@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from phme.jit.elementary import exp_and_expm1
 from phme.jit.marks import kernel
-from phme.jit.memory import Rows, Table, rows_at, table_at
+from phme.jit.memory import Rows, Table, part_of, rows_at
 from phme.jit.target import LANES
 from phme.jit.vector import lane_sum, splat
 from phme.physics.tables import MAXENT_NODES
@@ -30,17 +30,16 @@ class Workspace(NamedTuple):
 
 
 @kernel
-def workspace(quadrature: int, address: int) -> Workspace:
-    """`address` points to 2 MAXENT_NODES doubles."""
-    small, size = address + 8 * MAXENT_NODES, 8 * MOMENTS
+def workspace(quadrature: Table, top: int, space: Table) -> Workspace:
+    """`quadrature` is that of the order `top`, and `space` has 2 MAXENT_NODES doubles."""
     return Workspace(
-        rows_at(quadrature, 0),
-        rows_at(address, 0),
-        table_at(small),
-        table_at(small + size),
-        table_at(small + 2 * size),
-        table_at(small + 3 * size),
-        table_at(small + 4 * size),
+        rows_at(quadrature, 0, (top + 2) * _GROUPS),
+        rows_at(space, 0, _GROUPS),
+        part_of(space, MAXENT_NODES, MOMENTS),
+        part_of(space, MAXENT_NODES + MOMENTS, MOMENTS),
+        part_of(space, MAXENT_NODES + 2 * MOMENTS, MOMENTS),
+        part_of(space, MAXENT_NODES + 3 * MOMENTS, MOMENTS),
+        part_of(space, MAXENT_NODES + 4 * MOMENTS, MOMENTS * MOMENTS),
     )
 
 

@@ -1,34 +1,34 @@
-"""The five reduced distributions, as integrals of f over the transverse velocities v₂ and v₃.
+"""The reduced distributions at one velocity or index, and a shift of the tangential velocity."""
 
-    g = ∫ f     h = ∫ ½(v₂² + v₃²) f     j = ∫ v₂ f
-    a = ∫ ½(v₂² - v₃²) f                 r = ∫ v₂ ½(v₂² + v₃²) f
+from typing import Generic, NamedTuple, TypeVar
 
-Without shear only g and h exist. r carries the tangential heat flux, and a closes the set under
-a shift of v₂.
-"""
+import numpy as np
 
-from typing import NamedTuple
+from phme.jit.marks import kernel
+from phme.jit.vector import Vec
+from phme.physics.system import system
 
-from phme.jit.marks import Vec, kernel
-
-
-class Reduced(NamedTuple):
-    g: Vec
-    h: Vec
-    j: Vec
-    a: Vec
-    r: Vec
+Values = TypeVar("Values", Vec, np.ndarray)
 
 
-@kernel
-def function_count(shear: object) -> int:
-    if shear is None:
-        return 2
-    return 5
+class Reduced(NamedTuple, Generic[Values]):
+    """A value of each function in `system.FUNCTIONS`, carried or not."""
+
+    g: Values
+    h: Values
+    j: Values
+    a: Values
+    r: Values
 
 
 @kernel
-def boosted(f: Reduced, d: Vec) -> Reduced:
+def carried(values: Reduced[Vec], function: int) -> Vec:
+    """The value of the function that has this place in a cell."""
+    return values[system.kinds[function]]
+
+
+@kernel
+def boosted(f: Reduced[Values], d: Values) -> Reduced[Values]:
     """The distributions after d is added to every particle's v₂."""
     energy = d * (f.j + 0.5 * d * f.g)
     r = f.r + d * (2.0 * f.h + f.a + d * (1.5 * f.j + 0.5 * d * f.g))
@@ -36,7 +36,7 @@ def boosted(f: Reduced, d: Vec) -> Reduced:
 
 
 @kernel
-def maxwellian(g: Vec, theta: Vec, uy: Vec) -> Reduced:
+def maxwellian(g: Values, theta: Values, uy: Values) -> Reduced[Values]:
     """The distributions of a gas whose transverse velocities are in equilibrium."""
     zero = 0.0 * g
     return boosted(Reduced(g, theta * g, zero, zero, zero), uy)

@@ -8,10 +8,13 @@ import numpy as np
 from phme.case.estimate import cfl_number
 from phme.case.problem import Problem, Profile
 from phme.case.survey import Survey
-from phme.jit.cache import KernelSpec, bind
+from phme.jit.binding import Compile, KernelSpec, bind
+from phme.jit.memory import Table
+from phme.jit.record import Record
+from phme.physics.system import System
 from phme.ragged import HALO, Ragged
 from phme.solvers import records
-from phme.solvers.store import CellStore, Compile
+from phme.solvers.store import CellStore
 
 _KINDS = {
     "periodic": records.WRAP,
@@ -21,9 +24,7 @@ _KINDS = {
     "wall": records.WALL,
     "reservoir": records.RESERVOIR,
 }
-_SIDES = ("left", "right")
 _VALUES_AT_ONCE = 1 << 20
-PRESENT = np.dtype([("present", "i8")])  # the type of a feature argument that is switched on
 
 Fields = dict[str, np.ndarray]
 
@@ -64,6 +65,7 @@ class Solver(abc.ABC):
     # How each counter in the model's record combines over ranks: "sum", "min" or "max".
     counter_rules: dict[str, str] = {}  # noqa: RUF012 - never changed
     kinetic_cost = 1.0  # of a cell above order 4, in fluid cells
+    model: Record  # the solver's own values for its kernels
     cell_nanoseconds = 10.0  # rough time of the cheapest cell, to weigh a migration against
 
     def __init__(self, problem: Problem, survey: Survey, layout: Layout, compiled: Compile) -> None:
@@ -72,76 +74,67 @@ class Solver(abc.ABC):
             layout.rows, layout.rows_per_order, problem.relaxation_scale, compiled
         )
         self.grid = grid = self.store.grid
-        self.model = np.zeros((), PRESENT)
-        self._alive: dict[tuple[int, str], np.ndarray] = {}
+        self.ends = grid.left, grid.right
         self._inflows = np.zeros((2, 1 + layout.rows))
         boxes = np.zeros((2, 2, HALO * (1 + layout.rows)))
         self.link = Link(np.zeros(2), np.zeros(2), boxes[0], boxes[1], np.zeros(2))
         self.kinetic_counts = np.zeros(records.LONGEST_BATCH)
-        self.attach(grid, mirror_rows=layout.mirror_rows, mirror_signs=layout.mirror_signs)
-        self.attach(grid, status=self.link.status, sent=self.link.sent, loads=self.kinetic_counts)
-        grid["density_row"], grid["theta_row"] = layout.density_row, layout.theta_row
-        grid["dx"], grid["cfl"], grid["bad_cell"] = problem.dx, cfl_number(problem.case), -1
-        grid["longest_step"] = np.inf
-        grid["omega"], grid["prandtl"] = problem.omega, problem.prandtl
-        grid["force_x"], grid["force_y"] = problem.force_x, problem.force_y
+        grid.mirror_rows, grid.mirror_signs = Table(layout.mirror_rows), Table(layout.mirror_signs)
+        grid.status, grid.sent = Table(self.link.status), Table(self.link.sent)
+        grid.loads = Table(self.kinetic_counts)
+        grid.density_row, grid.theta_row = layout.density_row, layout.theta_row
+        grid.dx, grid.cfl, grid.bad_cell = problem.dx, cfl_number(problem.case), -1
+        grid.longest_step = np.inf
+        grid.omega, grid.prandtl = problem.omega, problem.prandtl
+        grid.force_x, grid.force_y = problem.force_x, problem.force_y
 
-    def attach(self, record: np.ndarray, **arrays: np.ndarray) -> None:
-        """Put the addresses of arrays into a record, and keep the arrays alive."""
-        for name, array in arrays.items():
-            array = self._alive[id(record), name] = np.ascontiguousarray(array, float)
-            record[name] = array.ctypes.data
-
-    def bind_march(self, function: str, compiled: Compile, *features: bool) -> None:
-        flags = (PRESENT if feature else None for feature in features)
-        spec = KernelSpec(function, (records.GRID, self.model.dtype, *flags))
-        self.march = bind(compiled(spec), self.grid, self.model, *(None for _ in features))
+    def bind_march(self, package: str, system: System, compiled: Compile, *more: Record) -> None:
+        spec = KernelSpec(f"{package}.march:march", "phme.solvers.trial:few_steps", system)
+        self.march = bind(spec, compiled, self.grid, *more)
 
     def connect(self, rank: int, ranks: int) -> None:
         """Say what lies beyond each end of this rank's range."""
-        self.grid["free_running"] = ranks == 1 and not self.problem.boundaries_vary
+        self.grid.free_running = ranks == 1 and not self.problem.boundaries_vary
         if ranks == 1:  # its own status is the agreed one, and its halos wrap around
             self.link = self.link._replace(
                 agreed=self.link.status, inboxes=self.link.outboxes[::-1]
             )
-        self.grid["agreed"] = self.link.agreed.ctypes.data
-        for side, name in enumerate(_SIDES):
-            end, outermost = self.grid[name], rank == side * (ranks - 1)
-            end["kind"] = _KINDS[self.problem.sides[side].type] if outermost else records.NEIGHBOUR
-            end["inbox"] = self.link.inboxes[side].ctypes.data
-            end["outbox"] = self.link.outboxes[side].ctypes.data
-            end["inflow"] = self._inflows[side].ctypes.data
+        self.grid.agreed = Table(self.link.agreed)
+        for side, end in enumerate(self.ends):
+            outermost = rank == side * (ranks - 1)
+            end.kind = _KINDS[self.problem.sides[side].type] if outermost else records.NEIGHBOUR
+            end.inbox, end.outbox = Table(self.link.inboxes[side]), Table(self.link.outboxes[side])
+            end.inflow = Table(self._inflows[side])
 
     def set_boundaries(self, time: float) -> None:
         """Give the walls, reservoirs and inflows their values at this time."""
         least_speed = 0.0
-        for side, name in enumerate(_SIDES):
-            kind, end = self.problem.sides[side].type, self.grid[name]
-            if kind not in ("inflow", "wall", "reservoir"):
+        for side, (boundary, end) in enumerate(zip(self.problem.sides, self.ends, strict=True)):
+            if not (boundary.emits or boundary.type == "inflow"):
                 continue
             state = self._relative(self.problem.boundary_state(side, [time]))
-            if kind == "inflow":
+            if boundary.type == "inflow":
                 cell = self.maxwellians(state, None)
                 self._inflows[side, : 1 + len(cell.values)] = np.concatenate(cell)
-                least_speed = max(least_speed, self.wave_speed(state, ghosts=True))
+                least_speed = max(least_speed, self.wave_speed(state))
             else:
-                end["rho"], end["u"], end["theta"], end["uy"] = (value[0] for value in state)
-                end["accommodation"] = self.problem.accommodation(side, time)
-        self.grid["least_speed"] = least_speed
+                end.rho, end.u, end.theta, end.uy = (value[0] for value in state)
+                end.accommodation = float(self.problem.accommodation(side, time))
+        self.grid.least_speed = least_speed
 
     def full_step(self, speed: float) -> float:
         """Δt at this wave speed, where nothing cuts it short."""
-        return float(self.grid["cfl"] * self.grid["dx"]) / speed
+        return self.grid.cfl * self.grid.dx / speed
 
     def follow_boundaries(self, speed: float) -> None:
         """Keep the coming step as short as their formulas need, and take them at its middle."""
-        time = float(self.grid["time"])
+        time = self.grid.time
         longest = min(self.full_step(speed), self.problem.timeline.longest_step(time))
-        self.set_boundaries(time + 0.5 * min(longest, float(self.grid["target"]) - time))
-        if (allowed := self.full_step(max(speed, float(self.grid["least_speed"])))) < longest:
+        self.set_boundaries(time + 0.5 * min(longest, self.grid.target - time))
+        if (allowed := self.full_step(max(speed, self.grid.least_speed))) < longest:
             longest = allowed  # an inflow is faster than the gas inside
-            self.set_boundaries(time + 0.5 * min(longest, float(self.grid["target"]) - time))
-        self.grid["longest_step"] = longest
+            self.set_boundaries(time + 0.5 * min(longest, self.grid.target - time))
+        self.grid.longest_step = longest
 
     def _relative(self, state: Profile) -> Profile:
         return state._replace(uy=state.uy - self.survey.uy_reference)
@@ -162,20 +155,24 @@ class Solver(abc.ABC):
             self.link.sent[side] = len(halo)
 
     def current_speed(self) -> float:
+        """The wave speed for the first step."""
+        return self.wave_speed(self.state())
+
+    def state(self) -> Profile:
         fields = self.fields()
-        state = Profile(fields["rho"], fields["u"], fields["theta"], fields["u"])
-        return self.wave_speed(state, ghosts=False)
+        uy = fields.get("uy", np.zeros_like(fields["u"]))
+        return Profile(fields["rho"], fields["u"], fields["theta"], uy)
 
     def kinetic_cells(self) -> np.ndarray:
         """Which of the rank's cells cost `kinetic_cost`."""
         return np.zeros(self.store.stop - self.store.start, bool)
 
     def counters(self) -> dict[str, Any]:
-        return {name: self.model[name].item() for name in self.counter_rules}
+        return {name: getattr(self.model, name) for name in self.counter_rules}
 
     def restore_counters(self, values: dict[str, Any]) -> None:
         for name, value in values.items():
-            self.model[name] = value
+            setattr(self.model, name, value)
 
     def take_switches(self) -> np.ndarray:
         """The order switches since the last call, as rows of step, time, cell and new order."""
@@ -198,8 +195,8 @@ class Solver(abc.ABC):
         """Cells in equilibrium: those with these numbers, or ghosts."""
 
     @abc.abstractmethod
-    def wave_speed(self, state: Profile, ghosts: bool) -> float:
-        """The fastest signal to allow for in these starting states, of cells or of ghosts."""
+    def wave_speed(self, state: Profile) -> float:
+        """The fastest signal in Maxwellians with these states."""
 
     @abc.abstractmethod
     def fields(self) -> Fields:

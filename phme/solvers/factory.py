@@ -2,11 +2,11 @@
 
 from phme.case.problem import Problem
 from phme.case.survey import Survey
+from phme.jit.binding import Compile
 from phme.solvers.base import Solver
 from phme.solvers.dvm.solver import VelocitySolver
 from phme.solvers.euler.solver import EulerSolver
 from phme.solvers.moments.solver import MomentSolver
-from phme.solvers.store import Compile
 
 
 def make_solver(problem: Problem, survey: Survey, compiled: Compile) -> Solver:

@@ -1,34 +1,33 @@
 """Kernels that fill the ghost cells, for any solver."""
 
 from phme.jit.marks import kernel
-from phme.jit.memory import Record, table_at
+from phme.jit.memory import part_of
 from phme.ragged import HALO
 from phme.solvers.packing import locate, pack, unpack
-from phme.solvers.records import INFLOW, MIRROR, NEIGHBOUR, OUTFLOW, WRAP
+from phme.solvers.records import INFLOW, MIRROR, NEIGHBOUR, OUTFLOW, WRAP, Grid
 
 
 @kernel
-def pack_halos(grid: Record) -> None:
-    sent = table_at(grid.sent)
+def pack_halos(grid: Grid) -> None:
     for side in range(2):
         end = grid.right if side else grid.left
         if end.kind == NEIGHBOUR or end.kind == WRAP:
             first = grid.first + side * (grid.count - HALO)
-            values = table_at(end.outbox + 8 * HALO)
-            sent[side] = HALO + pack(grid, first, HALO, table_at(end.outbox), values)
+            values = part_of(end.outbox, HALO, HALO * grid.rows)
+            grid.sent[side] = HALO + pack(grid, first, HALO, end.outbox, values)
 
 
 @kernel
-def unpack_halos(grid: Record) -> None:
+def unpack_halos(grid: Grid) -> None:
     for side in range(2):
         end = grid.right if side else grid.left
         if end.kind == NEIGHBOUR or end.kind == WRAP:
             first = grid.first + grid.count if side else grid.first - HALO
-            unpack(grid, first, HALO, table_at(end.inbox), table_at(end.inbox + 8 * HALO))
+            unpack(grid, first, HALO, end.inbox, part_of(end.inbox, HALO, HALO * grid.rows))
 
 
 @kernel
-def fill_boundaries(grid: Record) -> None:
+def fill_boundaries(grid: Grid) -> None:
     for side in range(2):
         end = grid.right if side else grid.left
         if end.kind == NEIGHBOUR or end.kind == WRAP:
@@ -38,7 +37,7 @@ def fill_boundaries(grid: Record) -> None:
         for depth in range(HALO):
             ghost = edge + outward * (depth + 1)
             if end.kind == INFLOW:
-                unpack(grid, ghost, 1, table_at(end.inflow), table_at(end.inflow + 8))
+                unpack(grid, ghost, 1, end.inflow, part_of(end.inflow, 1, grid.rows))
             elif end.kind == OUTFLOW:
                 _copy(grid, edge, ghost)
             elif end.kind == MIRROR:
@@ -48,33 +47,34 @@ def fill_boundaries(grid: Record) -> None:
 
 
 @kernel
-def _copy(grid: Record, source: int, ghost: int) -> None:
+def _copy(grid: Grid, source: int, ghost: int) -> None:
     rows, lane = locate(grid, source)
     ghost_rows, ghost_lane = locate(grid, ghost)
-    table_at(grid.orders)[ghost] = table_at(grid.orders)[source]
+    grid.orders[ghost] = grid.orders[source]
     for row in range(grid.rows):
         ghost_rows[row, ghost_lane] = rows[row, lane]
 
 
 @kernel
-def _mirror(grid: Record, source: int, ghost: int) -> None:
+def _mirror(grid: Grid, source: int, ghost: int) -> None:
     """f(v) becomes f(-v)."""
     rows, lane = locate(grid, source)
     ghost_rows, ghost_lane = locate(grid, ghost)
-    partners, signs = table_at(grid.mirror_rows), table_at(grid.mirror_signs)
-    table_at(grid.orders)[ghost] = table_at(grid.orders)[source]
+    grid.orders[ghost] = grid.orders[source]
     for row in range(grid.rows):
-        ghost_rows[row, ghost_lane] = signs[row] * rows[int(partners[row]), lane]
+        ghost_rows[row, ghost_lane] = (
+            grid.mirror_signs[row] * rows[int(grid.mirror_rows[row]), lane]
+        )
 
 
 @kernel
-def _extrapolate(grid: Record, edge: int, outward: int) -> None:
+def _extrapolate(grid: Grid, edge: int, outward: int) -> None:
     """At a wall the ghost only gives the edge cell a one-sided slope. The wall sets the flux."""
     rows, lane = locate(grid, edge)
     second_rows, second_lane = locate(grid, edge - outward)
     third_rows, third_lane = locate(grid, edge - 2 * outward)
     ghost_rows, ghost_lane = locate(grid, edge + outward)
-    table_at(grid.orders)[edge + outward] = table_at(grid.orders)[edge]
+    grid.orders[edge + outward] = grid.orders[edge]
     for row in range(grid.rows):
         value, second = rows[row, lane], second_rows[row, second_lane]
         near, far = value - second, 2.0 * (second - third_rows[row, third_lane])

@@ -1,6 +1,7 @@
-"""The records that Python and the kernels of every solver share. An address is an int64."""
+"""The records that Python and the kernels of every solver share."""
 
-import numpy as np
+from phme.jit.memory import Table
+from phme.jit.record import Record
 
 LONGEST_BATCH = 1024
 
@@ -11,39 +12,80 @@ NEIGHBOUR, WRAP, OUTFLOW, MIRROR, INFLOW, WALL, RESERVOIR = range(7)
 SPEED, HALT = range(2)
 
 
-def record(integers: str, reals: str, **nested: np.dtype) -> np.dtype:
-    fields: list[tuple[str, np.dtype]] = [(name, np.dtype("i8")) for name in integers.split()]
-    fields += [(name, np.dtype("f8")) for name in reals.split()]
-    return np.dtype([*fields, *nested.items()], align=True)
+class Totals(Record):
+    """Of the conserved quantities."""
+
+    mass: float
+    momentum: float
+    momentum_y: float
+    energy: float
 
 
-CONSERVED = record("", "mass momentum momentum_y energy")
+class End(Record):
+    kind: int
+    inbox: Table  # this and the next two are ragged: the lengths, then the values
+    outbox: Table
+    inflow: Table
+    rho: float  # this and the next four are what a wall or a reservoir emits
+    u: float
+    theta: float
+    uy: float
+    accommodation: float
+    flux: Totals  # through this end along +x: the mean over the last full Δt
 
-END = record(
-    integers="""
-        kind
-        inbox outbox
-        inflow
-    """,  # addresses of ragged buffers: two halos and the inflow's cell
-    reals="rho u theta uy accommodation",  # what a wall or reservoir emits
-    flux=CONSERVED,  # through this end along +x: the mean over the last full Δt
-)
 
-GRID = record(
-    integers="""
-        cells orders inverse_kn scratch
-        rows rows_per_order density_row theta_row mirror_rows mirror_signs
-        first count origin
-        status agreed sent loads
-        step batch_start batch_end free_running crowded bad_cell
-    """,
-    reals="""
-        dx cfl least_speed omega prandtl force_x force_y
-        time target longest_step full_dt dt
-    """,
-    left=END,
-    right=END,
-    gained=CONSERVED,  # from the boundaries and the force, since the start
-)
+class Grid(Record):
+    """One rank's cells. A cell's slot is its place in the blocks."""
 
-TRANSFER = record(integers="first count lengths values unpack", reals="")
+    cells: Table
+    orders: Table  # by slot, as is the next
+    inverse_kn: Table
+    scratch: Table
+    first: int  # the slot of the rank's first cell
+    count: int
+    origin: int  # the global number of slot 0
+
+    rows: int  # of a block
+    rows_per_order: int
+    density_row: int
+    theta_row: int
+    mirror_rows: Table
+    mirror_signs: Table
+
+    status: Table
+    agreed: Table
+    sent: Table
+    loads: Table  # the kinetic cells in each step of the batch
+    step: int
+    batch_start: int
+    batch_end: int
+    free_running: bool  # nothing has to happen between two steps
+    crowded: bool  # the log of switches must be emptied
+    bad_cell: int  # the leftmost that is not physical, or -1
+
+    dx: float
+    cfl: float
+    least_speed: float  # of an inflow, which the cells may not show yet
+    omega: float
+    prandtl: float
+    force_x: float
+    force_y: float
+    time: float
+    target: float  # the next output time
+    longest_step: float  # that the boundaries' formulas allow
+    full_dt: float
+    dt: float
+
+    left: End
+    right: End
+    gained: Totals  # from the boundaries and the force, since the start
+
+
+class Transfer(Record):
+    """A request to pack or unpack a range of slots."""
+
+    first: int
+    count: int
+    lengths: Table
+    values: Table
+    unpack: bool

@@ -3,14 +3,25 @@
 from math import inf
 from typing import NamedTuple
 
-from phme.jit.marks import Mask, Vec, kernel
-from phme.jit.memory import Record, table_at
+from phme.jit.marks import kernel
+from phme.jit.memory import Rows
 from phme.jit.target import LANES
-from phme.jit.vector import any_lane, in_lane, lane_max, lane_numbers, lane_sum, where
-from phme.physics.conservation import Conserved, Gas
+from phme.jit.vector import (
+    Mask,
+    Vec,
+    any_lane,
+    in_lane,
+    lane_max,
+    lane_numbers,
+    lane_sum,
+    maximum,
+    minimum,
+    where,
+)
+from phme.physics.conservation import Conserved, Gas, seen_moving
 from phme.ragged import HALO
 from phme.solvers.ghosts import pack_halos, unpack_halos
-from phme.solvers.records import HALT, NEIGHBOUR, RESERVOIR, SPEED, WALL
+from phme.solvers.records import HALT, NEIGHBOUR, RESERVOIR, SPEED, WALL, End, Grid
 
 
 class Span(NamedTuple):
@@ -21,9 +32,9 @@ class Span(NamedTuple):
 
 
 @kernel
-def begin_step(grid: Record) -> Span:
+def begin_step(grid: Grid) -> Span:
     """Δt = CFL Δx / speed, cut to follow the boundaries and to land on the next output time."""
-    speed = max(table_at(grid.agreed)[SPEED], grid.least_speed)
+    speed = max(grid.agreed[SPEED], grid.least_speed)
     grid.full_dt = grid.cfl * grid.dx / speed
     grid.dt = min(min(grid.full_dt, grid.longest_step), grid.target - grid.time)
     unpack_halos(grid)
@@ -31,23 +42,22 @@ def begin_step(grid: Record) -> Span:
 
 
 @kernel
-def time_after_step(grid: Record) -> float:
+def time_after_step(grid: Grid) -> float:
     return grid.target if grid.dt == grid.target - grid.time else grid.time + grid.dt
 
 
 @kernel
-def end_step(grid: Record, speed: float, kinetic_cells: float) -> bool:
+def end_step(grid: Grid, speed: float, kinetic_cells: float) -> bool:
     """Leave the halos and the status for the exchange. True if the next step can follow at once."""
-    table_at(grid.loads)[grid.step - grid.batch_start] = kinetic_cells
+    grid.loads[grid.step - grid.batch_start] = kinetic_cells
     grid.time = time_after_step(grid)
     grid.step += 1
     pack_halos(grid)
     due = grid.time >= grid.target or grid.step >= grid.batch_end
-    halt = due or grid.bad_cell >= 0 or grid.crowded != 0
-    status = table_at(grid.status)
-    status[SPEED] = speed
-    status[HALT] = 1.0 if halt else 0.0
-    return grid.free_running != 0 and not halt
+    halt = due or grid.bad_cell >= 0 or grid.crowded
+    grid.status[SPEED] = speed
+    grid.status[HALT] = 1.0 if halt else 0.0
+    return grid.free_running and not halt
 
 
 @kernel
@@ -57,49 +67,55 @@ def lanes_between(block: int, first: int, stop: int) -> Mask:
 
 
 @kernel
-def owned_cells(grid: Record, block: int) -> Mask:
+def owned_cells(grid: Grid, block: int) -> Mask:
     return lanes_between(block, grid.first, grid.first + grid.count)
 
 
 @kernel
-def owned_faces(grid: Record, block: int) -> Mask:
+def owned_faces(grid: Grid, block: int) -> Mask:
     """A face has the slot of the cell to its right."""
     return lanes_between(block, grid.first, grid.first + grid.count + 1)
 
 
 @kernel
-def cell_numbers(grid: Record, block: int) -> Vec:
+def cell_numbers(grid: Grid, block: int) -> Vec:
     return lane_numbers() + (grid.origin + block * LANES)
 
 
 @kernel
-def end_face(grid: Record, side: int) -> int:
+def end_face(grid: Grid, side: int) -> int:
     return grid.first + side * grid.count
 
 
 @kernel
-def ends_in_block(grid: Record, block: int, side: int) -> bool:
+def ends_in_block(grid: Grid, block: int, side: int) -> bool:
     """Whether the domain's left (side 0) or right (side 1) boundary is a face of this block."""
     kind = grid.right.kind if side else grid.left.kind
     return kind != NEIGHBOUR and end_face(grid, side) // LANES == block
 
 
 @kernel
-def emits(end: Record) -> bool:
-    return bool(end.kind == WALL or end.kind == RESERVOIR)
+def emits(end: End) -> bool:
+    return end.kind == WALL or end.kind == RESERVOIR
 
 
 @kernel
 def limited_slope(left: Vec, centre: Vec, right: Vec, steepness: float) -> Vec:
     """minmod(β δ₋, (δ₋ + δ₊)/2, β δ₊): minmod for β = 1, monotonised central for β = 2."""
     behind, ahead = centre - left, right - centre
-    lowest = min(max(behind, ahead), 0.0)
-    highest = max(min(behind, ahead), 0.0)
-    return steepness * min(max((0.5 / steepness) * (right - left), lowest), highest)
+    lowest = minimum(maximum(behind, ahead), 0.0)
+    highest = maximum(minimum(behind, ahead), 0.0)
+    return steepness * minimum(maximum((0.5 / steepness) * (right - left), lowest), highest)
 
 
 @kernel
-def check_health(grid: Record, block: int, gas: Gas, others: Vec) -> None:
+def flux_seen_from(rows: Rows, u: Vec) -> Conserved:
+    """The conserved flux in the first four rows, for an observer who moves at u."""
+    return seen_moving(Conserved(rows[0], rows[1], rows[2], rows[3]), -u)
+
+
+@kernel
+def check_health(grid: Grid, block: int, gas: Gas, others: Vec) -> None:
     """Note the leftmost cell that is not finite, or whose ρ or θ is not positive."""
     finite = abs(gas.rho + gas.u + gas.theta + gas.uy + others) < inf
     bad = owned_cells(grid, block) & ~(finite & (gas.rho > 0.0) & (gas.theta > 0.0))
@@ -108,7 +124,7 @@ def check_health(grid: Record, block: int, gas: Gas, others: Vec) -> None:
 
 
 @kernel
-def account_boundary(grid: Record, side: int, flux: Conserved) -> None:
+def account_boundary(grid: Grid, side: int, flux: Conserved) -> None:
     """Add the flux through a boundary to the conservation budget and to the wall's loads.
 
     The loads are means over one full Δt, so a step that was cut counts only by its length.
@@ -130,12 +146,12 @@ def account_boundary(grid: Record, side: int, flux: Conserved) -> None:
 
 
 @kernel
-def is_forced(grid: Record) -> bool:
-    return bool(grid.force_x != 0.0 or grid.force_y != 0.0)
+def is_forced(grid: Grid) -> bool:
+    return grid.force_x != 0.0 or grid.force_y != 0.0
 
 
 @kernel
-def half_kick(grid: Record, block: int, gas: Gas) -> tuple[float, float]:
+def half_kick(grid: Grid, block: int, gas: Gas) -> tuple[float, float]:
     """The velocity that the force adds in Δt/2. What that gives this gas goes into the budget."""
     du, duy = 0.5 * grid.dt * grid.force_x, 0.5 * grid.dt * grid.force_y
     owned = owned_cells(grid, block)

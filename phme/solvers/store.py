@@ -8,23 +8,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from phme.jit.cache import KernelSpec, bind
+from phme.jit.binding import Compile, KernelSpec, bind
+from phme.jit.memory import Table, aligned_zeros
 from phme.jit.target import LANES
 from phme.ragged import HALO, Ragged
-from phme.solvers.records import GRID, TRANSFER
+from phme.solvers.records import Grid, Transfer
 
-Compile = Callable[[KernelSpec], bytes]
-
-TRANSFER_KERNEL = KernelSpec("phme.solvers.packing:transfer", (GRID, TRANSFER))
+TRANSFER_KERNEL = KernelSpec("phme.solvers.packing:transfer", "phme.solvers.store:trial")
 _GUARD = HALO + LANES  # the sweep reads one block past the ghosts
-
-
-def aligned_zeros(*shape: int) -> np.ndarray:
-    """Zeros that start on a cache line."""
-    count = int(np.prod(shape))
-    memory = np.zeros(count + 8)
-    skip = -memory.ctypes.data % 64 // 8
-    return memory[skip : skip + count].reshape(shape)
 
 
 class CellStore:
@@ -35,14 +26,14 @@ class CellStore:
         relaxation_scale: Callable[[np.ndarray], np.ndarray],
         compiled: Compile,
     ) -> None:
-        self.grid = np.zeros((), GRID)
-        self.grid["rows"], self.grid["rows_per_order"] = rows, rows_per_order
+        self.grid = Grid()
+        self.grid.rows, self.grid.rows_per_order = rows, rows_per_order
         self.rows, self._rows_per_order = rows, rows_per_order
         self.start = self.stop = self._origin = 0
         self._blocks, self._orders = np.zeros((0, rows, LANES)), np.zeros(0)
         self._relaxation_scale = relaxation_scale
-        self._request = np.zeros((), TRANSFER)
-        self._transfer = bind(compiled(TRANSFER_KERNEL), self.grid, self._request)
+        self._request = Transfer()
+        self._transfer = bind(TRANSFER_KERNEL, compiled, self.grid, self._request)
 
     def own(self, start: int, stop: int) -> None:
         """Take a new range. Cells in both ranges keep their state; the others must be unpacked."""
@@ -51,7 +42,7 @@ class CellStore:
         if not fits or len(self._orders) > 2 * (stop - start + 2 * room):
             self._move_window((start - room) // LANES, (stop + room) // LANES + 1)
         self.start, self.stop = start, stop
-        self.grid["first"], self.grid["count"] = start - self._origin, stop - start
+        self.grid.first, self.grid.count = start - self._origin, stop - start
 
     def _move_window(self, first_block: int, stop_block: int) -> None:
         blocks = aligned_zeros(stop_block - first_block, self.rows, LANES)
@@ -66,11 +57,11 @@ class CellStore:
             blocks[new], orders[new] = self._blocks[old], self._orders.reshape(-1, LANES)[old]
         self._blocks, self._orders, self._origin = blocks, orders.reshape(-1), first_block * LANES
         cells = np.arange(self._origin, stop_block * LANES)
-        self._inverse_kn = 1 / self._relaxation_scale(cells)
-        self.grid["origin"] = self._origin
-        self.grid["cells"] = self._blocks.ctypes.data
-        self.grid["orders"] = self._orders.ctypes.data
-        self.grid["inverse_kn"] = self._inverse_kn.ctypes.data
+        self.grid.origin, self.grid.inverse_kn = (
+            self._origin,
+            Table(1 / self._relaxation_scale(cells)),
+        )
+        self.grid.cells, self.grid.orders = Table(self._blocks), Table(self._orders)
 
     def _slots(self, start: int, stop: int) -> slice:
         return slice(start - self._origin, stop - self._origin)
@@ -90,15 +81,23 @@ class CellStore:
         return cells
 
     def unpack(self, start: int, cells: Ragged) -> None:
-        self._run_transfer(
-            start, Ragged(*(np.ascontiguousarray(a, float) for a in cells)), unpack=True
-        )
+        self._run_transfer(start, cells, unpack=True)
 
     def _run_transfer(self, start: int, cells: Ragged, unpack: bool) -> None:
         count = len(cells.lengths)
         # The kernel checks no bounds.
         if not self.start <= start <= self.stop - count or cells.lengths.max(initial=0) > self.rows:
             raise IndexError(f"cells {start} to {start + count} do not fit this rank")
-        addresses = cells.lengths.ctypes.data, cells.values.ctypes.data
-        self._request[()] = (start - self._origin, count, *addresses, unpack)
+        request = self._request
+        request.first, request.count, request.unpack = start - self._origin, count, unpack
+        request.lengths, request.values = map(Table, cells)
         self._transfer()
+        request.lengths = request.values = Table(np.zeros(0))  # lets go of the buffers
+
+
+def trial(spec: KernelSpec, compiled: Compile) -> np.ndarray:
+    """Cells of three lengths, into the blocks and out again."""
+    store, lengths = CellStore(6, 2, np.ones_like, compiled), 2.0 + 2 * (np.arange(20) % 3)
+    store.own(3, 23)
+    store.unpack(3, Ragged(lengths, np.arange(lengths.sum())))
+    return np.concatenate([*store.pack(5, 22), store.row(5)])

@@ -1,4 +1,4 @@
-"""The compiled formulas, against numpy, scipy and closed forms."""
+"""The formulas of the kernels, against numpy, scipy and closed forms."""
 
 import math
 
@@ -9,17 +9,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, special
 
+from phme.jit.compiler import register_kernels
 from phme.jit.elementary import exp_and_expm1, log
-from phme.jit.marks import register_kernels
-from phme.jit.memory import rows_at
+from phme.jit.memory import Rows, Table
 from phme.jit.target import LANES
 from phme.jit.vector import holds_in_lane, in_lane, splat
 from phme.physics import indicator, maxent, tables
 from phme.physics.hermite import Frame, change_frame, shift_between
 from phme.physics.riemann import State, behind_shock, exact_solution, pushed_temperature, star_state
 from phme.physics.shear import Reduced, boosted
+from phme.physics.system import System
 
-register_kernels()
+register_kernels(System())
 
 
 @numba.njit
@@ -35,11 +36,10 @@ def test_exp_and_log(x, y):
     )
 
 
-@numba.njit
 def _changed(out, f, top, u, theta, new_u, new_theta):
     old, new = Frame(splat(u), splat(theta)), Frame(splat(new_u), splat(new_theta))
     shift = shift_between(old, new, splat(top / new_theta), new.theta > 0.0)
-    change_frame(rows_at(out, 0), rows_at(f, 0), top, shift)
+    change_frame(Rows(out), Rows(f), top, shift)
 
 
 def _raw_moments(coefficients, u, theta):
@@ -55,13 +55,12 @@ def _raw_moments(coefficients, u, theta):
 def test_a_change_of_frame_keeps_the_moments(new_u, new_theta, seed):
     f = np.random.default_rng(seed).normal(size=9) / tables.root_factorials(8)
     rows, out = np.repeat(f[:, None], LANES, axis=1), np.zeros((9, LANES))
-    _changed(out.ctypes.data, rows.ctypes.data, 8, 0.0, 1.0, new_u, new_theta)
+    _changed(out, rows, 8, 0.0, 1.0, new_u, new_theta)
     assert _raw_moments(out[:, 0], new_u, new_theta) == pytest.approx(
         _raw_moments(f, 0, 1), abs=1e-9
     )
 
 
-@numba.njit
 def _calm(rho, theta, g2, g4, h2, q, extra, eps):
     plain = indicator.departure(splat(rho), splat(theta), splat(g2), splat(g4), splat(h2), splat(q))
     b_y = indicator.scaled_heat_flux(splat(extra[2]), splat(rho), splat(theta))
@@ -108,9 +107,9 @@ def test_the_indicator_against_an_eigensolver(seed, shear):
     assert not _calm(*state, distance * (1 - 1e-8))[shear]
 
 
-@numba.njit
+@np.errstate(all="ignore")
 def _maxent(quadrature, space, target, out):
-    work = maxent.workspace(quadrature, space)
+    work = maxent.workspace(Table(quadrature), len(out) - 1, Table(space))
     for i in range(5):
         work.target[i] = target[i]
     solved = maxent.solve(work)
@@ -127,9 +126,7 @@ def _closure(a2, a3, a4):
         np.zeros(2 * tables.MAXENT_NODES),
         np.zeros(81),
     )
-    solved, multipliers = _maxent(
-        quadrature.ctypes.data, space.ctypes.data, np.array([0, 0, a2, a3, a4], float), out
-    )
+    solved, multipliers = _maxent(quadrature, space, np.array([0, 0, a2, a3, a4], float), out)
     return solved, multipliers, out
 
 

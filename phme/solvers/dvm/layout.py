@@ -4,14 +4,18 @@ The state is updated from the conserved fluxes, not summed from the distribution
 scheme conservative to round-off although a discrete Maxwellian's moments are not exact.
 """
 
-from phme.solvers.records import record
+from phme.jit.memory import Table
+from phme.jit.record import Record
 
 STATE_NAMES = ("rho", "u", "theta", "q", "sigma", "uy", "sigma_xy", "q_y")
 RHO, U, THETA, Q, SIGMA, UY, SIGMA_XY, Q_Y, HEADER = range(9)
 
 SCRATCH_BUFFERS = 11
 
-MODEL = record(
-    integers="velocities speeds",
-    reals="spacing edge_weight coldest",
-)
+
+class Model(Record):
+    velocities: int
+    speeds: Table
+    spacing: float
+    edge_weight: float  # the largest g√θ/ρ seen at either end of the grid
+    coldest: float

@@ -1,15 +1,17 @@
 """The entry point of the discrete-velocity solver: whole time steps, each one sweep in place."""
 
-from math import inf, sqrt
+from math import inf
 
 from phme.jit.marks import kernel
-from phme.jit.memory import Record, Rows, every, flush_denormals, restore_denormals
-from phme.jit.vector import lane_max, splat, where
-from phme.physics.shear import Reduced, boosted, function_count
-from phme.solvers.dvm.layout import SIGMA, UY, Q, U
+from phme.jit.memory import Rows, every, flush_denormals, restore_denormals
+from phme.jit.vector import lane_max, maximum, splat, sqrt, where
+from phme.physics.shear import Reduced, boosted, carried
+from phme.physics.system import system
+from phme.solvers.dvm.layout import SIGMA, UY, Model, Q, U
 from phme.solvers.dvm.scheme import distributions, face_values, gas_of, trace, update
 from phme.solvers.ghosts import fill_boundaries
 from phme.solvers.packing import block_of
+from phme.solvers.records import Grid
 from phme.solvers.stepping import (
     Span,
     account_boundary,
@@ -23,52 +25,52 @@ from phme.solvers.stepping import (
 )
 
 
-def march(grid: Record, model: Record, shear: object, walls: object) -> None:
+def march(grid: Grid, model: Model) -> None:
     mode = flush_denormals()
     going = True
     while going:
         span = begin_step(grid)
-        _accelerate(grid, model, span, shear)
+        _accelerate(grid, model, span)
         fill_boundaries(grid)
-        _sweep(grid, model, span, shear, walls)
-        _accelerate(grid, model, span, shear)
+        _sweep(grid, model, span)
+        _accelerate(grid, model, span)
         going = end_step(grid, grid.least_speed, 0.0)
     restore_denormals(mode)
 
 
 @kernel
-def _sweep(grid: Record, model: Record, span: Span, shear: object, walls: object) -> None:
+def _sweep(grid: Grid, model: Model, span: Span) -> None:
     for block in range(span.first - 1, span.last + 2):
         if block < span.last:
-            trace(grid, model, block + 1, shear)
+            trace(grid, model, block + 1)
         if span.first <= block <= span.last:
-            flux = face_values(grid, model, block, shear, walls)
+            flux = face_values(grid, model, block)
             for side in range(2):
                 if ends_in_block(grid, block, side):
                     account_boundary(grid, side, flux)
         if block > span.first:
-            update(grid, model, block - 1, shear)
-            _watch(grid, model, block - 1, shear)
+            update(grid, model, block - 1)
+            _watch(grid, model, block - 1)
 
 
 @kernel
-def _watch(grid: Record, model: Record, block: int, shear: object) -> None:
+def _watch(grid: Grid, model: Model, block: int) -> None:
     """Check the cells, and note how near they come to the limits of the velocity grid."""
     cells, owned = block_of(grid, block), owned_cells(grid, block)
     gas, f = gas_of(cells), distributions(cells)
     check_health(grid, block, gas, cells[Q] + cells[SIGMA])
-    edge = max(abs(f[0]), abs(f[function_count(shear) * (model.velocities - 1)]))
+    edge = maximum(abs(f[0]), abs(f[system.count * (model.velocities - 1)]))
     weight = where(owned, edge * sqrt(gas.theta) / gas.rho, 0.0)
     model.edge_weight = max(model.edge_weight, lane_max(weight))
     model.coldest = min(model.coldest, -lane_max(where(owned, -gas.theta, -inf)))
 
 
 @kernel
-def _accelerate(grid: Record, model: Record, span: Span, shear: object) -> None:
+def _accelerate(grid: Grid, model: Model, span: Span) -> None:
     """Half a step of the body force."""
     if not is_forced(grid):
         return
-    count = function_count(shear)
+    count = system.count
     for block in range(span.first, span.last + 1):
         cells = block_of(grid, block)
         f = distributions(cells)
@@ -78,12 +80,12 @@ def _accelerate(grid: Record, model: Record, span: Span, shear: object) -> None:
         if du != 0.0:
             for function in range(count):
                 _slide(every(f, function, count), model.velocities, du / model.spacing)
-        if shear is not None:
+        if system.shear:
             for row in range(0, count * model.velocities, count):
                 old = Reduced(f[row], f[row + 1], f[row + 2], f[row + 3], f[row + 4])
                 new = boosted(old, splat(duy))
                 for function in range(1, count):
-                    f[row + function] = new[function]
+                    f[row + function] = carried(new, function)
 
 
 @kernel

@@ -1,14 +1,16 @@
 """Kernels between distributions on the velocity grid and their moments."""
 
-from math import pi, sqrt
+from math import pi
 from typing import NamedTuple
 
 from phme.jit.elementary import exp
-from phme.jit.marks import Vec, kernel
-from phme.jit.memory import Record, Rows, table_at
-from phme.jit.vector import splat
+from phme.jit.marks import kernel
+from phme.jit.memory import Rows
+from phme.jit.vector import Vec, splat, sqrt
 from phme.physics.conservation import Conserved, Gas
-from phme.physics.shear import Reduced, boosted, function_count
+from phme.physics.shear import Reduced, boosted, carried
+from phme.physics.system import system
+from phme.solvers.dvm.layout import Model
 
 # A Gaussian on an even grid obeys a product recurrence. It restarts from exp() this often, so
 # that neither round-off nor an underflow in a far tail carries along.
@@ -18,9 +20,9 @@ _RUN = 24
 class Moments(NamedTuple):
     """∫ v^n f dv for n = 0, 1 and 2, and ∫ v³ g dv. Only those that are needed are summed."""
 
-    zeroth: Reduced
-    first: Reduced
-    second: Reduced
+    zeroth: Reduced[Vec]
+    first: Reduced[Vec]
+    second: Reduced[Vec]
     third_g: Vec
 
 
@@ -34,8 +36,8 @@ class Fluxes(NamedTuple):
 
 
 @kernel
-def moments_of(f: Rows, model: Record, shear: object) -> Moments:
-    speeds, count = table_at(model.speeds), function_count(shear)
+def moments_of(f: Rows, model: Model) -> Moments:
+    speeds, count = model.speeds, system.count
     zero = g0 = g1 = g2 = g3 = h0 = h1 = j0 = j1 = j2 = a0 = r0 = splat(0.0)
     for i in range(model.velocities):
         v, g, h = splat(speeds[i]), f[count * i], f[count * i + 1]
@@ -46,7 +48,7 @@ def moments_of(f: Rows, model: Record, shear: object) -> Moments:
         g3 += square * (v * g)
         h0 += h
         h1 += v * h
-        if shear is not None:
+        if system.shear:
             j = f[count * i + 2]
             j0 += j
             j1 += v * j
@@ -95,13 +97,13 @@ def fluxes_about(m: Moments, gas: Gas) -> Fluxes:
 
 
 @kernel
-def equilibrium(out: Rows, gas: Gas, q: Vec, q_y: Vec, model: Record, shear: object) -> None:
+def equilibrium(out: Rows, gas: Gas, q: Vec, q_y: Vec, model: Model) -> None:
     """Shakhov's distribution with the heat flux (q, q_y); for zero it is the Maxwellian.
 
     With c = v - u, s = c²/θ, N the Maxwellian in v, x = q/(5ρθ²) and y = q_y/(5ρθ):
     g = N (1 + x c (s - 3)),  h = θ N (1 + x c (s - 1)),  j = y N (s - 1),  r = 2θ y N (s + 1).
     """
-    speeds, count, spacing = table_at(model.speeds), function_count(shear), model.spacing
+    speeds, count, spacing = model.speeds, system.count, model.spacing
     cold = 1.0 / gas.theta
     height = gas.rho * sqrt(cold * (0.5 / pi))
     weight = 0.2 * cold / gas.rho
@@ -116,13 +118,13 @@ def equilibrium(out: Rows, gas: Gas, q: Vec, q_y: Vec, model: Record, shear: obj
             s, skew = c * c * cold, x * c * gaussian
             g = gaussian + skew * (s - 3.0)
             h = gas.theta * (g + 2.0 * skew)
-            if shear is None:
+            if not system.shear:
                 out[count * i] = g
                 out[count * i + 1] = h
             else:
                 j, r = y * gaussian * (s - 1.0), 2.0 * gas.theta * y * gaussian * (s + 1.0)
                 values = boosted(Reduced(g, h, j, splat(0.0), r), gas.uy)
                 for function in range(count):
-                    out[count * i + function] = values[function]
+                    out[count * i + function] = carried(values, function)
             gaussian *= ratio
             ratio *= curvature

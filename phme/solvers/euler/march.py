@@ -1,15 +1,14 @@
 """The entry point of the Euler solver: MUSCL-Hancock in ρ, u, p and uy, with the HLLC flux."""
 
-from math import sqrt
-
-from phme.jit.marks import Mask, Vec, kernel
-from phme.jit.memory import Record, Rows, left_neighbours, right_neighbours, rows_at
-from phme.jit.vector import lane_max, splat, where
-from phme.physics.conservation import Conserved, Gas, after_fluxes, seen_moving
+from phme.jit.marks import kernel
+from phme.jit.memory import Rows, left_neighbours, right_neighbours, rows_at
+from phme.jit.vector import Mask, lane_max, maximum, minimum, splat, sqrt, where
+from phme.physics.conservation import Conserved, Gas, after_fluxes
 from phme.physics.riemann import GAMMA
 from phme.solvers.euler.solver import ROWS
 from phme.solvers.ghosts import fill_boundaries
 from phme.solvers.packing import block_of
+from phme.solvers.records import Grid
 from phme.solvers.stepping import (
     Span,
     account_boundary,
@@ -17,6 +16,7 @@ from phme.solvers.stepping import (
     check_health,
     end_step,
     ends_in_block,
+    flux_seen_from,
     half_kick,
     is_forced,
     limited_slope,
@@ -24,7 +24,7 @@ from phme.solvers.stepping import (
 )
 
 
-def march(grid: Record, model: Record) -> None:
+def march(grid: Grid) -> None:
     going = True
     while going:
         span = begin_step(grid)
@@ -41,39 +41,37 @@ def _gas(rows: Rows) -> Gas:
 
 
 @kernel
-def _flux_seen_from(rows: Rows, u: Vec) -> Conserved:
-    return seen_moving(Conserved(rows[0], rows[1], rows[2], rows[3]), -u)
+def _buffer(grid: Grid, index: int) -> Rows:
+    return rows_at(grid.scratch, index * ROWS, ROWS)
 
 
 @kernel
-def _sweep(grid: Record, span: Span) -> float:
+def _sweep(grid: Grid, span: Span) -> float:
     nu, speed = grid.dt / grid.dx, splat(0.0)
     for block in range(span.first, span.last + 2):
-        now, before = ROWS * (block & 1), ROWS * (1 - (block & 1))
-        plus, fluxes = rows_at(grid.scratch, now), rows_at(grid.scratch, 2 * ROWS + now)
+        now, before = block & 1, 1 - (block & 1)
+        plus, fluxes = _buffer(grid, now), _buffer(grid, 2 + now)
         if block <= span.last:
             minus, right_edge = _edges(grid, block, 0.5 * nu)
             plus[0], plus[1], plus[2], plus[3] = right_edge
-            flux = _hllc(_gas(left_neighbours(rows_at(grid.scratch, before), plus)), minus)
+            flux = _hllc(_gas(left_neighbours(_buffer(grid, before), plus)), minus)
             fluxes[0], fluxes[1], fluxes[2], fluxes[3] = flux
             for side in range(2):
                 if ends_in_block(grid, block, side):
                     account_boundary(grid, side, flux)
         if block > span.first:
-            cells, left = block_of(grid, block - 1), rows_at(grid.scratch, 2 * ROWS + before)
+            cells, left = block_of(grid, block - 1), _buffer(grid, 2 + before)
             old, right = _gas(cells), right_neighbours(left, fluxes)
-            new = after_fluxes(
-                old, _flux_seen_from(left, old.u), _flux_seen_from(right, old.u), nu, True
-            )
+            new = after_fluxes(old, flux_seen_from(left, old.u), flux_seen_from(right, old.u), nu)
             cells[0], cells[1], cells[2], cells[3] = new
             check_health(grid, block - 1, new, splat(0.0))
             fastest = abs(new.u) + sqrt(GAMMA * new.theta)
-            speed = max(where(owned_cells(grid, block - 1), fastest, 0.0), speed)
-    return float(lane_max(speed))
+            speed = maximum(where(owned_cells(grid, block - 1), fastest, 0.0), speed)
+    return lane_max(speed)
 
 
 @kernel
-def _edges(grid: Record, block: int, half_nu: float) -> tuple[Gas, Gas]:
+def _edges(grid: Grid, block: int, half_nu: float) -> tuple[Gas, Gas]:
     """The half-step states at both edges. A cell where either is not positive stays first order."""
     cells = block_of(grid, block)
     gas, left = _gas(cells), _gas(left_neighbours(block_of(grid, block - 1), cells))
@@ -107,8 +105,8 @@ def _either(condition: Mask, a: Gas, b: Gas) -> Gas:
 def _hllc(left: Gas, right: Gas) -> Conserved:
     """The flux of the star state on the upwind side of the contact, or of the state beyond it."""
     left_sound, right_sound = sqrt(GAMMA * left.theta), sqrt(GAMMA * right.theta)
-    slowest = min(left.u - left_sound, right.u - right_sound)
-    fastest = max(left.u + left_sound, right.u + right_sound)
+    slowest = minimum(left.u - left_sound, right.u - right_sound)
+    fastest = maximum(left.u + left_sound, right.u + right_sound)
     left_mass, right_mass = left.rho * (slowest - left.u), right.rho * (fastest - right.u)
     push = right.rho * right.theta - left.rho * left.theta
     contact = (push + left_mass * left.u - right_mass * right.u) / (left_mass - right_mass)
@@ -123,7 +121,7 @@ def _hllc(left: Gas, right: Gas) -> Conserved:
 
 
 @kernel
-def _accelerate(grid: Record, span: Span) -> None:
+def _accelerate(grid: Grid, span: Span) -> None:
     if is_forced(grid):
         for block in range(span.first, span.last + 1):
             cells = block_of(grid, block)

@@ -4,11 +4,13 @@ import numpy as np
 
 from phme.case.problem import Problem, Profile
 from phme.case.survey import Survey
+from phme.jit.binding import Compile
+from phme.jit.memory import Table, aligned_zeros
 from phme.jit.target import LANES
 from phme.physics.riemann import GAMMA
+from phme.physics.system import System
 from phme.ragged import Ragged
 from phme.solvers.base import Fields, Layout, Solver
-from phme.solvers.store import Compile, aligned_zeros
 
 ROWS = 4
 SCRATCH_BUFFERS = 4
@@ -18,13 +20,13 @@ class EulerSolver(Solver):
     def __init__(self, problem: Problem, survey: Survey, compiled: Compile) -> None:
         layout = Layout(ROWS, ROWS, 0, 2, np.arange(ROWS), np.array([1.0, -1.0, 1.0, 1.0]))
         super().__init__(problem, survey, layout, compiled)
-        self.attach(self.grid, scratch=aligned_zeros(SCRATCH_BUFFERS * ROWS, LANES))
-        self.bind_march("phme.solvers.euler.march:march", compiled)
+        self.grid.scratch = Table(aligned_zeros(SCRATCH_BUFFERS * ROWS, LANES))
+        self.bind_march(__package__, System(shear=True), compiled)  # uy costs next to nothing
 
     def maxwellians(self, state: Profile, cells: np.ndarray | None) -> Ragged:
         return Ragged.from_table(np.transpose(state), ROWS)
 
-    def wave_speed(self, state: Profile, ghosts: bool) -> float:
+    def wave_speed(self, state: Profile) -> float:
         return float((np.abs(state.u) + np.sqrt(GAMMA * state.theta)).max())
 
     def fields(self) -> Fields:

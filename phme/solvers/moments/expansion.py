@@ -2,13 +2,15 @@
 
 from typing import NamedTuple
 
-from phme.jit.marks import Vec, kernel
-from phme.jit.memory import Record, Rows, every, rows_at
-from phme.jit.vector import lane_max, splat, where
+from phme.jit.marks import kernel
+from phme.jit.memory import Rows, every, rows_at
+from phme.jit.vector import Vec, lane_max, splat, where
 from phme.physics.conservation import Gas
 from phme.physics.hermite import Frame
-from phme.physics.shear import Reduced, boosted, function_count
-from phme.solvers.moments.layout import DEGREE, NOTE_ROWS, A, G, H, J, R, row_of
+from phme.physics.shear import Reduced, boosted, carried
+from phme.physics.system import A, G, H, J, R, system
+from phme.solvers.moments.layout import FLUID_ORDER, NOTE_ROWS, Model, row_of
+from phme.solvers.records import Grid
 
 
 class Orders(NamedTuple):
@@ -30,111 +32,111 @@ class Work(NamedTuple):
 
 
 @kernel
-def work_of(grid: Record, model: Record, block: int) -> Work:
+def work_of(grid: Grid, model: Model, block: int) -> Work:
     size, parity = model.buffer_rows, block & 1
     return Work(
-        rows_at(grid.scratch, 0),
-        rows_at(grid.scratch, size),
-        rows_at(grid.scratch, (2 + parity) * size),
-        rows_at(grid.scratch, (4 + parity) * size),
-        rows_at(grid.scratch, 6 * size + parity * NOTE_ROWS),
+        rows_at(grid.scratch, 0, size),
+        rows_at(grid.scratch, size, size),
+        rows_at(grid.scratch, (2 + parity) * size, size),
+        rows_at(grid.scratch, (4 + parity) * size, size),
+        rows_at(grid.scratch, 6 * size + parity * NOTE_ROWS, NOTE_ROWS),
     )
 
 
 @kernel
 def orders_of(each: Vec) -> Orders:
-    return Orders(each, int(-lane_max(-each)), int(lane_max(each)))
+    """Unused lanes have the order 0."""
+    return Orders(each, max(int(-lane_max(-each)), FLUID_ORDER), int(lane_max(each)))
 
 
 @kernel
-def part(block: Rows, function: int, shear: object) -> Rows:
+def part(block: Rows, function: int) -> Rows:
     """The coefficients of one distribution."""
-    count = function_count(shear)
-    return every(block, row_of(function, 0, count), count)
+    return every(block, row_of(function, 0, system.degrees), system.count)
 
 
 @kernel
-def entry(block: Rows, function: int, k: int, shear: object) -> Vec:
-    return block[row_of(function, k, function_count(shear))]
+def entry(block: Rows, function: int, k: int) -> Vec:
+    return block[row_of(function, k, system.degrees)]
 
 
 @kernel
-def frame_of(block: Rows, shear: object) -> Frame:
-    return Frame(entry(block, H, -2, shear), entry(block, H, -1, shear))
+def frame_of(block: Rows) -> Frame:
+    return Frame(entry(block, H, -2), entry(block, H, -1))
 
 
 @kernel
-def set_frame(block: Rows, frame: Frame, shear: object) -> None:
-    h = part(block, H, shear)
+def set_frame(block: Rows, frame: Frame) -> None:
+    h = part(block, H)
     h[-2] = frame.u
     h[-1] = frame.theta
 
 
 @kernel
-def gas_of(block: Rows, shear: object) -> Gas:
-    rho, frame = entry(block, G, 0, shear), frame_of(block, shear)
-    if shear is None:
+def gas_of(block: Rows) -> Gas:
+    rho, frame = entry(block, G, 0), frame_of(block)
+    if not system.shear:
         return Gas(rho, frame.u, frame.theta, splat(0.0))
-    return Gas(rho, frame.u, frame.theta, entry(block, J, 0, shear) / rho)
+    return Gas(rho, frame.u, frame.theta, entry(block, J, 0) / rho)
 
 
 @kernel
-def restore_constraints(block: Rows, shear: object) -> None:
+def restore_constraints(block: Rows) -> None:
     """g₁ = 0 and h₀ = ρθ - g₂ + ½ρ uy², which make (u, θ) the gas's own frame."""
-    g, gas = part(block, G, shear), gas_of(block, shear)
+    g, gas = part(block, G), gas_of(block)
     g[1] = 0.0
     h0 = gas.rho * gas.theta - g[2]
-    if shear is not None:
+    if system.shear:
         h0 += 0.5 * gas.rho * gas.uy * gas.uy
-    part(block, H, shear)[0] = h0
+    part(block, H)[0] = h0
 
 
 @kernel
-def heat_flux(block: Rows, shear: object) -> Vec:
+def heat_flux(block: Rows) -> Vec:
     """q = 3 g₃ + h₁ - uy j₁."""
-    q = 3.0 * entry(block, G, 3, shear) + entry(block, H, 1, shear)
-    if shear is not None:
-        q -= gas_of(block, shear).uy * entry(block, J, 1, shear)
+    q = 3.0 * entry(block, G, 3) + entry(block, H, 1)
+    if system.shear:
+        q -= gas_of(block).uy * entry(block, J, 1)
     return q
 
 
 @kernel
-def coefficients(block: Rows, k: int, order: int, shear: object) -> Reduced:
+def coefficients(block: Rows, k: int, order: int) -> Reduced[Vec]:
     """Coefficient k of all five distributions; zero beyond the order."""
     zero = splat(0.0)
     return Reduced(
-        entry(block, G, k, shear),
-        entry(block, H, k, shear) if k + DEGREE[H] <= order else zero,
-        entry(block, J, k, shear) if k + DEGREE[J] <= order else zero,
-        entry(block, A, k, shear) if k + DEGREE[A] <= order else zero,
-        entry(block, R, k, shear) if k + DEGREE[R] <= order else zero,
+        entry(block, G, k),
+        entry(block, H, k) if k + system.degrees[H] <= order else zero,
+        entry(block, J, k) if k + system.degrees[J] <= order else zero,
+        entry(block, A, k) if k + system.degrees[A] <= order else zero,
+        entry(block, R, k) if k + system.degrees[R] <= order else zero,
     )
 
 
 @kernel
-def peculiar(block: Rows, k: int, order: int, shear: object) -> Reduced:
+def peculiar(block: Rows, k: int, order: int) -> Reduced[Vec]:
     """Coefficient k, with v₂ measured from the gas's own uy."""
-    if shear is None:
+    if not system.shear:
         zero = splat(0.0)
-        h = entry(block, H, k, shear) if k + DEGREE[H] <= order else zero
-        return Reduced(entry(block, G, k, shear), h, zero, zero, zero)
-    return boosted(coefficients(block, k, order, shear), -gas_of(block, shear).uy)
+        h = entry(block, H, k) if k + system.degrees[H] <= order else zero
+        return Reduced(entry(block, G, k), h, zero, zero, zero)
+    return boosted(coefficients(block, k, order), -gas_of(block).uy)
 
 
 @kernel
-def tangential_heat_flux(block: Rows, shear: object) -> Vec:
+def tangential_heat_flux(block: Rows) -> Vec:
     """q_y = j₂ + r₀, in peculiar velocities."""
-    return peculiar(block, 2, 3, shear).j + peculiar(block, 0, 3, shear).r
+    return peculiar(block, 2, 3).j + peculiar(block, 0, 3).r
 
 
 @kernel
-def add_coefficients(block: Rows, k: int, values: Reduced, orders: Orders, shear: object) -> None:
+def add_coefficients(block: Rows, k: int, values: Reduced[Vec], orders: Orders) -> None:
     """Add to coefficient k of each distribution, where the lane's order includes it."""
-    for function in range(function_count(shear)):
-        degree = k + DEGREE[function]
+    for function in range(system.count):
+        degree = k + system.degrees[function]
         if degree <= orders.highest:
-            f = part(block, function, shear)
-            f[k] += where(orders.each >= degree, values[function], 0.0)
+            f = part(block, function)
+            f[k] += where(orders.each >= degree, carried(values, function), 0.0)
 
 
 @kernel
@@ -149,7 +151,7 @@ def regularising_term(left: Rows, right: Rows, degree: int, orders: Orders, chan
 
 
 @kernel
-def clear_degrees(block: Rows, first: int, last: int, shear: object) -> None:
-    count = function_count(shear)
+def clear_degrees(block: Rows, first: int, last: int) -> None:
+    count = system.count
     for row in range(count * first, count * (last + 1)):
         block[row] = 0.0

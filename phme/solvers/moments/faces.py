@@ -1,11 +1,10 @@
 """The flux through each cell's left face, in the mean frame of the two edge values."""
 
-from math import sqrt
 from typing import NamedTuple
 
-from phme.jit.marks import Vec, kernel
-from phme.jit.memory import Record, Rows, Table, every, left_neighbours, rows_at, table_at
-from phme.jit.vector import any_lane, splat, where
+from phme.jit.marks import kernel
+from phme.jit.memory import Rows, Table, every, left_neighbours, rows_at
+from phme.jit.vector import Vec, any_lane, maximum, minimum, splat, sqrt, where
 from phme.physics.conservation import Conserved, seen_moving
 from phme.physics.hermite import (
     Frame,
@@ -16,7 +15,7 @@ from phme.physics.hermite import (
     shift_between,
     shifted,
 )
-from phme.physics.shear import function_count
+from phme.physics.system import G, H, J, system
 from phme.solvers.moments.expansion import (
     Orders,
     Work,
@@ -26,7 +25,8 @@ from phme.solvers.moments.expansion import (
     regularising_term,
     set_frame,
 )
-from phme.solvers.moments.layout import DEGREE, FLUID_ORDER, TO_LEFT, TO_RIGHT, G, H, J
+from phme.solvers.moments.layout import FLUID_ORDER, TO_LEFT, TO_RIGHT, Model
+from phme.solvers.records import Grid
 from phme.solvers.stepping import owned_faces
 
 
@@ -42,18 +42,18 @@ class Upwinding(NamedTuple):
 
 
 @kernel
-def wave_factor(model: Record, order: Vec) -> Vec:
+def wave_factor(model: Model, order: Vec) -> Vec:
     """C in the fastest waves u ± C√θ. It is an upper bound for orders between 4 and M."""
     return where(order > FLUID_ORDER, model.kinetic_wave, model.fluid_wave)
 
 
 @kernel
 def face_fluxes(
-    grid: Record, model: Record, block: int, orders: Orders, before: Work, work: Work, shear: object
+    grid: Grid, model: Model, block: int, orders: Orders, before: Work, work: Work
 ) -> None:
     """`orders` is the larger order at each face. Edge values must be zero one degree past it."""
-    left_frame = frame_of(left_neighbours(before.plus, work.plus), shear)
-    right_frame = frame_of(work.minus, shear)
+    left_frame = frame_of(left_neighbours(before.plus, work.plus))
+    right_frame = frame_of(work.minus)
     frame = Frame(
         0.5 * (left_frame.u + right_frame.u), 0.5 * (left_frame.theta + right_frame.theta)
     )
@@ -63,16 +63,18 @@ def face_fluxes(
     right_shift = shift_between(right_frame, frame, stiffness, active)
     upwinding = _upwinding(model, frame, left_frame, right_frame, wave_factor(model, orders.each))
 
-    cell_orders = rows_at(grid.orders, block)
-    left_matches = left_neighbours(rows_at(grid.orders, block - 1), cell_orders)[0] == orders.each
+    cell_orders = rows_at(grid.orders, block, 1)
+    left_matches = (
+        left_neighbours(rows_at(grid.orders, block - 1, 1), cell_orders)[0] == orders.each
+    )
     right_matches = cell_orders[0] == orders.each
     far_apart = any_lane(needs_higher_terms(left_shift) | needs_higher_terms(right_shift))
-    for function in range(function_count(shear)):
-        left = left_neighbours(part(before.plus, function, shear), part(work.plus, function, shear))
-        right = part(work.minus, function, shear)
-        degree = DEGREE[function]
+    for function in range(system.count):
+        left = left_neighbours(part(before.plus, function), part(work.plus, function))
+        right = part(work.minus, function)
+        degree = system.degrees[function]
         top = orders.highest - degree
-        out = part(work.flux, function, shear)
+        out = part(work.flux, function)
         if far_apart:
             moved_left, moved_right = every(work.spare, 0, 2), every(work.spare, 1, 2)
             change_frame(moved_left, left, top + 1, left_shift)
@@ -84,20 +86,20 @@ def face_fluxes(
         term = regularising_term(left, right, degree, orders, jump)
         work.notes[TO_LEFT + function] = where(left_matches, upwinding.share * term, 0.0)
         work.notes[TO_RIGHT + function] = where(right_matches, (1.0 - upwinding.share) * term, 0.0)
-    set_frame(work.flux, frame, shear)
+    set_frame(work.flux, frame)
 
 
 @kernel
-def _upwinding(model: Record, frame: Frame, left: Frame, right: Frame, wave: Vec) -> Upwinding:
+def _upwinding(model: Model, frame: Frame, left: Frame, right: Frame, wave: Vec) -> Upwinding:
     """HLL for the paper's scheme. Otherwise each coefficient is damped at about its own speed."""
-    damping = table_at(model.damping)
+    damping = model.damping
     if model.paper:
         left_reach, right_reach = wave * sqrt(left.theta), wave * sqrt(right.theta)
-        slowest = min(min(left.u - left_reach, right.u - right_reach), 0.0)
-        fastest = max(max(left.u + left_reach, right.u + right_reach), 0.0)
+        slowest = minimum(minimum(left.u - left_reach, right.u - right_reach), 0.0)
+        fastest = maximum(maximum(left.u + left_reach, right.u + right_reach), 0.0)
         share = slowest / (slowest - fastest)
         return Upwinding(frame, damping, share, share * fastest, splat(0.0), wave)
-    drift, thermal = max(abs(left.u), abs(right.u)), sqrt(max(left.theta, right.theta))
+    drift, thermal = maximum(abs(left.u), abs(right.u)), sqrt(maximum(left.theta, right.theta))
     return Upwinding(frame, damping, splat(0.5), 0.5 * drift, 0.5 * thermal, wave)
 
 
@@ -122,15 +124,15 @@ def _flux(
         right_value, right_window = shifted(right[k + 1], right_window, right_shift)
         jump_above = right_value - left_value
         above = left_value + upwinding.share * jump_above
-        speed = upwinding.base + upwinding.graded * min(upwinding.damping[k], upwinding.wave)
+        speed = upwinding.base + upwinding.graded * minimum(upwinding.damping[k], upwinding.wave)
         out[k] = theta * below + u * mean + index * above - speed * jump
         below, mean, jump, index = mean, above, jump_above, index + 1.0
 
 
 @kernel
-def conserved_flux(flux: Rows, u: Vec, shear: object) -> Conserved:
+def conserved_flux(flux: Rows, u: Vec) -> Conserved:
     """The fluxes of mass, momentum and energy, for an observer who moves at u."""
-    frame, mass = frame_of(flux, shear), entry(flux, G, 0, shear)
-    energy = entry(flux, G, 2, shear) + entry(flux, H, 0, shear) + 0.5 * frame.theta * mass
-    drag = splat(0.0) if shear is None else entry(flux, J, 0, shear)
-    return seen_moving(Conserved(mass, entry(flux, G, 1, shear), drag, energy), frame.u - u)
+    frame, mass = frame_of(flux), entry(flux, G, 0)
+    energy = entry(flux, G, 2) + entry(flux, H, 0) + 0.5 * frame.theta * mass
+    drag = splat(0.0) if not system.shear else entry(flux, J, 0)
+    return seen_moving(Conserved(mass, entry(flux, G, 1), drag, energy), frame.u - u)

@@ -4,18 +4,11 @@ The sweep is a pipeline that works in place and stays in cache. It predicts a bl
 fluxes through its left faces, and then updates the block before it.
 """
 
-from math import sqrt
-
 from phme.jit.marks import kernel
-from phme.jit.memory import (
-    Record,
-    flush_denormals,
-    left_neighbours,
-    restore_denormals,
-    rows_at,
-)
-from phme.jit.vector import any_lane, lane_max, lane_sum, splat, where
-from phme.physics.shear import boosted, function_count
+from phme.jit.memory import flush_denormals, left_neighbours, restore_denormals, rows_at
+from phme.jit.vector import Vec, any_lane, lane_max, lane_sum, maximum, splat, sqrt, where
+from phme.physics.shear import boosted, carried
+from phme.physics.system import H, system
 from phme.solvers.ghosts import fill_boundaries
 from phme.solvers.moments.expansion import (
     Orders,
@@ -28,12 +21,13 @@ from phme.solvers.moments.expansion import (
     work_of,
 )
 from phme.solvers.moments.faces import conserved_flux, face_fluxes, wave_factor
-from phme.solvers.moments.layout import DEGREE, FLUID_ORDER, H
+from phme.solvers.moments.layout import FLUID_ORDER, Model
 from phme.solvers.moments.predictor import predict
 from phme.solvers.moments.switching import switch_orders
 from phme.solvers.moments.update import set_filter_strength, update
 from phme.solvers.moments.walls import wall_flux
 from phme.solvers.packing import block_of
+from phme.solvers.records import Grid
 from phme.solvers.stepping import (
     Span,
     account_boundary,
@@ -48,106 +42,108 @@ from phme.solvers.stepping import (
 )
 
 
-def march(grid: Record, model: Record, hybrid: object, shear: object, walls: object) -> None:
+def march(grid: Grid, model: Model) -> None:
     mode = flush_denormals()
     going = True
     while going:
         span = begin_step(grid)
-        _accelerate(grid, span, shear)
+        _accelerate(grid, span)
         fill_boundaries(grid)
         set_filter_strength(grid, model)
-        speed, kinetic_cells = _sweep(grid, model, span, hybrid, shear, walls)
-        _accelerate(grid, span, shear)
+        speed, kinetic_cells = _sweep(grid, model, span)
+        _accelerate(grid, span)
         going = end_step(grid, speed, kinetic_cells)
     restore_denormals(mode)
 
 
 @kernel
-def _sweep(
-    grid: Record, model: Record, span: Span, hybrid: object, shear: object, walls: object
-) -> tuple[float, float]:
+def _sweep(grid: Grid, model: Model, span: Span) -> tuple[float, float]:
     """Returns the fastest wave speed and the number of kinetic cells after the step."""
-    orders = rows_at(grid.orders, 0)
     speed = kinetic_cells = splat(0.0)
     for block in range(span.first, span.last + 2):
         inside = span.first < block <= span.last
-        if hybrid is not None and inside and _all_fluid(grid, block):
+        if system.switching and inside and _all_fluid(grid, block):
             # The same kernels with a constant order: LLVM unrolls them and drops the masks.
             fluid = Orders(splat(FLUID_ORDER), FLUID_ORDER, FLUID_ORDER)
-            _fluxes(grid, model, block, fluid, fluid, FLUID_ORDER, shear, None)
-            _update(grid, model, block - 1, fluid, shear)
+            _fluxes(grid, model, block, fluid, fluid, FLUID_ORDER, False)
+            _update(grid, model, block - 1, fluid)
         else:
-            before, own = orders_of(orders[block - 1]), orders_of(orders[block])
-            left = left_neighbours(rows_at(grid.orders, block - 1), rows_at(grid.orders, block))
+            before, own = orders_of(_orders(grid, block - 1)), orders_of(_orders(grid, block))
+            left = left_neighbours(
+                rows_at(grid.orders, block - 1, 1), rows_at(grid.orders, block, 1)
+            )
             if block <= span.last:
-                faces = orders_of(max(left[0], own.each))
-                _fluxes(grid, model, block, own, faces, before.highest, shear, walls)
+                faces = orders_of(maximum(left[0], own.each))
+                _fluxes(grid, model, block, own, faces, before.highest, True)
             if block == span.first:
                 continue
-            _update(grid, model, block - 1, before, shear)
+            _update(grid, model, block - 1, before)
 
-        if hybrid is not None:
-            switch_orders(grid, model, block - 1, shear)
+        if system.switching:
+            switch_orders(grid, model, block - 1)
         cells, owned = block_of(grid, block - 1), owned_cells(grid, block - 1)
-        gas, order = gas_of(cells, shear), orders[block - 1]
-        check_health(grid, block - 1, gas, heat_flux(cells, shear) + part(cells, H, shear)[0])
+        gas, order = gas_of(cells), _orders(grid, block - 1)
+        check_health(grid, block - 1, gas, heat_flux(cells) + part(cells, H)[0])
         fastest = abs(gas.u) + wave_factor(model, order) * sqrt(gas.theta)
-        speed = max(where(owned, fastest, 0.0), speed)
+        speed = maximum(where(owned, fastest, 0.0), speed)
         kinetic_cells += where(owned & (order > FLUID_ORDER), 1.0, 0.0)
     return lane_max(speed), lane_sum(kinetic_cells)
 
 
 @kernel
-def _all_fluid(grid: Record, block: int) -> bool:
-    orders = rows_at(grid.orders, 0)
-    return not any_lane(max(orders[block - 1], orders[block]) > FLUID_ORDER)
+def _orders(grid: Grid, block: int) -> Vec:
+    return rows_at(grid.orders, block, 1)[0]
+
+
+@kernel
+def _all_fluid(grid: Grid, block: int) -> bool:
+    return not any_lane(maximum(_orders(grid, block - 1), _orders(grid, block)) > FLUID_ORDER)
 
 
 @kernel
 def _fluxes(
-    grid: Record,
-    model: Record,
+    grid: Grid,
+    model: Model,
     block: int,
     cells: Orders,
     faces: Orders,
     order_before: int,
-    shear: object,
-    walls: object,
+    may_meet_wall: bool,
 ) -> None:
     before, work = work_of(grid, model, block - 1), work_of(grid, model, block)
-    predict(grid, model, block, cells, work, shear)
-    clear_degrees(work.minus, cells.highest + 1, faces.highest + 1, shear)
-    clear_degrees(work.plus, cells.highest + 1, faces.highest + 1, shear)
-    clear_degrees(before.plus, order_before + 1, faces.highest + 1, shear)
-    face_fluxes(grid, model, block, faces, before, work, shear)
+    predict(grid, model, block, cells, work)
+    clear_degrees(work.minus, cells.highest + 1, faces.highest + 1)
+    clear_degrees(work.plus, cells.highest + 1, faces.highest + 1)
+    clear_degrees(before.plus, order_before + 1, faces.highest + 1)
+    face_fluxes(grid, model, block, faces, before, work)
     for side in range(2):
         if ends_in_block(grid, block, side):
-            if walls is not None and emits(grid.right if side else grid.left):
-                wall_flux(grid, model, block, side, before, work, shear)
-            account_boundary(grid, side, conserved_flux(work.flux, splat(0.0), shear))
+            if system.walls and may_meet_wall and emits(grid.right if side else grid.left):
+                wall_flux(grid, model, block, side, before, work)
+            account_boundary(grid, side, conserved_flux(work.flux, splat(0.0)))
 
 
 @kernel
-def _update(grid: Record, model: Record, block: int, orders: Orders, shear: object) -> None:
+def _update(grid: Grid, model: Model, block: int, orders: Orders) -> None:
     work, after = work_of(grid, model, block), work_of(grid, model, block + 1)
-    update(grid, model, block, orders, work, after, shear)
+    update(grid, model, block, orders, work, after)
 
 
 @kernel
-def _accelerate(grid: Record, span: Span, shear: object) -> None:
+def _accelerate(grid: Grid, span: Span) -> None:
     """Half a step of the body force, which only shifts the velocity of every particle."""
     if not is_forced(grid):
         return
     for block in range(span.first, span.last + 1):
         cells = block_of(grid, block)
-        du, duy = half_kick(grid, block, gas_of(cells, shear))
-        part(cells, H, shear)[-2] += du
-        if shear is not None:
-            orders = orders_of(rows_at(grid.orders, block)[0])
+        du, duy = half_kick(grid, block, gas_of(cells))
+        part(cells, H)[-2] += du
+        if system.shear:
+            orders = orders_of(_orders(grid, block))
             for k in range(orders.highest):
-                values = boosted(coefficients(cells, k, orders.highest, shear), splat(duy))
-                for function in range(1, function_count(shear)):
-                    degree = k + DEGREE[function]
+                values = boosted(coefficients(cells, k, orders.highest), splat(duy))
+                for function in range(1, system.count):
+                    degree = k + system.degrees[function]
                     if degree <= orders.highest:
                         held = orders.each >= degree
-                        part(cells, function, shear)[k] = where(held, values[function], 0.0)
+                        part(cells, function)[k] = where(held, carried(values, function), 0.0)

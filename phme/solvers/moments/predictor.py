@@ -2,13 +2,20 @@
 
 from typing import NamedTuple
 
-from phme.jit.marks import Vec, kernel
-from phme.jit.memory import Record, Rows, left_neighbours, prefetch, right_neighbours, rows_at
-from phme.jit.vector import splat, where
-from phme.physics.collisions import Decay, collision_rate, decay_over, doubled, split
+from phme.jit.marks import kernel
+from phme.jit.memory import Rows, left_neighbours, prefetch, right_neighbours, rows_at
+from phme.jit.vector import Vec, splat, where
+from phme.physics.collisions import (
+    Decay,
+    collision_rate,
+    decay_over,
+    doubled,
+    has_shakhov_term,
+    split,
+)
 from phme.physics.conservation import Gas
 from phme.physics.hermite import Frame
-from phme.physics.shear import function_count
+from phme.physics.system import G, H, J, system
 from phme.solvers.moments.expansion import (
     Orders,
     Work,
@@ -21,7 +28,6 @@ from phme.solvers.moments.expansion import (
     set_frame,
 )
 from phme.solvers.moments.layout import (
-    DEGREE,
     FLUID_ORDER,
     GAIN,
     HALF_THETA,
@@ -30,9 +36,7 @@ from phme.solvers.moments.layout import (
     KEEP,
     SLOW_GAIN,
     SLOW_KEEP,
-    G,
-    H,
-    J,
+    Model,
     row_of,
 )
 from phme.solvers.moments.relaxation import (
@@ -42,6 +46,7 @@ from phme.solvers.moments.relaxation import (
     departures_of,
 )
 from phme.solvers.packing import block_of
+from phme.solvers.records import Grid
 from phme.solvers.stepping import limited_slope
 
 
@@ -65,9 +70,7 @@ class Stencil(NamedTuple):
 
 
 @kernel
-def predict(
-    grid: Record, model: Record, block: int, orders: Orders, work: Work, shear: object
-) -> None:
+def predict(grid: Grid, model: Model, block: int, orders: Orders, work: Work) -> None:
     cells, slopes = block_of(grid, block), work.spare
     stencil = Stencil(
         block_of(grid, block - 1),
@@ -76,34 +79,34 @@ def predict(
         block_of(grid, block + 3),
         1.0 if model.paper else 2.0,
     )
-    gas = gas_of(cells, shear)
-    _limit_low_slopes(stencil, slopes, shear)
-    motion, rho = _frame_motion(cells, slopes, gas, 0.5 * grid.dt / grid.dx, shear)
+    gas = gas_of(cells)
+    _limit_low_slopes(stencil, slopes)
+    motion, rho = _frame_motion(cells, slopes, gas, 0.5 * grid.dt / grid.dx)
     frame = Frame(gas.u - motion.loss.u, gas.theta - motion.loss.theta)
     work.notes[HALF_U] = frame.u
     work.notes[HALF_THETA] = frame.theta
 
-    rate = collision_rate(rho, frame.theta, rows_at(grid.inverse_kn, 0)[block], grid.omega)
+    rate = collision_rate(rho, frame.theta, rows_at(grid.inverse_kn, block, 1)[0], grid.omega)
     decay = slow = _note_decay(0.5 * grid.dt * rate, model, work.notes, KEEP, GAIN)
-    shakhov = grid.prandtl != 1.0
+    shakhov = has_shakhov_term(grid.prandtl)
     if shakhov:
         z = 0.5 * grid.dt * grid.prandtl * rate
         slow = _note_decay(z, model, work.notes, SLOW_KEEP, SLOW_GAIN)
 
-    for function in range(function_count(shear)):
-        _half_step(work, stencil, function, orders, motion, decay, shear)
+    for function in range(system.count):
+        _half_step(work, stencil, function, orders, motion, decay)
     du, dtheta = motion.slope
-    set_frame(work.minus, Frame(frame.u - 0.5 * du, frame.theta - 0.5 * dtheta), shear)
-    set_frame(work.plus, Frame(frame.u + 0.5 * du, frame.theta + 0.5 * dtheta), shear)
-    if shakhov or shear is not None:
-        _collide_at_centre(work, departures_of(cells, shear), decay, slow, shakhov, orders, shear)
-    restore_constraints(work.minus, shear)
-    restore_constraints(work.plus, shear)
+    set_frame(work.minus, Frame(frame.u - 0.5 * du, frame.theta - 0.5 * dtheta))
+    set_frame(work.plus, Frame(frame.u + 0.5 * du, frame.theta + 0.5 * dtheta))
+    if shakhov or system.shear:
+        _collide_at_centre(work, departures_of(cells), decay, slow, shakhov, orders)
+    restore_constraints(work.minus)
+    restore_constraints(work.plus)
 
-    for function in range(function_count(shear)):
-        minus, plus = part(work.minus, function, shear), part(work.plus, function, shear)
+    for function in range(system.count):
+        minus, plus = part(work.minus, function), part(work.plus, function)
         work.notes[INSIDE + function] = regularising_term(
-            minus, plus, DEGREE[function], orders, motion.slope
+            minus, plus, system.degrees[function], orders, motion.slope
         )
 
 
@@ -116,37 +119,35 @@ def _slope(stencil: Stencil, row: int) -> Vec:
 
 
 @kernel
-def _limit_low_slopes(stencil: Stencil, slopes: Rows, shear: object) -> None:
+def _limit_low_slopes(stencil: Stencil, slopes: Rows) -> None:
     """δu, δθ and the δf_k that every cell has. δg₁ and δh₀ follow from the constraints."""
-    count = function_count(shear)
+    count = system.count
     for row in range(count * (FLUID_ORDER + 1)):
-        if row != row_of(G, 1, count) and row != row_of(H, 0, count):
+        if row != row_of(G, 1, system.degrees) and row != row_of(H, 0, system.degrees):
             slopes[row] = _slope(stencil, row)
         else:
             prefetch(stencil.soon, row)
-    gas, dg = gas_of(stencil.cells, shear), part(slopes, G, shear)
-    dh0 = gas.theta * dg[0] + gas.rho * frame_of(slopes, shear).theta - dg[2]
-    if shear is not None:
-        dh0 += gas.uy * (entry(slopes, J, 0, shear) - 0.5 * gas.uy * dg[0])
+    gas, dg = gas_of(stencil.cells), part(slopes, G)
+    dh0 = gas.theta * dg[0] + gas.rho * frame_of(slopes).theta - dg[2]
+    if system.shear:
+        dh0 += gas.uy * (entry(slopes, J, 0) - 0.5 * gas.uy * dg[0])
     dg[1] = 0.0
-    part(slopes, H, shear)[0] = dh0
+    part(slopes, H)[0] = dh0
 
 
 @kernel
-def _frame_motion(
-    cells: Rows, slopes: Rows, gas: Gas, half_nu: float, shear: object
-) -> tuple[Motion, Vec]:
+def _frame_motion(cells: Rows, slopes: Rows, gas: Gas, half_nu: float) -> tuple[Motion, Vec]:
     """The low equations in closed form, and the density at the half step.
 
     U = u δu + δ(p + σ)/ρ  and  Θ = u δθ + (2/3)((p + σ) δu + σ_xy δuy + δq)/ρ.
     """
     rho, u, theta, uy = gas
-    g, dg, slope = part(cells, G, shear), part(slopes, G, shear), frame_of(slopes, shear)
+    g, dg, slope = part(cells, G), part(slopes, G), frame_of(slopes)
     volume = 1.0 / rho
     push = theta * dg[0] + rho * slope.theta + 2.0 * dg[2]
-    heating = (rho * theta + 2.0 * g[2]) * slope.u + 3.0 * dg[3] + entry(slopes, H, 1, shear)
-    if shear is not None:
-        heating -= uy * entry(slopes, J, 1, shear)  # what is left of σ_xy δuy - δ(uy j₁)
+    heating = (rho * theta + 2.0 * g[2]) * slope.u + 3.0 * dg[3] + entry(slopes, H, 1)
+    if system.shear:
+        heating -= uy * entry(slopes, J, 1)  # what is left of σ_xy δuy - δ(uy j₁)
     loss = Frame(
         half_nu * (u * slope.u + push * volume),
         half_nu * (u * slope.theta + (2 / 3) * heating * volume),
@@ -156,7 +157,7 @@ def _frame_motion(
 
 
 @kernel
-def _note_decay(z: Vec, model: Record, notes: Rows, keep_row: int, gain_row: int) -> Decay:
+def _note_decay(z: Vec, model: Model, notes: Rows, keep_row: int, gain_row: int) -> Decay:
     """The decay over the half step. That over the whole step is left for the update."""
     half = decay_over(z)
     whole = doubled(half)
@@ -175,16 +176,15 @@ def _half_step(
     orders: Orders,
     motion: Motion,
     decay: Decay,
-    shear: object,
 ) -> None:
     """Both edges: f_k½ ± ½ δf_k, with f_k½ = keep f_k - gain (ν/2)(T_k - U f_{k-1} - ½Θ f_{k-2}).
 
     T_k = θ d_{k-1} + u d_k + (k+1) d_{k+1},  d_k = δf_k + f_{k-1} δu + ½ f_{k-2} δθ,  d_{n+1} = 0.
     k = 0 is only transported.
     """
-    f, low_slopes = part(stencil.cells, function, shear), part(work.spare, function, shear)
-    minus, plus = part(work.minus, function, shear), part(work.plus, function, shear)
-    degree = DEGREE[function]
+    f, low_slopes = part(stencil.cells, function), part(work.spare, function)
+    minus, plus = part(work.minus, function), part(work.plus, function)
+    degree = system.degrees[function]
     du, half_dtheta = motion.slope.u, 0.5 * motion.slope.theta
     weight = motion.half_nu * decay.gain
     from_below, from_self, from_above = weight * motion.frame.theta, weight * motion.frame.u, weight
@@ -199,7 +199,7 @@ def _half_step(
         if k + degree < FLUID_ORDER:
             slope_above = low_slopes[k + 1]
         elif k + degree < orders.highest:
-            slope_above = _slope(stencil, row_of(function, k + 1, function_count(shear)))
+            slope_above = _slope(stencil, row_of(function, k + 1, system.degrees))
         else:
             slope_above = splat(0.0)
         f0 = f[k]
@@ -220,13 +220,12 @@ def _collide_at_centre(
     slow: Decay,
     shakhov: bool,
     orders: Orders,
-    shear: object,
 ) -> None:
     """Complete the collisions for the mean of the two edges, and move both edges with it."""
-    centre, rows = work.spare, function_count(shear) * (min(orders.highest, SHAKHOV_DEGREE) + 1)
+    centre, rows = work.spare, system.count * (min(orders.highest, SHAKHOV_DEGREE) + 1)
     for row in range(rows):
         centre[row] = 0.5 * (work.minus[row] + work.plus[row])
-    complete_collisions(centre, old, decay, slow, shakhov, orders, shear)
+    complete_collisions(centre, old, decay, slow, shakhov, orders)
     for row in range(rows):
         change = centre[row] - 0.5 * (work.minus[row] + work.plus[row])
         work.minus[row] += change

@@ -6,15 +6,17 @@ from typing import Any
 import numpy as np
 
 from phme.case.problem import Problem, Profile
-from phme.case.survey import Survey
+from phme.case.survey import Survey, system_of
+from phme.jit.binding import Compile
+from phme.jit.memory import Table, aligned_zeros
 from phme.jit.target import LANES
 from phme.physics import tables
 from phme.physics.shear import Reduced, boosted, maxwellian
+from phme.physics.system import FUNCTIONS, G, H, J
 from phme.ragged import Ragged
 from phme.solvers.base import Evidence, Fields, Layout, Solver
 from phme.solvers.moments import layout
-from phme.solvers.moments.layout import DEGREE, FLUID_ORDER, G, H, J, row_of
-from phme.solvers.store import Compile, aligned_zeros
+from phme.solvers.moments.layout import FLUID_ORDER, row_of
 
 FLUID_NANOSECONDS = 30.0
 _TOLERATED_TRUNCATION = 1.5e-3
@@ -28,7 +30,12 @@ def kinetic_cost(order: int) -> float:
     return 1.0 if order == FLUID_ORDER else 0.42 + 0.159 * order
 
 
+def _fastest(state: Profile, order: int) -> float:
+    return float((np.abs(state.u) + tables.fastest_wave(order) * np.sqrt(state.theta)).max())
+
+
 class MomentSolver(Solver):
+    model: layout.Model
     counter_rules = {  # noqa: RUF012 - never changed
         "bounded_count": "sum",
         "bounded_first_time": "min",
@@ -40,41 +47,39 @@ class MomentSolver(Solver):
 
     def __init__(self, problem: Problem, survey: Survey, compiled: Compile) -> None:
         method = problem.case.method
-        self._order, self._functions = method.order, 5 if survey.shear else 2
-        self._hybrid = method.name == "hybrid" and method.order > FLUID_ORDER
-        self._starting_order = FLUID_ORDER if self._hybrid else method.order
-        emitting = [side.type in ("wall", "reservoir") for side in problem.sides]
-        self._wall_cells = np.array([0, problem.cells - 1])[emitting]
+        self.system = system_of(problem, survey)
+        self._order, self._functions = method.order, self.system.count
+        self._starting_order = FLUID_ORDER if self.system.switching else method.order
+        self._wall_cells = np.array([0, problem.cells - 1])[[side.emits for side in problem.sides]]
         self._u_row, self._theta_row = self._row(H, -2), self._row(H, -1)
         super().__init__(problem, survey, self._layout(), compiled)
 
         self.cell_nanoseconds = FLUID_NANOSECONDS * self._functions / 2
-        if self._hybrid:
+        if self.system.switching:
             self.kinetic_cost = kinetic_cost(method.order)
-        model = self.model = np.zeros((), layout.MODEL)
-        model["order"], model["paper"] = method.order, method.scheme == "paper"
-        model["maxent"] = method.closure == "maxent"
+        model = self.model = layout.Model()
+        model.order, model.paper = method.order, method.scheme == "paper"
+        model.maxent = method.closure == "maxent"
         # Absolute thresholds would take any weak disturbance for a fluid.
-        model["eps1"], model["eps2"] = (
+        model.eps1, model.eps2 = (
             method.eps1 * survey.amplitude,
             method.eps2 * survey.amplitude,
         )
-        model["fluid_wave"] = tables.fastest_wave(FLUID_ORDER)
-        model["kinetic_wave"] = tables.fastest_wave(method.order)
-        model["bounded_first_time"] = model["bounded_left"] = math.inf
-        model["crossing_time"] = problem.length / math.sqrt(survey.coldest)
-        model["lasting_filter"] = _WALL_FILTER_CELLS / problem.cells if any(emitting) else 1.0
+        model.fluid_wave = tables.fastest_wave(FLUID_ORDER)
+        model.kinetic_wave = tables.fastest_wave(method.order)
+        model.bounded_first_time = model.bounded_left = math.inf
+        model.crossing_time = problem.length / math.sqrt(survey.coldest)
+        model.lasting_filter = _WALL_FILTER_CELLS / problem.cells if self.system.walls else 1.0
         self._attach_tables()
         self._events = np.zeros((0, layout.EVENT_SIZE))
-        features = self._hybrid, survey.shear, any(emitting)
-        self.bind_march("phme.solvers.moments.march:march", compiled, *features)
+        self.bind_march(__package__, self.system, compiled, model)
 
     def _row(self, function: int, k: int) -> int:
-        return row_of(function, k, self._functions)
+        return row_of(function, k, self.system.degrees)
 
     def _layout(self) -> Layout:
         rows = np.arange(self._functions * (self._order + 1))
-        k = rows // self._functions - np.take(DEGREE, rows % self._functions)
+        k = rows // self._functions - np.take(self.system.degrees, rows % self._functions)
         signs = np.where(k % 2, -1.0, 1.0)
         signs[[self._u_row, self._theta_row]] = -1.0, 1.0
         return Layout(len(rows), self._functions, 0, self._theta_row, rows, signs)
@@ -82,20 +87,17 @@ class MomentSolver(Solver):
     def _attach_tables(self) -> None:
         order = self._order
         k = np.arange(order + 1)
-        centres = min(order, _FILTER_ORDER) - np.arange(max(DEGREE) + 1)
-        paper = self.problem.case.method.scheme == "paper"
-        self.attach(
-            self.model,
-            damping=np.sqrt(k) + np.sqrt(k + 1),
-            filter_weights=(k / centres[:, None]) ** 8 * (not paper),
-            inverse_root_factorials=1 / tables.root_factorials(order),
-            quadrature=tables.maxent_quadrature(order),
-            maxent_space=aligned_zeros(2 * tables.MAXENT_NODES),
-            absolute_speed=tables.absolute_speed(order),
-        )
-        buffer_rows = self.model["buffer_rows"] = max(self._functions, 4) * (order + 2) + 1
-        scratch_rows = layout.SCRATCH_BUFFERS * buffer_rows + 2 * layout.NOTE_ROWS
-        self.attach(self.grid, scratch=aligned_zeros(scratch_rows, LANES))
+        centres = min(order, _FILTER_ORDER) - np.arange(max(self.system.degrees) + 1)
+        model = self.model
+        model.damping = Table(np.sqrt(k) + np.sqrt(k + 1))
+        model.filter_weights = Table((k / centres[:, None]) ** 8 * (not model.paper))
+        model.inverse_root_factorials = Table(1 / tables.root_factorials(order))
+        model.quadrature = Table(tables.maxent_quadrature(order))
+        model.maxent_space = Table(aligned_zeros(2 * tables.MAXENT_NODES))
+        model.absolute_speed = Table(tables.absolute_speed(order))
+        model.buffer_rows = max(self._functions, 4) * (order + 2) + 1
+        scratch_rows = layout.SCRATCH_BUFFERS * model.buffer_rows + 2 * layout.NOTE_ROWS
+        self.grid.scratch = Table(aligned_zeros(scratch_rows, LANES))
 
     def maxwellians(self, state: Profile, cells: np.ndarray | None) -> Ragged:
         orders = np.full(len(state.rho), self._starting_order)
@@ -103,10 +105,9 @@ class MomentSolver(Solver):
             orders[np.isin(cells, self._wall_cells)] = self._order
         table = np.zeros((len(orders), self._functions * (orders.max() + 1)))
         table[:, self._u_row], table[:, self._theta_row] = state.u, state.theta
-        for function, value in enumerate(
-            maxwellian(state.rho, state.theta, state.uy)[: self._functions]
-        ):
-            table[:, self._row(function, 0)] = value
+        values = maxwellian(state.rho, state.theta, state.uy)
+        for function, kind in enumerate(self.system.kinds):
+            table[:, self._row(function, 0)] = values[kind]
         return Ragged.from_table(table, self._functions * (orders + 1))
 
     def adapt(self, cells: Ragged, survey: Survey) -> Ragged:
@@ -117,23 +118,25 @@ class MomentSolver(Solver):
         table = cells.to_table(max(self.store.rows, int(cells.lengths.max())))
         return Ragged.from_table(table, self._functions * (orders + 1))
 
-    def wave_speed(self, state: Profile, ghosts: bool) -> float:
+    def wave_speed(self, state: Profile) -> float:
+        return _fastest(state, self._starting_order)
+
+    def current_speed(self) -> float:
         """The first step is as short as order M needs, as cells at a jump are about to switch."""
-        factor = tables.fastest_wave(self._starting_order if ghosts else self._order)
-        return float((np.abs(state.u) + factor * np.sqrt(state.theta)).max())
+        return _fastest(self.state(), self._order)
 
     def kinetic_cells(self) -> np.ndarray:
         return self.store.orders > FLUID_ORDER
 
     def take_switches(self) -> np.ndarray:
-        taken = self._events[: self.model["event_count"]].copy()
-        self.model["event_count"] = self.grid["crowded"] = 0
+        taken = self._events[: self.model.event_count].copy()
+        self.model.event_count, self.grid.crowded = 0, False
         # The kernel halts a batch once a further step could overfill the buffer.
-        needed = (self.store.stop - self.store.start) * self._hybrid + 4096
+        needed = (self.store.stop - self.store.start) * self.system.switching + 4096
         if not needed <= len(self._events) <= 4 * needed:
             self._events = np.empty((needed + needed // 4, layout.EVENT_SIZE))
-            self.model["events"] = self._events.ctypes.data
-            self.model["event_capacity"] = len(self._events)
+            self.model.events = Table(self._events)
+            self.model.event_capacity = len(self._events)
         return taken
 
     def truncation(self) -> float:
@@ -174,7 +177,7 @@ class MomentSolver(Solver):
         return []
 
     def _coefficient(self, function: int, k: int) -> Any:
-        if function >= self._functions or k + DEGREE[function] > FLUID_ORDER:
+        if function >= self._functions or k + self.system.degrees[function] > FLUID_ORDER:
             return 0.0
         return self.store.row(self._row(function, k))
 
@@ -191,7 +194,8 @@ class MomentSolver(Solver):
         if self.survey.shear:
             uy, stress = self._coefficient(J, 0) / rho, self._coefficient(J, 1)
             zeroth, second = (
-                boosted(Reduced(*(self._coefficient(f, k) for f in range(5))), -uy) for k in (0, 2)
+                boosted(Reduced(*(self._coefficient(f, k) for f in range(len(FUNCTIONS)))), -uy)
+                for k in (0, 2)
             )
             fields |= {"uy": uy, "sigma_xy": stress, "q_y": second.j + zeroth.r}
             fields["q"] -= uy * stress

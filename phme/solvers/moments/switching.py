@@ -1,11 +1,11 @@
 """Switch cells between order 4 and order M, and fill the coefficients that a cell gains."""
 
-from math import sqrt
+import math
 
-from phme.jit.marks import Mask, kernel
-from phme.jit.memory import Record, Rows, rows_at, table_at
+from phme.jit.marks import kernel
+from phme.jit.memory import Rows, part_of, rows_at
 from phme.jit.target import LANES
-from phme.jit.vector import any_lane, holds_in_lane, in_lane, no_lanes, splat, where
+from phme.jit.vector import Mask, any_lane, holds_in_lane, in_lane, no_lanes, splat, sqrt, where
 from phme.physics import maxent
 from phme.physics.hermite import gaussian_series
 from phme.physics.indicator import (
@@ -15,7 +15,8 @@ from phme.physics.indicator import (
     within,
     within_sheared,
 )
-from phme.physics.shear import Reduced, boosted, function_count
+from phme.physics.shear import Reduced, boosted, carried
+from phme.physics.system import G, H, J, system
 from phme.solvers.moments.expansion import (
     entry,
     gas_of,
@@ -24,15 +25,16 @@ from phme.solvers.moments.expansion import (
     peculiar,
     tangential_heat_flux,
 )
-from phme.solvers.moments.layout import DEGREE, EVENT_SIZE, FLUID_ORDER, G, H, J
+from phme.solvers.moments.layout import EVENT_SIZE, FLUID_ORDER, Model
 from phme.solvers.packing import block_of
+from phme.solvers.records import Grid
 from phme.solvers.stepping import emits, lanes_between, owned_cells, time_after_step
 
 
 @kernel
-def switch_orders(grid: Record, model: Record, block: int, shear: object) -> None:
-    cells, orders = block_of(grid, block), rows_at(grid.orders, block)
-    calm, kinetic = near_equilibrium(cells, model.eps1, shear), orders[0] > FLUID_ORDER
+def switch_orders(grid: Grid, model: Model, block: int) -> None:
+    cells, orders = block_of(grid, block), rows_at(grid.orders, block, 1)
+    calm, kinetic = near_equilibrium(cells, model.eps1), orders[0] > FLUID_ORDER
     owned = owned_cells(grid, block)
     if not any_lane(owned & ((calm & kinetic) | ~(calm | kinetic))):
         return
@@ -40,13 +42,13 @@ def switch_orders(grid: Record, model: Record, block: int, shear: object) -> Non
     first, stop = grid.first + emits(grid.left), grid.first + grid.count - emits(grid.right)
     falling = lanes_between(block, first, stop) & calm & kinetic
     if any_lane(falling):
-        falling &= _tail_is_small(cells, model, shear)
+        falling &= _tail_is_small(cells, model)
     if any_lane(falling):
-        for row in range(function_count(shear) * (FLUID_ORDER + 1), grid.rows):
+        for row in range(system.count * (FLUID_ORDER + 1), grid.rows):
             cells[row] = where(falling, 0.0, cells[row])
     rising = owned & ~(calm | kinetic)
     if any_lane(rising):
-        _reconstruct(grid, model, cells, rising, shear)
+        _reconstruct(grid, model, cells, rising)
     orders[0] = where(rising, model.order, where(falling, FLUID_ORDER, orders[0]))
     for lane in range(LANES):
         if holds_in_lane(rising | falling, lane):
@@ -54,53 +56,53 @@ def switch_orders(grid: Record, model: Record, block: int, shear: object) -> Non
 
 
 @kernel
-def near_equilibrium(cells: Rows, eps: float, shear: object) -> Mask:
+def near_equilibrium(cells: Rows, eps: float) -> Mask:
     """The first criterion: max|λ - 1| ≤ ε₁."""
-    gas, second = gas_of(cells, shear), peculiar(cells, 2, FLUID_ORDER, shear)
-    g4, q = entry(cells, G, 4, shear), heat_flux(cells, shear)
+    gas, second = gas_of(cells), peculiar(cells, 2, FLUID_ORDER)
+    g4, q = entry(cells, G, 4), heat_flux(cells)
     plain = departure(gas.rho, gas.theta, second.g, g4, second.h, q)
-    if shear is None:
+    if not system.shear:
         return within(plain, eps)
     inverse_p = 1.0 / (gas.rho * gas.theta)
     sheared = ShearDeparture(
-        entry(cells, J, 1, shear) * inverse_p,
-        peculiar(cells, 0, FLUID_ORDER, shear).a * inverse_p,
-        scaled_heat_flux(tangential_heat_flux(cells, shear), gas.rho, gas.theta),
+        entry(cells, J, 1) * inverse_p,
+        peculiar(cells, 0, FLUID_ORDER).a * inverse_p,
+        scaled_heat_flux(tangential_heat_flux(cells), gas.rho, gas.theta),
     )
     return within_sheared(plain, sheared, eps)
 
 
 @kernel
-def _tail_is_small(cells: Rows, model: Record, shear: object) -> Mask:
+def _tail_is_small(cells: Rows, model: Model) -> Mask:
     """The second: Σ |f_k| / (ρ θ^(n/2)) ≤ ε₂ over total degrees n > 4, for each distribution."""
-    gas = gas_of(cells, shear)
+    gas = gas_of(cells)
     step = 1.0 / sqrt(gas.theta)
     limit = model.eps2 * gas.rho * gas.theta * gas.theta
     small = limit > 0.0
-    for function in range(function_count(shear)):
+    for function in range(system.count):
         total = splat(0.0)
         for degree in range(model.order, FLUID_ORDER, -1):
-            k = degree - DEGREE[function]
-            if shear is None:
-                value = entry(cells, function, k, shear)
+            k = degree - system.degrees[function]
+            if not system.shear:
+                value = entry(cells, function, k)
             else:
-                value = peculiar(cells, k, model.order, shear)[function]
+                value = carried(peculiar(cells, k, model.order), function)
             total = total * step + abs(value)
         small &= total * step <= limit
     return small
 
 
 @kernel
-def _reconstruct(grid: Record, model: Record, cells: Rows, rising: Mask, shear: object) -> None:
+def _reconstruct(grid: Grid, model: Model, cells: Rows, rising: Mask) -> None:
     """Fill the degrees above 4, in peculiar velocities: by maximum entropy, or with zeros.
 
     Three moments make h a Gaussian. A Gaussian with the stress σ_xy has j_k = (σ_xy/ρ) g_{k-1}.
     """
-    gas, g, zero = gas_of(cells, shear), part(cells, G, shear), splat(0.0)
-    gaussian = rows_at(grid.scratch, 0)
-    h0 = peculiar(cells, 0, FLUID_ORDER, shear).h
-    mean = peculiar(cells, 1, FLUID_ORDER, shear).h / h0
-    spread = 2.0 * peculiar(cells, 2, FLUID_ORDER, shear).h / h0 - mean * mean
+    gas, g, zero = gas_of(cells), part(cells, G), splat(0.0)
+    gaussian = rows_at(grid.scratch, 0, model.buffer_rows)
+    h0 = peculiar(cells, 0, FLUID_ORDER).h
+    mean = peculiar(cells, 1, FLUID_ORDER).h / h0
+    spread = 2.0 * peculiar(cells, 2, FLUID_ORDER).h / h0 - mean * mean
     gaussian_series(gaussian, model.order, mean, spread)
     solved = no_lanes()
     if model.maxent:
@@ -114,27 +116,27 @@ def _reconstruct(grid: Record, model: Record, cells: Rows, rising: Mask, shear: 
     for k in range(2, model.order):
         h = where(solved, h0 * gaussian[k], 0.0)
         values = Reduced(g[k], h, zero, zero, zero)
-        if shear is not None:
-            known = peculiar(cells, k, FLUID_ORDER, shear)
-            j = where(solved, entry(cells, J, 1, shear) / gas.rho * g[k - 1], 0.0)
+        if system.shear:
+            known = peculiar(cells, k, FLUID_ORDER)
+            j = where(solved, entry(cells, J, 1) / gas.rho * g[k - 1], 0.0)
             values = Reduced(
                 g[k],
-                known.h if k + DEGREE[H] <= FLUID_ORDER else h,
-                known.j if k + DEGREE[J] <= FLUID_ORDER else j,
-                known.a if k + DEGREE[H] <= FLUID_ORDER else zero,
+                known.h if k + system.degrees[H] <= FLUID_ORDER else h,
+                known.j if k + system.degrees[J] <= FLUID_ORDER else j,
+                known.a if k + system.degrees[H] <= FLUID_ORDER else zero,
                 zero,
             )
             values = boosted(values, gas.uy)
-        for function in range(1, function_count(shear)):
-            if FLUID_ORDER < k + DEGREE[function] <= model.order:
-                f = part(cells, function, shear)
-                f[k] = where(rising, values[function], f[k])
+        for function in range(1, system.count):
+            if FLUID_ORDER < k + system.degrees[function] <= model.order:
+                f = part(cells, function)
+                f[k] = where(rising, carried(values, function), f[k])
 
 
 @kernel
-def _fill_g(model: Record, g: Rows, lane: int, theta: float) -> bool:
-    work = maxent.workspace(model.quadrature, model.maxent_space)
-    scales, thermal = table_at(model.inverse_root_factorials), sqrt(theta)
+def _fill_g(model: Model, g: Rows, lane: int, theta: float) -> bool:
+    work = maxent.workspace(model.quadrature, model.order, model.maxent_space)
+    scales, thermal = model.inverse_root_factorials, math.sqrt(theta)
     size = g[0, lane]
     work.target[0] = 0.0
     for k in range(1, maxent.MOMENTS):
@@ -149,12 +151,12 @@ def _fill_g(model: Record, g: Rows, lane: int, theta: float) -> bool:
 
 
 @kernel
-def _log_switch(grid: Record, model: Record, slot: int) -> None:
-    event = table_at(model.events + 8 * EVENT_SIZE * model.event_count)
+def _log_switch(grid: Grid, model: Model, slot: int) -> None:
+    event = part_of(model.events, EVENT_SIZE * model.event_count, EVENT_SIZE)
     event[0] = grid.step + 1
     event[1] = time_after_step(grid)
     event[2] = grid.origin + slot
-    event[3] = table_at(grid.orders)[slot]
+    event[3] = grid.orders[slot]
     model.event_count += 1
     if model.event_count + grid.count > model.event_capacity:
-        grid.crowded = 1
+        grid.crowded = True

@@ -1,16 +1,29 @@
 """The full step of a block of cells: transport, collisions, filter and bound."""
 
-from math import inf, sqrt
+from math import inf
 from typing import NamedTuple
 
 from phme.jit.elementary import exp
-from phme.jit.marks import Mask, Vec, kernel
-from phme.jit.memory import Record, Rows, right_neighbours, table_at
-from phme.jit.vector import any_lane, in_lane, lane_max, lane_sum, no_lanes, splat, where
-from phme.physics.collisions import Decay, relax
+from phme.jit.marks import kernel
+from phme.jit.memory import Rows, part_of, right_neighbours
+from phme.jit.vector import (
+    Mask,
+    Vec,
+    any_lane,
+    in_lane,
+    lane_max,
+    lane_sum,
+    maximum,
+    minimum,
+    no_lanes,
+    splat,
+    sqrt,
+    where,
+)
+from phme.physics.collisions import Decay, has_shakhov_term, relax
 from phme.physics.conservation import Gas, after_fluxes
 from phme.physics.hermite import Frame, add_higher_terms, empty_window, shift_between, shifted
-from phme.physics.shear import function_count
+from phme.physics.system import G, J, system
 from phme.solvers.moments.expansion import (
     Orders,
     Work,
@@ -22,7 +35,6 @@ from phme.solvers.moments.expansion import (
 )
 from phme.solvers.moments.faces import conserved_flux
 from phme.solvers.moments.layout import (
-    DEGREE,
     FIRST_FILTERED,
     GAIN,
     HALF_THETA,
@@ -33,11 +45,11 @@ from phme.solvers.moments.layout import (
     SLOW_KEEP,
     TO_LEFT,
     TO_RIGHT,
-    G,
-    J,
+    Model,
 )
 from phme.solvers.moments.relaxation import complete_collisions, departures_of
 from phme.solvers.packing import block_of
+from phme.solvers.records import Grid
 from phme.solvers.stepping import cell_numbers, owned_cells, time_after_step
 
 
@@ -51,7 +63,7 @@ class Finish(NamedTuple):
 
 
 @kernel
-def set_filter_strength(grid: Record, model: Record) -> None:
+def set_filter_strength(grid: Grid, model: Model) -> None:
     """s = lasting + exp(-(t/T)²), at most 1.
 
     After a jump, the full filter keeps the series from ringing. Between walls it would blur the
@@ -63,20 +75,18 @@ def set_filter_strength(grid: Record, model: Record) -> None:
 
 
 @kernel
-def update(
-    grid: Record, model: Record, block: int, orders: Orders, work: Work, after: Work, shear: object
-) -> None:
+def update(grid: Grid, model: Model, block: int, orders: Orders, work: Work, after: Work) -> None:
     cells, moved, notes = block_of(grid, block), work.spare, work.notes
     nu, owned = grid.dt / grid.dx, owned_cells(grid, block)
-    old, departures = gas_of(cells, shear), departures_of(cells, shear)
-    left_flux = conserved_flux(work.flux, old.u, shear)
-    right_flux = conserved_flux(right_neighbours(work.flux, after.flux), old.u, shear)
-    new = after_fluxes(old, left_flux, right_flux, nu, shear)
+    old, departures = gas_of(cells), departures_of(cells)
+    left_flux = conserved_flux(work.flux, old.u)
+    right_flux = conserved_flux(right_neighbours(work.flux, after.flux), old.u)
+    new = after_fluxes(old, left_flux, right_flux, nu)
 
-    _transport(cells, new, nu, orders, owned, work, after, shear)
+    _transport(cells, new, nu, orders, owned, work, after)
     decay, slow = Decay(notes[KEEP], notes[GAIN]), Decay(notes[SLOW_KEEP], notes[SLOW_GAIN])
-    _decay(cells, moved, new, decay, orders, shear)
-    complete_collisions(cells, departures, decay, slow, grid.prandtl != 1.0, orders, shear)
+    _decay(cells, moved, new, decay, orders)
+    complete_collisions(cells, departures, decay, slow, has_shakhov_term(grid.prandtl), orders)
 
     weight = splat(0.0) if model.paper else decay.gain
     lag = Frame(weight * (notes[HALF_U] - new.u), 0.5 * weight * (notes[HALF_THETA] - new.theta))
@@ -84,13 +94,13 @@ def update(
     finish = Finish(decay, lag, thermal, 4.0 * nu * model.filter_strength * thermal)
     transverse = thermal + abs(new.uy)
     bounded = no_lanes()
-    for function in range(function_count(shear)):
+    for function in range(system.count):
         scale = new.rho
-        for _ in range(DEGREE[function]):
+        for _ in range(system.degrees[function]):
             scale *= transverse
-        f, transported = part(cells, function, shear), part(moved, function, shear)
-        bounded |= _finish(model, f, transported, DEGREE[function], orders, scale, finish)
-    restore_constraints(cells, shear)
+        f, transported = part(cells, function), part(moved, function)
+        bounded |= _finish(model, f, transported, system.degrees[function], orders, scale, finish)
+    restore_constraints(cells)
     if any_lane(bounded & owned):
         _count_bounded(grid, model, block, bounded & owned)
 
@@ -104,21 +114,20 @@ def _transport(
     owned: Mask,
     work: Work,
     after: Work,
-    shear: object,
 ) -> None:
     """f* = f - ν (F_right - F_left), each moved to the new frame, plus the regularisation."""
     frame, stiffness = Frame(new.u, new.theta), orders.each / new.theta
-    right_frame = frame_of(right_neighbours(work.flux, after.flux), shear)
-    own_shift = shift_between(frame_of(cells, shear), frame, stiffness, owned)
-    left_shift = shift_between(frame_of(work.flux, shear), frame, stiffness, owned)
+    right_frame = frame_of(right_neighbours(work.flux, after.flux))
+    own_shift = shift_between(frame_of(cells), frame, stiffness, owned)
+    left_shift = shift_between(frame_of(work.flux), frame, stiffness, owned)
     right_shift = shift_between(right_frame, frame, stiffness, owned)
     right_notes = right_neighbours(work.notes, after.notes)
-    for function in range(function_count(shear)):
-        out, left = part(work.spare, function, shear), part(work.flux, function, shear)
-        right = right_neighbours(left, part(after.flux, function, shear))
-        degree = DEGREE[function]
+    for function in range(system.count):
+        out, left = part(work.spare, function), part(work.flux, function)
+        right = right_neighbours(left, part(after.flux, function))
+        degree = system.degrees[function]
         top = orders.highest - degree
-        f = part(cells, function, shear)
+        f = part(cells, function)
         own_window = left_window = right_window = empty_window()
         for k in range(top + 1):
             own, own_window = shifted(f[k], own_window, own_shift)
@@ -135,25 +144,25 @@ def _transport(
 
 
 @kernel
-def _decay(cells: Rows, moved: Rows, new: Gas, decay: Decay, orders: Orders, shear: object) -> None:
+def _decay(cells: Rows, moved: Rows, new: Gas, decay: Decay, orders: Orders) -> None:
     """f_k ← e^-z f_k + φ(z)(f*_k - f_k), with f_k as it stood in the old frame.
 
     Only the low coefficients, which the constraints and Shakhov's term need first.
     """
-    for function in range(function_count(shear)):
-        f, transported = part(cells, function, shear), part(moved, function, shear)
+    for function in range(system.count):
+        f, transported = part(cells, function), part(moved, function)
         f[0] = transported[0]
-        for k in range(1, min(orders.highest - DEGREE[function] + 1, FIRST_FILTERED)):
+        for k in range(1, min(orders.highest - system.degrees[function] + 1, FIRST_FILTERED)):
             f[k] = relax(f[k], transported[k], decay)
-    set_frame(cells, Frame(new.u, new.theta), shear)
-    part(cells, G, shear)[0] = new.rho
-    if shear is not None:
-        part(cells, J, shear)[0] = new.rho * new.uy
+    set_frame(cells, Frame(new.u, new.theta))
+    part(cells, G)[0] = new.rho
+    if system.shear:
+        part(cells, J)[0] = new.rho * new.uy
 
 
 @kernel
 def _finish(
-    model: Record,
+    model: Model,
     f: Rows,
     transported: Rows,
     degree: int,
@@ -167,8 +176,8 @@ def _finish(
     f_k ← f_k - φ ((u½ - u′) c_{k-1} + ½(θ½ - θ′) c_{k-2}). Then, for k ≥ 5, f_k is divided by
     1 + 4sν√θ (k/k₀)⁸ and held within ± scale θ^(k/2)/√k!.
     """
-    weights = table_at(model.filter_weights + 8 * degree * (model.order + 1))
-    scales = table_at(model.inverse_root_factorials)
+    weights = part_of(model.filter_weights, degree * (model.order + 1), model.order + 1)
+    scales = model.inverse_root_factorials
     top, highest = orders.each - degree, orders.highest - degree
     lag, size = finish.lag, splat(inf) if model.paper else scale
     taken1, taken2 = transported[0] - f[0], splat(0.0)
@@ -184,14 +193,14 @@ def _finish(
         taken1, taken2 = transported[k] - relaxed, taken1
         size *= finish.thermal
         filtered, limit = value / (1.0 + finish.filter_rate * weights[k]), size * scales[k]
-        f[k] = min(limit, max(-limit, filtered))
+        f[k] = minimum(limit, maximum(-limit, filtered))
         bounded |= abs(filtered) > limit
         index += 1.0
     return bounded
 
 
 @kernel
-def _count_bounded(grid: Record, model: Record, block: int, bounded: Mask) -> None:
+def _count_bounded(grid: Grid, model: Model, block: int, bounded: Mask) -> None:
     cells = cell_numbers(grid, block)
     model.bounded_count += int(lane_sum(where(bounded, 1.0, 0.0)))
     model.bounded_first_time = min(model.bounded_first_time, time_after_step(grid))

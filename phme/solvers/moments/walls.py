@@ -5,23 +5,22 @@ Particles arrive with the inner edge value f and leave with w. In the frame (0, 
 where n = ±1 points into the gas. At a wall, ρ_w makes the mass flux zero.
 """
 
-from math import sqrt
+import math
 
-from phme.jit.marks import Mask, Vec, kernel
-from phme.jit.memory import Record, Rows, Table, every, left_neighbours, table_at
-from phme.jit.vector import splat, where
+from phme.jit.marks import kernel
+from phme.jit.memory import Rows, Table, every, left_neighbours
+from phme.jit.vector import Mask, Vec, splat, sqrt, where
 from phme.physics.hermite import Frame, change_frame, gaussian_series, shift_between
-from phme.physics.shear import function_count, maxwellian
+from phme.physics.shear import carried, maxwellian
+from phme.physics.system import G, system
 from phme.solvers.moments.expansion import Work, frame_of, part, set_frame
-from phme.solvers.moments.layout import DEGREE, TO_LEFT, TO_RIGHT, G
-from phme.solvers.records import WALL
+from phme.solvers.moments.layout import TO_LEFT, TO_RIGHT, Model
+from phme.solvers.records import WALL, Grid
 from phme.solvers.stepping import end_face, lanes_between
 
 
 @kernel
-def wall_flux(
-    grid: Record, model: Record, block: int, side: int, before: Work, work: Work, shear: object
-) -> None:
+def wall_flux(grid: Grid, model: Model, block: int, side: int, before: Work, work: Work) -> None:
     """Replace the flux in the wall's lane. The cell at a wall always has order M."""
     end, inward = grid.right if side else grid.left, 1.0 - 2.0 * side
     face = end_face(grid, side)
@@ -30,29 +29,29 @@ def wall_flux(
     edge, order = work.minus, model.order
     if side:
         inner = left_neighbours(before.plus, work.plus)
-        for row in range(function_count(shear) * (order + 1)):
+        for row in range(system.count * (order + 1)):
             edge[row] = where(here, inner[row], edge[row])
-    edge_frame = frame_of(edge, shear)
+    edge_frame = frame_of(edge)
     theta = edge_frame.theta
     shift = shift_between(edge_frame, Frame(splat(0.0), theta), order / theta, here)
     thermal = sqrt(theta)
 
     arriving, emitted = every(work.spare, 0, 4), every(work.spare, 1, 4)
     total, jump = every(work.spare, 2, 4), every(work.spare, 3, 4)
-    scales = table_at(model.inverse_root_factorials)
+    scales = model.inverse_root_factorials
     gaussian_series(emitted, order, splat(end.u), end.theta - theta)
     _normalise(emitted, order, thermal, scales)
     transverse = maxwellian(splat(1.0), splat(end.theta), splat(end.uy))
     density = splat(end.rho)
-    for function in range(function_count(shear)):
-        top = order - DEGREE[function]
-        change_frame(arriving, part(edge, function, shear), top, shift)
+    for function in range(system.count):
+        top = order - system.degrees[function]
+        change_frame(arriving, part(edge, function), top, shift)
         _normalise(arriving, top, thermal, scales)
         if function == G and end.kind == WALL:
             incident = _absolute_speed(model, arriving, 0, top) - inward * arriving[1]
             density = incident / (_absolute_speed(model, emitted, 0, top) + inward * emitted[1])
         diffuse, specular = (
-            end.accommodation * density * transverse[function],
+            end.accommodation * density * carried(transverse, function),
             1.0 - end.accommodation,
         )
         for k in range(top + 1):
@@ -61,15 +60,15 @@ def wall_flux(
             jump[k] = inward * (arriving[k] - leaving)
             specular = -specular
         total[top + 1] = 0.0
-        _store_flux(model, part(work.flux, function, shear), total, jump, top, thermal, here)
+        _store_flux(model, part(work.flux, function), total, jump, top, thermal, here)
         for row in (TO_LEFT + function, TO_RIGHT + function):
             work.notes[row] = where(here, 0.0, work.notes[row])
 
     if end.kind == WALL:
-        mass = part(work.flux, G, shear)
+        mass = part(work.flux, G)
         mass[0] = where(here, 0.0, mass[0])
-    frame = frame_of(work.flux, shear)
-    set_frame(work.flux, Frame(where(here, 0.0, frame.u), where(here, theta, frame.theta)), shear)
+    frame = frame_of(work.flux)
+    set_frame(work.flux, Frame(where(here, 0.0, frame.u), where(here, theta, frame.theta)))
 
 
 @kernel
@@ -82,9 +81,9 @@ def _normalise(f: Rows, top: int, thermal: Vec, scales: Table) -> None:
 
 
 @kernel
-def _absolute_speed(model: Record, f: Rows, k: int, top: int) -> Vec:
+def _absolute_speed(model: Model, f: Rows, k: int, top: int) -> Vec:
     """(|ξ| f)_k. Only coefficients of k's parity contribute."""
-    matrix, start = table_at(model.absolute_speed), k * (model.order + 1)
+    matrix, start = model.absolute_speed, k * (model.order + 1)
     total = splat(0.0)
     for index in range(k & 1, top + 1, 2):
         total += matrix[start + index] * f[index]
@@ -93,13 +92,13 @@ def _absolute_speed(model: Record, f: Rows, k: int, top: int) -> Vec:
 
 @kernel
 def _store_flux(
-    model: Record, out: Rows, total: Rows, jump: Rows, top: int, thermal: Vec, here: Mask
+    model: Model, out: Rows, total: Rows, jump: Rows, top: int, thermal: Vec, here: Mask
 ) -> None:
     """F = ½ √θ (ξ total - |ξ| jump), taken back from the orthonormal basis."""
-    scales = table_at(model.inverse_root_factorials)
+    scales = model.inverse_root_factorials
     power, below = 0.5 * thermal, splat(0.0)
     for k in range(top + 1):
-        root = sqrt(k + 1.0)
+        root = math.sqrt(k + 1.0)
         flux = below + root * total[k + 1] - _absolute_speed(model, jump, k, top)
         out[k] = where(here, flux * power * scales[k], out[k])
         below, power = root * total[k], power * thermal

@@ -1,0 +1,65 @@
+"""Name a kernel, and make it callable: from its object code, or checked, from its source."""
+
+import ctypes
+import functools
+import importlib
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from phme.jit import marks
+from phme.jit.record import Record
+
+ENTRY_SYMBOL = "phme_entry"
+CHECKED = b""  # in place of object code: Python is to run the kernel
+
+
+@dataclass(frozen=True)
+class KernelSpec:
+    """Both names have the form `module:function`.
+
+    The function takes records, whose classes its annotations give. `trial(spec, compiled)` puts
+    it to work on a small problem, and returns the results as one array.
+    """
+
+    function: str
+    trial: str
+    described: Any = None  # what `system` stands for in its source
+
+
+Compile = Callable[[KernelSpec], bytes]
+
+
+def find(name: str) -> Any:
+    module, function = name.split(":")
+    return getattr(importlib.import_module(module), function)
+
+
+@functools.cache
+def _link(code: bytes) -> tuple[Any, int]:
+    """The entry's address, with the engine that owns its memory."""
+    import llvmlite.binding as llvm
+
+    llvm.initialize_native_target()
+    llvm.initialize_native_asmprinter()
+    machine = llvm.Target.from_default_triple().create_target_machine(jit=True)
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+    engine.add_object_file(llvm.ObjectFileRef.from_data(code))
+    engine.finalize_object()
+    return engine, engine.get_function_address(ENTRY_SYMBOL)
+
+
+def bind(spec: KernelSpec, compiled: Compile, *records: Record) -> Callable[[], object]:
+    """The kernel as a call without arguments, on records that the caller keeps alive."""
+    if (code := compiled(spec)) == CHECKED:
+        return functools.partial(_run_checked, find(spec.function), spec.described, records)
+    pointers = [ctypes.c_void_p(record.memory.ctypes.data) for record in records]
+    return functools.partial(ctypes.CFUNCTYPE(None)(_link(code)[1]), *pointers)
+
+
+def _run_checked(function: Callable[..., None], described: Any, records: Any) -> None:
+    marks.description.set(described)
+    with np.errstate(all="ignore"):  # unused lanes hold garbage
+        function(*records)

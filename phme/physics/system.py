@@ -1,0 +1,56 @@
+"""What a run carries and does. Its kernels are compiled for that, and for nothing else.
+
+The transported functions are integrals of f over the transverse velocities v₂ and v₃. A function's
+degree is that of its weight in them, and its parity under v₂ → -v₂ is (-1)^degree.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple, cast
+
+from phme.jit.marks import CompileTime
+
+
+class Function(NamedTuple):
+    name: str  # of its field in `Reduced`
+    degree: int
+    needs: str | None  # the flag of `System` that makes a run carry it
+
+
+# In the order of `Reduced`, and of their rows in a cell.
+FUNCTIONS = (
+    Function("g", 0, None),  # ∫ f
+    Function("h", 2, None),  # ∫ ½(v₂² + v₃²) f
+    Function("j", 1, "shear"),  # ∫ v₂ f
+    Function("a", 2, "shear"),  # ∫ ½(v₂² - v₃²) f, which closes the set under a shift of v₂
+    Function("r", 3, "shear"),  # ∫ v₂ ½(v₂² + v₃²) f, which carries the tangential heat flux
+)
+G, H, J, A, R = range(5)
+
+
+@dataclass(frozen=True)
+class System:
+    collision: str = "shakhov"  # BGK is its case Pr = 1, which spares a second compilation
+    shear: bool = False
+    walls: bool = False  # or reservoirs: ends that emit particles
+    switching: bool = False  # cells change their order
+
+    @property
+    def kinds(self) -> tuple[int, ...]:
+        """The carried functions, by their places in FUNCTIONS."""
+        return tuple(i for i, f in enumerate(FUNCTIONS) if not f.needs or getattr(self, f.needs))
+
+    @property
+    def count(self) -> int:
+        return len(self.kinds)
+
+    @property
+    def degrees(self) -> tuple[int, ...]:
+        return tuple(FUNCTIONS[kind].degree for kind in self.kinds)
+
+    @property
+    def shakhov(self) -> bool:
+        return self.collision == "shakhov"
+
+
+# For kernels alone: the system that they are compiled for. Each attribute is a constant there.
+system = cast(System, CompileTime())

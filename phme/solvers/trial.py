@@ -1,0 +1,49 @@
+"""The small problem on which a solver's new object code is tried, before it is cached."""
+
+from typing import Any
+
+import numpy as np
+
+from phme.case.problem import Problem
+from phme.case.schema import Case
+from phme.case.survey import survey_of
+from phme.jit.binding import Compile, KernelSpec
+from phme.physics.system import System
+from phme.solvers.factory import make_solver
+from phme.solvers.records import SPEED
+
+_CELLS, _STEPS = 21, 3
+
+
+def _case(package: str, system: System) -> Case:
+    """A jump under a force, which calls on all that this system's kernels can do."""
+    name = {"moments": "hybrid" if system.switching else "hme"}.get(package, package)
+    wall = {"type": "wall", "theta": 1.2, "accommodation": 0.7}
+    case: dict[str, Any] = {
+        "domain": {"x": [0, 1], "cells": _CELLS},
+        "gas": {"kn": 0.05, "collision": system.collision, "omega": 0.7},
+        "method": {"name": name, "order": 7, "velocities": 12, "velocity_range": [-5, 5]},
+        "initial": [
+            {"rho": "1 + 0.1*x", "theta": 1},
+            {"x": [0.8, 1], "rho": 1.5, "u": -0.2, "theta": 1.1},
+        ],
+        "boundaries": {"left": "outflow", "right": wall if system.walls else "specular"},
+        "force": {"x": 0.1, "y": 0.2 * system.shear},
+        "time": {"end": 1},
+    }
+    return Case(**case)
+
+
+def few_steps(spec: KernelSpec, compiled: Compile) -> np.ndarray:
+    problem = Problem(_case(spec.function.split(".")[-2], spec.described))
+    solver = make_solver(problem, survey_of(problem), compiled)
+    solver.connect(0, 1)
+    solver.store.own(0, _CELLS)
+    solver.initialise()
+    solver.take_switches()
+    solver.set_boundaries(0.0)
+    solver.link.agreed[SPEED] = solver.current_speed()
+    solver.grid.target, solver.grid.batch_end = problem.end_time, _STEPS
+    solver.march()
+    cells = solver.store.pack(0, _CELLS)
+    return np.concatenate([cells.lengths / solver.store.rows, cells.values, [solver.grid.time]])
