@@ -1,7 +1,6 @@
 """Timed runs of the example cases. Contenders take turns, and each keeps its best time."""
 
 import json
-import os
 import subprocess
 import sys
 import time
@@ -14,11 +13,11 @@ from phme.control.log import Log
 from phme.control.signals import Signals
 from phme.control.startup import Options
 from phme.errors import PhmeError
+from phme.parallel.launch import plain_environment
 from phme.parallel.team import Team
 from phme.shipped import example_cases
 
 Summary = dict[str, Any]
-_LAUNCHER_PREFIXES = ("OMPI_", "PMI_", "PMIX_", "SLURM_", "HYDRA_", "MPI_LOCAL", "PALS_")
 
 
 class Trials:
@@ -71,9 +70,7 @@ def nanoseconds(summary: Summary) -> float:
 
 def spawn(command: list[str], environment: Mapping[str, str] | None = None) -> tuple[float, str]:
     """Wall seconds and output of a plain process, which is kept from taking itself for a rank."""
-    plain = {
-        name: value for name, value in os.environ.items() if not name.startswith(_LAUNCHER_PREFIXES)
-    }
+    plain = plain_environment()
     began = time.perf_counter()
     done = subprocess.run(
         command, env=plain | dict(environment or {}), capture_output=True, text=True, check=False

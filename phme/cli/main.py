@@ -8,7 +8,7 @@ from typing import NoReturn
 
 from phme import __version__
 from phme.errors import InputError, PhmeError
-from phme.parallel.launch import launcher_rank, limit_threads
+from phme.parallel.launch import forget_prompts_step, launcher_rank, limit_threads
 
 COMMANDS = {
     "init": "write a commented example case; with no name, list them",
@@ -46,6 +46,7 @@ def _parser_for(command: str) -> argparse.ArgumentParser:
 
 def main() -> int:
     limit_threads()
+    forget_prompts_step()
     words = sys.argv[1:] or ["--help"]
     command = words.pop(0) if words[0] in COMMANDS else "solve"
     for stream in (sys.stdout, sys.stderr):

@@ -1,6 +1,7 @@
 """`phme CASE.yaml`: the main job."""
 
 import argparse
+import atexit
 import os
 import signal
 import sys
@@ -11,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from phme.cli.options import add_case_arguments, duration, positive_integer
-from phme.control.signals import Signals
+from phme.control.signals import Signals, ignore_signals
 from phme.errors import InputError, PhmeError
 from phme.parallel.launch import world
 
@@ -24,6 +25,7 @@ _signals = Signals()
 def configure(parser: argparse.ArgumentParser) -> None:
     # Before the slow imports, since SLURM's warning can arrive during start-up.
     _signals.install()
+    atexit.register(ignore_signals)
     add_case_arguments(parser)
     parser.add_argument("--out", type=Path, metavar="DIR", help="output folder (default: CASE.out)")
     existing = parser.add_mutually_exclusive_group()

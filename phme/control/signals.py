@@ -32,3 +32,13 @@ class Signals:
         finally:
             for number, handler in before.items():
                 signal.signal(number, signal.SIG_DFL if handler is None else handler)
+
+
+def ignore_signals() -> None:
+    """For the last moments of a process, in which Python would drop its handlers.
+
+    SLURM's KillOnBadExit answers the first rank's exit code with SIGTERM to the others. If one
+    died of it, `srun` would report that death in place of the run's own code.
+    """
+    for number in _STOPPING:
+        signal.signal(number, signal.SIG_IGN)

@@ -1,9 +1,11 @@
 """Find the ranks that the launcher started, and refuse a launcher that does not fit the library."""
 
 import os
+import re
 import shlex
 import shutil
 import sys
+from pathlib import Path
 from typing import Any
 
 from phme.errors import InputError
@@ -26,6 +28,18 @@ _RANK_VARIABLES = (
     "ALPS_APP_PE",
     "MV2_COMM_WORLD_RANK",
 )
+# What mpirun and its like set, and srun does not.
+_MPIRUN_VARIABLES = (
+    "OMPI_COMM_WORLD_SIZE",
+    "MPI_LOCALNRANKS",
+    "MV2_COMM_WORLD_RANK",
+    "PALS_RANKID",
+)
+# What ties a process to its launcher. The user's own settings for MPI are not among it.
+_TIE = re.compile(
+    r"PMI_|PMIX_(?!MCA_)|OMPI_(?!MCA_|ALLOW_)|OMPI_MCA_(ess|orte_|pmix$)|MPI_LOCAL|MV2_COMM_WORLD_"
+    r"|PALS_|ALPS_APP_|I_MPI_MPIRUN|SLURM_(STEP|PTY_|PROCID|LOCALID|TASK_PID)"
+)
 
 
 def limit_threads() -> None:
@@ -33,6 +47,29 @@ def limit_threads() -> None:
     if not any(name in os.environ for name in THREAD_VARIABLES[:-1]):
         os.environ.update(dict.fromkeys(THREAD_VARIABLES[:-1], "1"))
     os.environ.setdefault("NUMBA_NUM_THREADS", "1")
+
+
+def plain_environment() -> dict[str, str]:
+    """For a child, which must not take itself for a rank of this process's launcher."""
+    return {name: value for name, value in os.environ.items() if not _TIE.match(name)}
+
+
+def _typed_into_a_step() -> bool:
+    """Whether the task that srun started is a prompt, as in `srun -n 4 --pty bash`."""
+    if "SLURM_PTY_PORT" not in os.environ or any(name in os.environ for name in _MPIRUN_VARIABLES):
+        return False
+    try:
+        task = Path(f"/proc/{os.environ.get('SLURM_TASK_PID', 'unknown')}/cmdline").read_bytes()
+    except OSError:  # as in a container; only the prompt's task has the terminal
+        return os.isatty(0) and os.environ.get("SLURM_PROCID") == "0"
+    return all(word.startswith(b"-") for word in task.split(b"\0")[1:-1])
+
+
+def forget_prompts_step() -> None:
+    """A command typed at a prompt inside a job step inherits the step's variables, but is alone."""
+    if _typed_into_a_step():
+        for name in list(filter(_TIE.match, os.environ)):
+            del os.environ[name]
 
 
 def _first_set(names: tuple[str, ...], default: int) -> tuple[str, int]:
@@ -65,6 +102,7 @@ def load_mpi() -> tuple[Any, str]:
 
 def world() -> Any:
     """The world communicator, or None for a plain process, which is spared MPI's start-up."""
+    forget_prompts_step()
     variable, launched = _first_set(_SIZE_VARIABLES, 1)
     under_launcher = any(name in os.environ for name in _RANK_VARIABLES)
     if launched == 1 and not under_launcher and "mpi4py.MPI" not in sys.modules:
@@ -86,10 +124,30 @@ def world() -> Any:
 
 def mpi_launcher() -> list[str] | None:
     """The words that start ranks here: PHME_LAUNCHER, this Python's own mpirun, or the PATH's."""
-    if chosen := os.environ.get("PHME_LAUNCHER"):
-        return shlex.split(chosen)
+    if words := shlex.split(os.environ.get("PHME_LAUNCHER", "")):
+        return [_unwrapped(words[0]), *words[1:]]
     found = shutil.which("mpirun", path=os.path.dirname(sys.executable)) or shutil.which("mpirun")
-    return [found] if found else None
+    return [_unwrapped(found)] if found else None
+
+
+def _unwrapped(launcher: str) -> str:
+    """Intel MPI's mpirun is a script around mpiexec.hydra, and dies of a signal meant for that."""
+    path = Path(shutil.which(launcher) or launcher).resolve()
+    hydra = path.with_name("mpiexec.hydra")
+    if path.name == "mpirun" and hydra.exists():
+        with open(path, "rb") as file:
+            if file.read(2) == b"#!":
+                return str(hydra)
+    return launcher
+
+
+def launcher_remark() -> str | None:
+    if os.environ.get("I_MPI_MPIRUN"):
+        return (
+            "Intel MPI's mpirun does not pass signals on; to be able to stop a run with SIGUSR1, "
+            "start it with mpiexec.hydra"
+        )
+    return None
 
 
 def phme_command(ranks: int) -> list[str]:

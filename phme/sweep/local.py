@@ -1,6 +1,5 @@
 """Run a sweep's members on this machine."""
 
-import os
 import signal
 import subprocess
 import tempfile
@@ -8,7 +7,7 @@ import time
 from typing import IO
 
 from phme.control.signals import Signals
-from phme.parallel.launch import phme_command
+from phme.parallel.launch import phme_command, plain_environment
 from phme.storage.manifest import Manifest, Member
 
 
@@ -31,7 +30,7 @@ def run_members(manifest: Manifest, members: list[Member], ranks: int, jobs: int
                     stdin=subprocess.DEVNULL,
                     stdout=output,
                     stderr=output,
-                    env=dict(os.environ),
+                    env=plain_environment(),
                     start_new_session=True,  # Ctrl-C would make mpirun kill the ranks
                 )
                 running.append((member, process, output))
@@ -56,6 +55,6 @@ def _report(manifest: Manifest, member: Member, output: IO[bytes]) -> None:
     with output:
         output.seek(0)
         said = output.read().decode(errors="replace")
-    print(f"{manifest.state_of(member):9}{member.label()}", flush=True)
+    print(f"{manifest.state_of(member):8} {member.label()}", flush=True)
     for line in said.splitlines():
         print(f"    {line}", flush=True)
