@@ -13,7 +13,7 @@ from phme.case.problem import Problem
 from phme.case.schema import Case
 from phme.errors import InputError
 from phme.storage.folder import RunFolder
-from phme.storage.slabs import open_for_reading
+from phme.storage.reading import open_for_reading
 from phme.storage.snapshot import QUANTITIES, SWITCH_COLUMNS, read_datasets
 
 # What a snapshot stores, and then what is derived from that.

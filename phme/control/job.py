@@ -18,6 +18,7 @@ from phme.parallel.partition import check_rank_count
 from phme.parallel.team import Team
 from phme.simulation import Simulation
 from phme.storage.folder import RunFolder
+from phme.storage.sharing import shared_folder
 from phme.storage.slabs import writer_name
 
 
@@ -47,23 +48,26 @@ def run_job(
     memory, folder = startup.job_memory(team), RunFolder(out)
     case, survey = team.on_root(lambda: examine(overridden(open_case(source), overrides), memory))
     check_rank_count(case.domain.cells, team.size)
-    writer_name()
+    team.together(writer_name)
     try:
         team.on_root(lambda: startup.claim_folder(folder, options))
-        start = startup.find_start(team, case, survey, folder, options, log)
+        with shared_folder(team, folder.path) as writer:
+            start = startup.find_start(team, case, survey, folder, options, log)
         problem = Problem(case)
         if summary := _already_finished(team, problem, start, folder, log):
             return Outcome(summary, 0)
         team.on_root(lambda: startup.prepare_folder(folder, case, start, options))
         log.open(folder.log)
-        startup.announce(team, problem, start, folder, log)
+        startup.announce(team, problem, start, folder, writer, log)
         domain = startup.build_domain(team, problem, start, log)
         recorder = Recorder(domain, start.ledger, folder, log)
         clock = WallClock(case.checkpoint.every, options.max_walltime, started)
         simulation = Simulation(
             domain, start.ledger, recorder, log, clock, signals, options.max_steps
         )
-        return Outcome(simulation.run(), simulation.stopped_by)
+        summary = simulation.run()
+        team.on_root(folder.tidy)
+        return Outcome(summary, simulation.stopped_by)
     except BadValueError as error:  # a boundary's formula, between the times that were checked
         raise PhmeError(f"{'.'.join(map(str, error.key))}: {error}") from None
     except PhmeError as error:
@@ -72,7 +76,7 @@ def run_job(
     finally:
         log.end_progress()
         log.close()
-        folder.unlock()
+        folder.lock.release()
 
 
 def _already_finished(

@@ -1,4 +1,4 @@
-"""What a run says: to run.log and to the user, from rank 0 alone."""
+"""What a run says: to run.log and to the user, from rank 0."""
 
 import contextlib
 import sys
@@ -29,9 +29,11 @@ class Log:
 
     def open(self, path: Path) -> None:
         if self._speaking:
-            with contextlib.suppress(OSError):
+            try:
                 self._file = open(path, "a", encoding="utf-8", errors="replace", buffering=1)  # noqa: SIM115
                 self._file.writelines(self._backlog)
+            except OSError as error:
+                self.warn(f"cannot write {path}: {error.strerror}")
 
     def close(self) -> None:
         if self._file is not None:
@@ -54,6 +56,12 @@ class Log:
         self.note(text)
         if not self._quiet:
             self._print(text, sys.stdout)
+
+    def show(self, text: str) -> None:
+        """From any rank, and for the user alone."""
+        if not self._quiet:
+            with contextlib.suppress(OSError, UnicodeError):
+                print(text, flush=True)
 
     def warn(self, text: str) -> None:
         self.warnings.append(text)

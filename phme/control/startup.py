@@ -15,18 +15,17 @@ from phme.case.schema import Case
 from phme.case.survey import Survey
 from phme.control import restart
 from phme.control.domain import Domain
+from phme.control.kernels import processors, shared_code
 from phme.control.ledger import Ledger
 from phme.control.log import Log
 from phme.control.restart import Saved
 from phme.errors import InputError
-from phme.jit.binding import KernelSpec
-from phme.jit.cache import cache_key, object_code
-from phme.jit.target import LANES, processor
-from phme.parallel.launch import THREAD_VARIABLES, load_mpi
+from phme.jit.target import LANES
+from phme.parallel.launch import THREAD_VARIABLES, launcher_remark, load_mpi
 from phme.parallel.team import Team
 from phme.solvers.factory import make_solver
 from phme.storage.folder import RunFolder
-from phme.storage.slabs import writer_name
+from phme.storage.reading import is_there
 
 
 @dataclass(frozen=True)
@@ -57,14 +56,14 @@ def claim_folder(folder: RunFolder, options: Options) -> None:
     folder.refuse_foreign_files()
     source = options.restart_from
     if source is not None and not (options.resume and folder.was_checkpointed):
-        if not source.exists():
+        if not is_there(source):
             raise InputError(f"--restart-from: there is no checkpoint {source}")
         if source.resolve().is_relative_to(folder.path.resolve()):
             raise InputError(
                 "--restart-from needs a new folder; give one with --out, or use --resume"
             )
-    if folder.path.exists():
-        folder.lock()
+    if is_there(folder.path):
+        folder.lock.take()
         _refuse_used(folder, options)
 
 
@@ -118,8 +117,8 @@ def _restarted(team: Team, case: Case, survey: Survey, source: Path, log: Log) -
 
 def prepare_folder(folder: RunFolder, case: Case, start: Start, options: Options) -> None:
     """On rank 0: the first change to the disk."""
-    if not folder.is_mine:
-        folder.lock()
+    if not folder.lock.is_mine:
+        folder.lock.take()
         _refuse_used(folder, replace(options, resume=False))
     if start.resumed:
         folder.roll_back(start.ledger.step, start.ledger.snapshots)
@@ -129,16 +128,7 @@ def prepare_folder(folder: RunFolder, case: Case, start: Start, options: Options
 
 
 def build_domain(team: Team, problem: Problem, start: Start, log: Log) -> Domain:
-    def compiled(spec: KernelSpec) -> bytes:
-        """One rank reads or compiles for all that have its kind of processor."""
-        keys = team.collect(cache_key(spec))
-        codes = {
-            key: team.on_root(lambda: object_code(spec, log.say), root=keys.index(key))
-            for key in dict.fromkeys(keys)
-        }
-        return codes[keys[team.rank]]
-
-    solver = make_solver(problem, start.survey, compiled)
+    solver = make_solver(problem, start.survey, lambda spec: shared_code(team, spec, log))
     domain = Domain(team, solver)
     if (saved := start.saved) is None:
         solver.initialise()
@@ -152,7 +142,9 @@ def build_domain(team: Team, problem: Problem, start: Start, log: Log) -> Domain
     return domain
 
 
-def announce(team: Team, problem: Problem, start: Start, folder: RunFolder, log: Log) -> None:
+def announce(
+    team: Team, problem: Problem, start: Start, folder: RunFolder, writer: str, log: Log
+) -> None:
     method, survey = problem.case.method, start.survey
     size = {"dvm": f" with {survey.velocities} velocities", "euler": ""}
     ranks = f"{team.size} ranks" if team.size > 1 else "one process, without MPI"
@@ -164,11 +156,14 @@ def announce(team: Team, problem: Problem, start: Start, folder: RunFolder, log:
     threads = ", ".join(
         f"{name}={os.environ[name]}" for name in THREAD_VARIABLES if name in os.environ
     )
-    log.note(
-        f"processor {processor()[0]}, vector width {LANES}; threads: {threads or 'not limited'}"
-    )
+    kinds = " and ".join(processors(team))
+    log.note(f"processor {kinds}, vector width {LANES}; threads: {threads or 'not limited'}")
     if team.size > 1:
-        log.note(f"{load_mpi()[1]}; HDF5 writer {writer_name()}")
+        log.note(f"{load_mpi()[1]}; HDF5 writer {writer}")
+        if writer == "serial" and not os.environ.get("PHME_WRITER"):
+            log.say(f"the file system of {folder.path} gives no locks, so rank 0 writes for all")
+    if remark := launcher_remark():
+        log.say(remark)
     if start.saved is not None:
         verb, ledger = "resuming" if start.resumed else "restarting", start.ledger
         log.say(f"{verb} from {start.saved.path} at t = {ledger.case_time:g}, step {ledger.step}")

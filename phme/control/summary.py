@@ -7,6 +7,7 @@ import numpy as np
 
 from phme import __version__
 from phme.control.domain import Domain
+from phme.control.kernels import processors
 from phme.control.ledger import SOLVE_STAGES, Ledger
 from phme.control.log import format_duration
 from phme.control.results import engineering_results
@@ -37,6 +38,7 @@ def summarise(domain: Domain, ledger: Ledger, status: str) -> dict[str, Any]:
         "phme_version": __version__,
         "processor": processor()[0],
         "vector_width": LANES,
+        "processors": processors(domain.team),
     }
     if summary["bounded_cell_steps"]:
         counters, unit = ledger.counters, problem.units.of("time")

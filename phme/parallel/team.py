@@ -78,7 +78,7 @@ class Team:
         return [value] if self.comm is None else list(self.comm.allgather(value))
 
     def together(self, action: Callable[[], _Result]) -> _Result:
-        """Run on every rank. If it fails with a PhmeError on any, raise that error on all."""
+        """Run on every rank. The first rank's PhmeError is raised on all, so all act alike."""
         result: Any = None
         failure = None
         try:
@@ -87,7 +87,7 @@ class Team:
             failure = error
         for error_of_a_rank in self.collect(failure):
             if error_of_a_rank is not None:
-                raise failure or error_of_a_rank
+                raise error_of_a_rank
         return result
 
     def on_root(self, action: Callable[[], _Result], root: int = 0) -> _Result:

@@ -6,6 +6,7 @@ docs/output.md gives the format. The header has its own digest and holds the dat
 import contextlib
 import hashlib
 import json
+import socket
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -16,7 +17,8 @@ from phme.errors import InputError, PhmeError
 from phme.parallel.team import Team
 from phme.ragged import Ragged
 from phme.storage.checksum import combined, partial_checksum
-from phme.storage.slabs import Slab, open_for_reading, slab_starts, write_slabs
+from phme.storage.reading import UnreadError, open_for_reading
+from phme.storage.slabs import Slab, slab_starts, write_slabs
 from phme.storage.snapshot import SWITCH_COLUMNS
 
 FORMAT_VERSION = 1
@@ -25,7 +27,7 @@ _DIGEST_BYTES = 64
 
 
 class DamagedError(PhmeError):
-    """A checkpoint that is not whole."""
+    """A checkpoint whose bytes were read, and are wrong."""
 
 
 def write_checkpoint(
@@ -64,7 +66,12 @@ def _reading(path: Path) -> Iterator[Any]:
     try:
         with open_for_reading(path) as file:
             yield file
-    except (OSError, KeyError, ValueError, RuntimeError, TypeError) as error:
+    except UnreadError as error:
+        raise PhmeError(
+            f"cannot read checkpoint {path} on {socket.gethostname()}: {error.strerror}. It is "
+            "left as it is. Try again, or move it away to go on from the one before"
+        ) from None
+    except (OSError, KeyError, ValueError, RuntimeError, TypeError, OverflowError) as error:
         raise DamagedError(f"checkpoint {path} is damaged: {error}") from None
 
 

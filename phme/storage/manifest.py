@@ -5,8 +5,9 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from phme.errors import InputError
+from phme.errors import InputError, PhmeError
 from phme.storage.folder import RunFolder
+from phme.storage.reading import is_there, text_of
 from phme.storage.slabs import write_text
 
 FORMAT_VERSION = 1
@@ -39,11 +40,11 @@ class Manifest:
     @classmethod
     def read(cls, path: Path) -> "Manifest":
         try:
-            content = json.loads((path / MANIFEST).read_text(encoding="utf-8"))
+            content = json.loads(text_of(path / MANIFEST) or "")
             if content["format_version"] > FORMAT_VERSION:
                 raise InputError(f"{path} comes from a newer phme")
             return cls(path, content["axes"], [Member(**member) for member in content["members"]])
-        except (OSError, ValueError, KeyError, TypeError):
+        except (ValueError, KeyError, TypeError):
             raise InputError(
                 f"{path} is not a sweep's folder: it has no readable {MANIFEST}"
             ) from None
@@ -63,13 +64,16 @@ class Manifest:
         return self.path / "runs" / member.name
 
     def state_of(self, member: Member) -> str:
-        """pending, running, stopped, finished, diverged, or failed (or killed)."""
+        """pending, running, stopped, finished, diverged, failed (or killed), or unreadable."""
         folder = RunFolder(self.folder_of(member))
-        if folder.in_use:
-            return "running"
-        summary = folder.read_summary()
-        if summary is None:
-            return "failed" if folder.path.exists() else "pending"
+        try:
+            if folder.lock.is_taken:
+                return "running"
+            summary = folder.read_summary()
+            if summary is None:
+                return "failed" if is_there(folder.path) else "pending"
+        except PhmeError:
+            return "unreadable"
         if summary["status"] == "finished" and not _reaches_end(summary, member.case["time"]):
             return "stopped"
         return str(summary["status"])
@@ -94,7 +98,7 @@ def _reaches_end(summary: dict[str, Any], time: dict[str, float]) -> bool:
 
 
 def is_sweep(path: Path) -> bool:
-    return (path / MANIFEST).is_file()
+    return is_there(path / MANIFEST)
 
 
 def results_of(summary: dict[str, Any]) -> dict[str, float]:

@@ -1,11 +1,14 @@
 """Write one HDF5 file from all ranks, each its own slab of every dataset.
 
 Rank 0 lays the file out, with contiguous datasets at fixed offsets. The ranks then fill it,
-through parallel HDF5 where h5py has it and through MPI-IO otherwise, so both give one layout.
-The file gets its name only once all have synced.
+through parallel HDF5 where h5py has it and through MPI-IO otherwise. Where the file system has no
+locks, rank 0 writes for all. The layout is the same, and the file gets its name only once synced.
 """
 
 import contextlib
+import errno
+import fcntl
+import functools
 import io
 import os
 import re
@@ -21,6 +24,9 @@ from phme.errors import InputError, PhmeError
 from phme.parallel.team import Team, pieces
 
 PARTIAL = ".partial"
+# 524 is the kernel's own ENOTSUPP, which some network file systems let through.
+NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.EINVAL, 524)
+_LONGEST_MPI_PATH = 200  # bytes
 
 
 @dataclass
@@ -65,13 +71,40 @@ class ShieldedFile(io.FileIO):
 
 
 def writer_name() -> str:
-    """'mpio' (parallel HDF5) or 'mpi-io'. PHME_WRITER chooses where both are there."""
-    available = ["mpio", "mpi-io"] if h5py.get_config().mpi else ["mpi-io"]
+    """'mpio' (parallel HDF5), 'mpi-io' or 'serial'. PHME_WRITER chooses."""
+    available = ["mpio", "mpi-io", "serial"] if h5py.get_config().mpi else ["mpi-io", "serial"]
     if (name := os.environ.get("PHME_WRITER") or available[0]) not in available:
         raise InputError(
             f"PHME_WRITER is '{name}', but this h5py allows only {' or '.join(available)}"
         )
     return name
+
+
+def writer_for(team: Team, partial: Path, path: Path) -> str:
+    """The writer that all ranks use for this file, which each must be able to open.
+
+    MPI-IO would hang if one could not, and on NFS it aborts where a lock fails.
+    """
+
+    def choose() -> str:
+        with writing(path), open(partial, "r+b") as file:
+            if os.environ.get("PHME_WRITER"):
+                return writer_name()
+            try:
+                fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB, 1, team.rank)
+            except OSError as error:
+                if error.errno in (*NO_LOCKS, errno.EAGAIN, errno.EACCES):
+                    return "serial"
+                raise
+            return writer_name()
+
+    choices = team.collect(team.together(choose))
+    return "serial" if "serial" in choices else choices[0]
+
+
+def partial_of(path: Path) -> Path:
+    """A name that no other job has, as Open MPI names a node-wide semaphore after it."""
+    return path.with_name(f"{path.name}.{os.urandom(4).hex()}{PARTIAL}")
 
 
 @contextlib.contextmanager
@@ -101,7 +134,7 @@ def write_slabs(
     axis: str | None = None,
 ) -> None:
     """`axis` names the dataset that is the dimension of all others, for xarray."""
-    partial = path.with_name(path.name + PARTIAL)
+    partial = team.on_root(lambda: partial_of(path))
     starts, totals = slab_starts(team, [len(slab.values) for slab in slabs.values()])
     arrays = [np.ascontiguousarray(slab.values) for slab in slabs.values()]
 
@@ -115,7 +148,9 @@ def write_slabs(
         ]
         if team.comm is None:
             guarded(_fill_alone, partial, arrays, places)()
-        elif writer_name() == "mpio":
+        elif (writer := writer_for(team, partial, path)) == "serial":
+            _fill_through_root(team, partial, path, arrays, places)
+        elif writer == "mpio":
             team.together(guarded(_reserve, partial, arrays, places))
             team.together(guarded(_fill_by_hdf5, team, partial, list(slabs), arrays, starts))
         else:
@@ -161,14 +196,40 @@ def _fill_alone(path: Path, arrays: list[np.ndarray], places: list[int]) -> None
             file.write(array.data)
 
 
+def _fill_through_root(
+    team: Team, partial: Path, path: Path, arrays: list[np.ndarray], places: list[int]
+) -> None:
+    """Without locks, two hosts that write to one page of a file can undo each other's bytes."""
+    layouts = team.collect((places, [array.nbytes for array in arrays]))
+    for rank, (their_places, sizes) in enumerate(layouts):
+        theirs = [np.empty(size, np.uint8) for size in sizes] if team.rank == 0 else arrays
+        for own, room in zip(arrays, theirs, strict=True):
+            team.swap(
+                {0: own.view(np.uint8)} if team.rank == rank else {},
+                {rank: room} if team.rank == 0 else {},
+            )
+        team.on_root(functools.partial(writing(path)(_fill_alone), partial, theirs, their_places))
+
+
+@contextlib.contextmanager
+def _name_for_mpi(path: Path) -> Iterator[str]:
+    """Go by way of the folder where MPI-IO would trip over the path.
+
+    ROMIO takes what stands before a colon for a file system's name, and Open MPI 4.1 copies the
+    path into 256 bytes.
+    """
+    if ":" in str(path) or len(os.fsencode(path)) > _LONGEST_MPI_PATH:
+        with contextlib.chdir(path.parent):
+            yield path.name
+    else:
+        yield str(path)
+
+
 def _fill_by_mpi_io(team: Team, path: Path, arrays: list[np.ndarray], places: list[int]) -> None:
     """The writes are independent, so that a rank whose write fails still joins the sync."""
     mpi, status = team.mpi, team.mpi.Status()
-    # By way of the folder, since MPI-IO takes what stands before a colon for a file system's name.
-    with contextlib.chdir(path.parent) if ":" in str(path) else contextlib.nullcontext():
-        file = mpi.File.Open(
-            team.comm, path.name if ":" in str(path) else str(path), mpi.MODE_WRONLY
-        )
+    with _name_for_mpi(path) as name:
+        file = mpi.File.Open(team.comm, name, mpi.MODE_WRONLY)
     try:
         for array, place in zip(arrays, places, strict=True):
             for piece in pieces(array):
@@ -195,7 +256,9 @@ def _fill_by_hdf5(
     team: Team, path: Path, names: list[str], arrays: list[np.ndarray], starts: list[int]
 ) -> None:
     """Independent writes again: a collective one hangs when a rank has nothing to write."""
-    with h5py.File(path, "r+", driver="mpio", comm=team.comm) as file:
+    with _name_for_mpi(path) as name:
+        file = h5py.File(name, "r+", driver="mpio", comm=team.comm)
+    with file:
         datasets = [file[name] for name in names]
         try:
             for dataset, array, start in zip(datasets, arrays, starts, strict=True):
@@ -228,8 +291,3 @@ def write_text(path: Path, text: str) -> None:
     with writing(path):
         partial.write_text(text, encoding="utf-8")
         publish(partial, path)
-
-
-def open_for_reading(path: Path) -> h5py.File:
-    """Without a lock, so that a reader never disturbs a run."""
-    return h5py.File(path, "r", locking=False)

@@ -9,7 +9,8 @@ from phme import __version__
 from phme.case.gases import Units
 from phme.errors import InputError
 from phme.parallel.team import Team
-from phme.storage.slabs import Slab, open_for_reading, write_slabs
+from phme.storage.reading import open_for_reading
+from phme.storage.slabs import Slab, write_slabs
 
 FORMAT_VERSION = 1
 
