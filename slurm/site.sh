@@ -18,3 +18,4 @@ python=${PHME_PYTHON:-$default_python}
 launcher=${PHME_LAUNCHER:-}
 
 most_requeues=100   # a job that still has not finished then stops for good
+retry_pauses="2 10 30"   # seconds between tries, when squeue or scontrol fails

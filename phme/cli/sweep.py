@@ -4,6 +4,7 @@ import argparse
 import math
 import os
 import shlex
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -119,7 +120,10 @@ def _plan(args: argparse.Namespace, on_cluster: bool) -> "Manifest":
 def _hand_to_slurm(manifest: "Manifest", todo: "list[Member]", args: argparse.Namespace) -> int:
     from phme.sweep import slurm
 
-    queued = slurm.queued_tasks(manifest)
+    try:
+        queued = slurm.queued_tasks(manifest, surely_ask=args.submit)
+    except PhmeError as error:
+        raise PhmeError(f"{error}. Nothing was submitted; try again once it answers") from None
     todo = [member for member in todo if member.number not in queued]
     if not todo:
         print(f"nothing to submit: every member of {manifest.path} is finished, running or queued")
@@ -138,13 +142,17 @@ def _hand_to_slurm(manifest: "Manifest", todo: "list[Member]", args: argparse.Na
 def _show_states(manifest: "Manifest") -> int:
     from phme.sweep.slurm import queued_tasks
 
-    queued = queued_tasks(manifest)
+    try:
+        queued = queued_tasks(manifest)
+    except PhmeError as error:
+        print(f"phme: warning: {error}; an unfinished member may be", file=sys.stderr)
+        queued = set()
     for member in manifest.members:
         state = manifest.state_of(member)
         state = (
             "queued" if member.number in queued and state not in ("running", "finished") else state
         )
-        print(f"{state:9}{member.label():30}  {manifest.folder_of(member)}")
+        print(f"{state:8} {member.label():30}  {manifest.folder_of(member)}")
     return 0
 
 

@@ -3,7 +3,6 @@
 Of all that the user typed, only checked values and one quoted path enter the scripts.
 """
 
-import os
 import re
 import shlex
 import shutil
@@ -12,11 +11,15 @@ import sys
 from pathlib import Path
 
 from phme.errors import InputError, PhmeError
+from phme.parallel.launch import plain_environment
 from phme.shipped import slurm_templates
 from phme.storage.manifest import Manifest, Member
+from phme.storage.reading import is_there, text_of
 from phme.storage.slabs import write_text, writing
 
 SCRIPT = "sweep.sbatch"
+_JOBS = "jobs.txt"
+_SQUEUE_SECONDS = 120
 
 
 def check_request(out: Path, site: Path | None, submit: bool) -> None:
@@ -68,9 +71,9 @@ def write_scripts(
 
 def _write_site(target: Path, site: Path | None) -> None:
     """The given settings, else those there already, else slurm/site.sh, else the template."""
-    if site is None and target.exists():
+    if site is None and is_there(target):
         return
-    if site is None and Path("slurm/site.sh").is_file():
+    if site is None and is_there(Path("slurm/site.sh")):
         site = Path("slurm/site.sh")
     if site is not None:
         write_text(target, site.read_text(encoding="utf-8", errors="replace"))
@@ -79,35 +82,60 @@ def _write_site(target: Path, site: Path | None) -> None:
         write_text(target, _replace_line(template, "default_python=", shlex.quote(sys.executable)))
 
 
-def queued_tasks(manifest: Manifest) -> set[int]:
-    """The array tasks of earlier submissions that are still waiting or running."""
-    record = manifest.path / "jobs.txt"
-    if not record.exists() or shutil.which("squeue") is None:
+def queued_tasks(manifest: Manifest, surely_ask: bool = False) -> set[int]:
+    """The sweep's array tasks that are waiting or running. Raises if SLURM does not answer.
+
+    A job is known by its recorded id or, if submitted by hand, by its folder.
+    """
+    record = text_of(manifest.path / _JOBS)
+    if record is None and not surely_ask:
         return set()
-    jobs = set(record.read_text().split())
-    listing = subprocess.run(
-        ["squeue", "--me", "-h", "-r", "-o", "%F %K"], capture_output=True, text=True, check=False
-    )
-    pairs = (line.split() for line in listing.stdout.splitlines())
+    jobs, folder = (record or "").split(), str(manifest.path.resolve())
+    rows = (line.split(" ", 2) for line in _ask_squeue("%F %K %Z").splitlines())
     return {
-        int(pair[1]) for pair in pairs if len(pair) == 2 and pair[0] in jobs and pair[1].isdecimal()
+        int(row[1])
+        for row in rows
+        if len(row) > 1 and row[1].isdecimal() and (row[0] in jobs or row[2:] == [folder])
     }
+
+
+def _ask_squeue(columns: str) -> str:
+    # SQUEUE_PARTITION and its like would hide jobs, and so would a hidden partition.
+    unfiltered = {k: v for k, v in plain_environment().items() if not k.startswith("SQUEUE_")}
+    try:
+        done = subprocess.run(
+            ["squeue", "--me", "--all", "-h", "-r", "-o", columns],
+            capture_output=True,
+            text=True,
+            env=unfiltered,
+            timeout=_SQUEUE_SECONDS,
+            check=False,
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        cause = str(error)
+    else:
+        if done.returncode == 0:
+            return done.stdout
+        cause = " ".join(done.stderr.split()) or f"exit code {done.returncode}"
+    raise PhmeError(f"cannot tell which members are queued, as squeue failed ({cause})")
 
 
 def submit(manifest: Manifest) -> str:
     """Returns the job's id."""
+    with writing(manifest.path):  # an sbatch that timed out may have submitted the job all the same
+        (manifest.path / _JOBS).touch()
     command = ["bash", "submit", "--parsable", SCRIPT]
     done = subprocess.run(
         command,
         cwd=manifest.path,
         capture_output=True,
         text=True,
-        env=dict(os.environ),
+        env=plain_environment(),
         check=False,
     )
     found = re.search(r"(\d+)(;\S+)?\s*$", done.stdout)
     if done.returncode or found is None:
         raise PhmeError(f"sbatch failed: {done.stderr.strip() or done.stdout.strip()}")
-    with writing(manifest.path), open(manifest.path / "jobs.txt", "a") as record:
+    with writing(manifest.path), open(manifest.path / _JOBS, "a") as record:
         print(found[1], file=record)
     return found[1]
