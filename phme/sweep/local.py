@@ -15,6 +15,8 @@ def run_members(manifest: Manifest, members: list[Member], ranks: int, jobs: int
     """A failed member does not stop the rest. Returns False if a signal did."""
     waiting, command = members[::-1], phme_command(ranks)
     running: list[tuple[Member, subprocess.Popen[bytes], IO[bytes]]] = []
+    # Inside a job, mpirun starts a step, which would otherwise wait for this process's to end.
+    environment = {"SLURM_OVERLAP": "1"} | plain_environment()
     output: IO[bytes]
     with Signals().installed() as signals:
         while running or (waiting and not signals.received):
@@ -30,7 +32,7 @@ def run_members(manifest: Manifest, members: list[Member], ranks: int, jobs: int
                     stdin=subprocess.DEVNULL,
                     stdout=output,
                     stderr=output,
-                    env=plain_environment(),
+                    env=environment,
                     start_new_session=True,  # Ctrl-C would make mpirun kill the ranks
                 )
                 running.append((member, process, output))

@@ -46,7 +46,8 @@ def test_commands_typed_at_the_prompt_of_a_step():
     typed = [
         shlex.join(command(*tube("alone"))),
         shlex.join(command(*SWEEP, "--slurm")),
-        shlex.join(["srun", "--overlap", "-n", "2", "--mpi=pmi2", *command(*tube("by_srun"))]),
+        "export SLURM_OVERLAP=1",
+        shlex.join(["srun", "-n", "2", "--mpi=pmi2", *command(*tube("by_srun"))]),
         shlex.join(command(*tube("by_mpirun"), ranks=2)),
     ]
     ours, theirs = os.openpty()
@@ -54,11 +55,13 @@ def test_commands_typed_at_the_prompt_of_a_step():
     Path("typed").write_text(" &&\n".join(typed))
     os.write(ours, b"source typed > said 2>&1; exit\n")
     done = subprocess.run(srun, stdin=theirs, stdout=theirs, stderr=theirs, timeout=120)
-    os.close(ours), os.close(theirs)
+    os.close(ours)
+    os.close(theirs)
     assert done.returncode == 0, Path("said").read_text()
     assert [summary(out)["ranks"] for out in ("alone", "by_srun", "by_mpirun")] == [1, 2, 2]
 
 
-def test_a_sweep_as_the_one_task_of_a_step():
-    finish(launch(["srun", "-n", "1", "--mpi=pmi2", *command(*SWEEP)]))
-    assert summary("s/runs/0000_kn=0.05")["status"] == "finished"
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_a_sweep_as_the_one_task_of_a_step(ranks):
+    finish(launch(["srun", "-n", "1", "--mpi=pmi2", *command(*SWEEP, "--ranks", ranks)]))
+    assert summary("s/runs/0000_kn=0.05")["ranks"] == ranks
