@@ -1,5 +1,5 @@
 import os
-from concurrent.futures import ThreadPoolExecutor
+import re
 
 import pytest
 from hypothesis import settings
@@ -7,14 +7,22 @@ from hypothesis import settings
 from phme.parallel.launch import limit_threads
 
 limit_threads()
-os.environ.setdefault("UCX_TLS", "self,sm")
-for permission in (
-    "OMPI_ALLOW_RUN_AS_ROOT",
-    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM",
-    "OMPI_MCA_rmaps_base_oversubscribe",
-):
-    os.environ.setdefault(permission, "1")
-os.environ.setdefault("PRTE_MCA_rmaps_default_mapping_policy", ":oversubscribe")
+for name, value in {
+    "UCX_TLS": "self,sm",
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+    # There are more ranks than cores, so a waiting rank must give way, and none may be pinned.
+    "MPIR_CVAR_ENABLE_HEAVY_YIELD": "1",
+    "MPIR_CVAR_POLLS_BEFORE_YIELD": "50",
+    "OMPI_MCA_mpi_yield_when_idle": "1",
+    "OMPI_MCA_hwloc_base_binding_policy": "none",
+    "PRTE_MCA_hwloc_default_binding_policy": "none",
+}.items():
+    os.environ.setdefault(name, value)
+# Otherwise each of the hundreds of processes that the tests start would compile phme's sources.
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -23,39 +31,25 @@ pytest.register_assert_rewrite("helpers")
 # These run under mpirun, which parallel/test_ranks.py starts.
 collect_ignore = [] if "PHME_TEST_RANKS" in os.environ else ["parallel/on_ranks"]
 
-_WHOLE_SUITE = 200
-_SOLVERS = [
-    *(
-        (name, method)
-        for name in ("couette", "heat_transfer", "shock_tube")
-        for method in ("hybrid", "hme", "dvm")
-    ),
-    ("shock_tube", "euler"),
-]
+_WHOLE_TIER = 300  # with fewer tests than this, each compiles what it needs
+_MOST_WORKERS = 6
 
 
-@pytest.fixture(scope="session", autouse=True)
-def _warm_cache(request, tmp_path_factory):
-    """Compile the solvers side by side, not one after the other as the tests come to them."""
-    from helpers import CASES, cli
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers(config):
+    """A test on SLURM or a large one needs the machine to itself."""
+    alone = re.search(r"(?<!not )\b(slurm|large)", config.option.markexpr)
+    return 0 if alone else min(os.cpu_count() or 1, _MOST_WORKERS)
 
-    def compile_for(solver):
-        out = tmp_path_factory.mktemp("warm")
-        cli(
-            CASES[solver[0]],
-            "--set",
-            f"method={solver[1]}",
-            "--max-steps",
-            1,
-            "--out",
-            out,
-            expect=75,
-        )
 
-    if len(request.session.items) > _WHOLE_SUITE:
-        tmp_path_factory.getbasetemp()
-        with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
-            list(pool.map(compile_for, _SOLVERS))
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_finish(session):
+    """No test starts until all workers have collected, so the first compiles for all."""
+    from kernels import compile_side_by_side
+
+    is_first = getattr(session.config, "workerinput", {}).get("workerid", "gw0") == "gw0"
+    if is_first and len(session.items) > _WHOLE_TIER and not session.config.option.collectonly:
+        compile_side_by_side(any(item.get_closest_marker("long") for item in session.items))
 
 
 @pytest.fixture(autouse=True)

@@ -1,5 +1,7 @@
 """What the tests share: running phme as a user does, and reading what it wrote."""
 
+import contextlib
+import io
 import json
 import os
 import signal
@@ -7,21 +9,35 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from unittest import mock
 
 import h5py
 import numpy as np
+import pytest
 
 import phme
+from phme.cli.main import main
 from phme.parallel.launch import mpi_launcher
 from phme.shipped import example_cases
 
 TESTS = Path(__file__).parent
 ROOT = TESTS.parent
 CASES = example_cases()
-TIMEOUT = 120
+TIMEOUT = 600  # only a hang may reach it, even on a slow machine that is compiling
 
 # A tube that switches orders, rebalances and writes three snapshots, within a second.
 SMALL = {"domain.cells": 101, "method.order": 12, "output.times": [0.1]}
+
+
+def long_but(cases, *quick):
+    """A test's parameters, all marked long except these."""
+    assert all(case in cases for case in quick)
+    return [
+        case
+        if case in quick
+        else pytest.param(*(case if isinstance(case, tuple) else [case]), marks=pytest.mark.long)
+        for case in cases
+    ]
 
 
 def settings(overrides):
@@ -93,6 +109,31 @@ def cli(*words, ranks=1, fault=None, expect=0, env=None, timeout=TIMEOUT, **opti
     )
     assert fault is not None or "Traceback" not in err, err
     return out + err
+
+
+def cli_here(*words, expect=0):
+    """As `cli`, without the second that a process takes to start.
+
+    Not for a test of signals, the environment, imports or ranks.
+    """
+    said, numbers = io.TextIOWrapper(io.BytesIO(), "utf-8"), signal.valid_signals()
+    handlers = {number: signal.getsignal(number) for number in numbers}
+    try:
+        with (
+            mock.patch.object(sys, "argv", ["phme", *map(str, words)]),
+            contextlib.redirect_stdout(said),
+            contextlib.redirect_stderr(said),
+        ):
+            code = main()
+    finally:
+        for number, handler in handlers.items():
+            if signal.getsignal(number) != handler:
+                signal.signal(number, handler)
+    said.seek(0)
+    text = said.read()
+    assert expect is None or code == expect, f"exit {code}\n{text}"
+    assert "Traceback" not in text, text
+    return text
 
 
 def tube(out, overrides=None):

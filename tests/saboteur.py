@@ -100,6 +100,12 @@ def slow_steps(seconds="0.02"):
     before(Simulation, "_batch", lambda _: time.sleep(float(seconds)))
 
 
+def never_finish():
+    """However late a test's kill comes, the small tube is still running."""
+    slow_steps("0.01")
+    at_step(57, lambda _: time.sleep(3600))
+
+
 def _on_write(stage, nth, action):
     """Act on the nth checkpoint, before the given stage of its write."""
     count = [0]

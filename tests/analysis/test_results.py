@@ -10,7 +10,7 @@ import h5py
 import numpy as np
 import pytest
 import xarray as xr
-from helpers import SMALL, cli, solve
+from helpers import SMALL, cli_here, long_but, solve
 from PIL import Image
 
 import phme
@@ -45,18 +45,20 @@ def test_cell_averages_of_one_function_agree_on_different_grids(cells):
 
 def test_the_tolerance_sets_the_exit_code(unbroken):
     solve("shock_tube", "finer", SMALL | {"domain.cells": 250})
-    error = json.loads(cli("compare", unbroken, "finer", "--json", "--time", 0.1))["u"]["l1"]
+    error = json.loads(cli_here("compare", unbroken, "finer", "--json", "--time", 0.1))["u"]["l1"]
     assert 1e-3 < error < 0.2
     arguments = "compare", unbroken, "finer", "--time", 0.1, "--fields", "u", "--tolerance"
-    cli(*arguments, 1.1 * error)
-    assert "exceeds" in cli(*arguments, 0.9 * error, expect=1)
-    assert "nearby are 0, 0.1, 0.3" in cli("compare", unbroken, "finer", "--time", 0.2, expect=2)
+    cli_here(*arguments, 1.1 * error)
+    assert "exceeds" in cli_here(*arguments, 0.9 * error, expect=1)
+    assert "nearby are 0, 0.1, 0.3" in cli_here(
+        "compare", unbroken, "finer", "--time", 0.2, expect=2
+    )
 
 
 def test_exports_hold_the_whole_run(unbroken):
     data = phme.load(unbroken)
     for name in ("run.csv", "run.nc", "run.xdmf"):
-        cli("export", unbroken, name)
+        cli_here("export", unbroken, name)
     with open("run.csv") as file:
         assert [
             float(row["theta"]) for row in csv.DictReader(file)
@@ -69,11 +71,11 @@ def test_exports_hold_the_whole_run(unbroken):
     heavy, name = grids[2].find("Attribute[@Name='rho']/DataItem").text.split(":")
     with h5py.File(heavy) as file:
         assert np.array_equal(file[name], data.rho[2])
-    assert "already exists" in cli("export", unbroken, "run.csv", expect=2)
-    assert ".csv, .nc or .xdmf" in cli("export", unbroken, "run.xls", expect=2)
+    assert "already exists" in cli_here("export", unbroken, "run.csv", expect=2)
+    assert ".csv, .nc or .xdmf" in cli_here("export", unbroken, "run.xls", expect=2)
 
 
-@pytest.mark.parametrize("method", ["hybrid", "dvm"])
+@pytest.mark.parametrize("method", long_but(["hybrid", "dvm"], "hybrid"))
 def test_the_distribution_of_a_collisionless_tube_is_two_half_maxwellians(method):
     result = solve(
         "shock_tube",
@@ -110,7 +112,7 @@ def test_a_figure_shows_the_runs_data_and_its_rank_boundaries(unbroken):
 )
 def test_every_kind_of_plot(options, unbroken):
     target = "figure.gif" if "--animate" in options else "figure.png"
-    cli("plot", unbroken, *options, "-o", target)
+    cli_here("plot", unbroken, *options, "-o", target)
     with Image.open(target) as image:
         assert np.asarray(image.convert("L")).std() > 10
         assert getattr(image, "n_frames", 1) == (3 if "--animate" in options else 1)

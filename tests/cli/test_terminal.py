@@ -20,7 +20,7 @@ parallel = pytest.mark.parallel
 @pytest.mark.skipif(
     sys.platform != "linux", reason="looks at the launcher's terminal through /proc"
 )
-@pytest.mark.parametrize("ranks", [1, pytest.param(2, marks=parallel)])
+@pytest.mark.parametrize("ranks", [1, pytest.param(2, marks=[parallel, pytest.mark.long])])
 def test_a_terminal_gets_a_progress_bar(ranks):
     ours, theirs = pty.openpty()
     arguments = command(

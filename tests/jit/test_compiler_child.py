@@ -37,6 +37,7 @@ def test_an_edited_checkout_in_the_current_folder_is_not_compiled(clean, monkeyp
     assert compiled("cache", monkeypatch) == clean
 
 
+@pytest.mark.long
 def test_a_users_modules_and_numba_settings_do_not_break_the_compiler(clean, monkeypatch):
     Path("random.py").write_text("raise SystemExit('the wrong random')")
     monkeypatch.setenv("NUMBA_DEBUGINFO", "1")
@@ -51,6 +52,7 @@ def test_what_the_child_prints_is_not_taken_for_code(clean, monkeypatch):
     assert compiled("cache", monkeypatch) == clean
 
 
+@pytest.mark.long
 def test_a_source_that_changes_under_a_live_process_is_not_cached():
     source = copy_of_phme("live")
     script = f"""

@@ -23,6 +23,7 @@ from phme.solvers.store import TRANSFER_KERNEL
 parallel = pytest.mark.parallel
 
 
+@pytest.mark.long
 @parallel
 def test_jobs_share_a_cold_cache_and_each_compiles_once():
     env = {"PHME_CACHE_DIR": "cache"}
@@ -34,6 +35,7 @@ def test_jobs_share_a_cold_cache_and_each_compiles_once():
     assert len(os.listdir("cache")) == 2
 
 
+@pytest.mark.long
 def test_a_damaged_or_unwritable_cache_costs_only_a_compilation(monkeypatch):
     said = []
 
@@ -52,6 +54,7 @@ def test_a_damaged_or_unwritable_cache_costs_only_a_compilation(monkeypatch):
     assert "damaged" in said[1]
 
 
+@pytest.mark.long
 def test_a_read_only_install_with_an_edited_helper_or_another_processor_compiles_anew():
     shutil.copytree(ROOT / "phme", "copy/phme", ignore=shutil.ignore_patterns("__pycache__"))
     env = {
@@ -74,6 +77,7 @@ def test_a_read_only_install_with_an_edited_helper_or_another_processor_compiles
     assert tree("copy") == installed
 
 
+@pytest.mark.long
 def test_the_vector_width_does_not_change_the_result():
     for width in ("1", "8"):
         cli(

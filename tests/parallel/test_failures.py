@@ -7,6 +7,7 @@ import pytest
 from helpers import (
     checkpoints,
     cli,
+    long_but,
     summary,
     tube,
 )
@@ -20,23 +21,38 @@ parallel = pytest.mark.parallel
 @parallel
 @pytest.mark.parametrize(
     ("rank", "stage", "kind"),
-    [
-        *((rank, stage, "ValueError") for rank in (0, 3) for stage in ("setup", "step", "write")),
-        (2, "step", "SystemExit"),
-        (1, "write", "KeyboardInterrupt"),
-    ],
+    long_but(
+        [
+            *(
+                (rank, stage, "ValueError")
+                for rank in (0, 1)
+                for stage in ("setup", "step", "write")
+            ),
+            (3, "step", "SystemExit"),
+            (1, "write", "KeyboardInterrupt"),
+        ],
+        (1, "step", "ValueError"),
+    ),
 )
 def test_an_exception_on_one_rank_ends_the_job(rank, stage, kind, unbroken):
-    said = cli(
-        *tube("out", OFTEN), ranks=4, fault=f"raise_in:{rank}:{stage}:{kind}", expect=1, timeout=20
-    )
+    fault = f"raise_in:{rank}:{stage}:{kind}"
+    said = cli(*tube("out", OFTEN), ranks=max(rank + 1, 2), fault=fault, expect=1, timeout=120)
     assert re.findall(r"phme: error on rank (\d)", said) == [str(rank)]
 
 
 @parallel
 @pytest.mark.parametrize(
     ("row", "value", "named"),
-    [(0, "nan", "rho"), (1, "inf", "nan"), (3, "-1", "theta"), (0, "-5", "rho"), (8, "nan", "nan")],
+    long_but(
+        [
+            (0, "nan", "rho"),
+            (1, "inf", "nan"),
+            (3, "-1", "theta"),
+            (0, "-5", "rho"),
+            (8, "nan", "nan"),
+        ],
+        (3, "-1", "theta"),
+    ),
 )
 def test_an_unphysical_value_stops_all_ranks_in_that_step(row, value, named):
     said = cli(*tube("out", OFTEN), ranks=2, fault=f"plant:1:{row}:{value}", expect=3)

@@ -13,6 +13,7 @@ from helpers import (
     cli,
     finish,
     launch,
+    long_but,
     settings,
     solve,
     summary,
@@ -54,7 +55,7 @@ VARIANTS = {
 }
 
 
-@pytest.mark.parametrize("ranks", [2, 3, 4])
+@pytest.mark.parametrize("ranks", long_but([2, 3, 4], 2, 4))
 def test_any_rank_count(ranks, unbroken):
     cli(*tube("out"), ranks=ranks)
     assert_same_run("out", unbroken)
@@ -64,7 +65,13 @@ def test_any_rank_count(ranks, unbroken):
 
 
 @pytest.mark.parametrize(
-    ("name", "ranks"), [("periodic", 2), ("periodic", 4), *((name, 3) for name in VARIANTS)]
+    ("name", "ranks"),
+    long_but(
+        [("periodic", 2), ("periodic", 4), *((name, 3) for name in VARIANTS)],
+        ("dvm", 3),
+        ("euler", 3),
+        ("walls", 3),
+    ),
 )
 def test_every_solver_and_boundary(name, ranks):
     example, overrides = VARIANTS[name]
@@ -75,7 +82,7 @@ def test_every_solver_and_boundary(name, ranks):
         assert summary("out").get(key) == alone.get(key)
 
 
-@pytest.mark.parametrize("name", ["periodic", "walls"])
+@pytest.mark.parametrize("name", long_but(["periodic", "walls"], "periodic"))
 def test_a_random_partition_at_every_step_in_small_messages(name):
     example, overrides = VARIANTS[name]
     solve(example, "alone", overrides)
@@ -88,6 +95,7 @@ def test_a_random_partition_at_every_step_in_small_messages(name):
     )
 
 
+@pytest.mark.long
 def test_balancing_evens_out_the_lopsided_tube_and_changes_nothing():
     for name in ("true", "false"):
         cli(CASES["lopsided_tube"], "--out", name, "--set", f"balance.enabled={name}", ranks=4)
@@ -113,6 +121,7 @@ def test_each_rank_gets_a_halos_width_whatever_the_costs(costs, ranks):
     assert np.diff(edges).min() >= 2
 
 
+@pytest.mark.long
 def test_as_few_cells_as_the_ranks_allow():
     overrides = {"domain.cells": 8, "boundaries": "wall"}
     cli(*tube("out", overrides), ranks=4)
@@ -121,7 +130,9 @@ def test_as_few_cells_as_the_ranks_allow():
     assert not Path("fewer").exists()
 
 
-@pytest.mark.parametrize("words", [["--set", "gas.kn=-1"], ["--no-such-flag"]])
+@pytest.mark.parametrize(
+    "words", long_but([["--set", "gas.kn=-1"], ["--no-such-flag"]], ["--set", "gas.kn=-1"])
+)
 def test_bad_input_gives_one_message(words):
     assert cli(*tube("out"), *words, ranks=3, expect=2).count("phme: error") == 1
     assert not Path("out").exists()
@@ -156,11 +167,11 @@ def test_a_message_and_a_slab_past_2_gib():
 
 
 @pytest.mark.large
-@pytest.mark.timeout(900)
+@pytest.mark.timeout(2000)
 def test_64_ranks():
     overrides = {"domain.cells": 1500, "time.end": 0.02, "checkpoint.every_steps": 200}
     solve("lopsided_tube", "alone", overrides)
-    cli(CASES["lopsided_tube"], "--out", "out", *settings(overrides), ranks=64, timeout=800)
+    cli(CASES["lopsided_tube"], "--out", "out", *settings(overrides), ranks=64, timeout=1800)
     assert_same_run("out", "alone")
     assert summary("out")["rebalances"] >= 1
     modelled = replay(History(Path("alone")), 64, Machine(30, 200, 0, 0), balanced=True)

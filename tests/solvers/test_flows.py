@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from helpers import l1, last, solve
+from helpers import l1, last, long_but, solve
 from reproduction import flows, published
 
 FLOWS = published.PLATE_FLOWS | {"slow Couette": published.couette(1e-4)}
@@ -14,11 +14,14 @@ TOLERANCES = {"Heat transfer, BGK": 0.01, "Poiseuille, BGK": 0.015, "Poiseuille,
 @pytest.mark.parametrize("method", ["hybrid", "dvm"])
 @pytest.mark.parametrize(
     ("name", "delta"),
-    [
-        *(("Couette, BGK", delta) for delta in (0.1, 1, 20)),
-        *(("slow Couette", delta) for delta in (1, 10)),
-        *((name, delta) for name in TOLERANCES for delta in (1, 10)),
-    ],
+    long_but(
+        [
+            *(("Couette, BGK", delta) for delta in (0.1, 1, 20)),
+            *(("slow Couette", delta) for delta in (1, 10)),
+            *((name, delta) for name in TOLERANCES for delta in (1, 10)),
+        ],
+        ("Couette, BGK", 1),
+    ),
 )
 def test_plate_flows_match_the_tables(name, delta, method):
     flow = FLOWS[name]
@@ -35,7 +38,10 @@ def test_plate_flows_match_the_tables(name, delta, method):
 
 
 @pytest.mark.parametrize(
-    ("mach", "method", "gap"), [(1.59, "hybrid", 0.03), (1.59, "dvm", 0.03), (8, "dvm", 0.05)]
+    ("mach", "method", "gap"),
+    long_but(
+        [(1.59, "hybrid", 0.03), (1.59, "dvm", 0.03), (8, "dvm", 0.05)], (1.59, "hybrid", 0.03)
+    ),
 )
 def test_shock_structure(mach, method, gap):
     result = solve(
@@ -50,6 +56,7 @@ def test_shock_structure(mach, method, gap):
     assert not result.summary["warnings"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", flows.NONLINEAR)
 def test_nonlinear_flows_agree_between_moments_and_velocities(name):
     example, overrides = flows.NONLINEAR[name]
@@ -64,7 +71,7 @@ def test_nonlinear_flows_agree_between_moments_and_velocities(name):
     )
 
 
-@pytest.mark.parametrize("name", flows.COLLISIONLESS)
+@pytest.mark.parametrize("name", long_but(flows.COLLISIONLESS, "Couette"))
 def test_collisionless_limits(name):
     (example, overrides), load, exact = flows.COLLISIONLESS[name]
     summary = solve(example, "out", overrides | {"method.name": "dvm", "domain.cells": 20}).summary
@@ -84,7 +91,7 @@ def test_partial_accommodation(method, tolerance):
     assert stress == pytest.approx(-0.02 / math.sqrt(2 * math.pi) * 0.5 / (2 - 0.5), rel=tolerance)
 
 
-@pytest.mark.parametrize("method", ["hybrid", "hme", "dvm"])
+@pytest.mark.parametrize("method", long_but(["hybrid", "hme", "dvm"], "hybrid", "dvm"))
 def test_a_closed_box_keeps_its_mass(method):
     left = {
         "type": "wall",
@@ -103,6 +110,7 @@ def test_a_closed_box_keeps_its_mass(method):
     assert max(map(abs, result.summary["drift"].values())) < 1e-13
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("method", ["hybrid", "dvm"])
 def test_an_oscillating_plate_drives_stokes_layer(method):
     kn, frequency, end = 0.002, 1.0, 6 * math.pi
@@ -121,6 +129,7 @@ def test_an_oscillating_plate_drives_stokes_layer(method):
     assert method == "dvm" or (fields["order"] == 4).any()
 
 
+@pytest.mark.long
 def test_gas_at_rest_between_walls_settles_to_the_barometric_law():
     overrides = {"force": {"x": 0.5}, "gas.kn": 0.1, "domain.cells": 50}
     fields = last(solve("poiseuille", "out", overrides))
@@ -175,6 +184,7 @@ def test_a_shear_layer_switches_orders_and_matches_dvm():
         assert l1(hybrid[name], dvm[name]) < tolerance, name
 
 
+@pytest.mark.long
 def test_the_residual_means_the_same_for_any_grid_and_driving():
     def stop_time(cells, excess):
         overrides = {
@@ -190,7 +200,7 @@ def test_the_residual_means_the_same_for_any_grid_and_driving():
 
 
 def test_reaching_the_end_first_is_not_converged():
-    summary = solve("heat_transfer", "out", {"time.end": 0.5}).summary
+    summary = solve("couette", "out", {"time.end": 0.5}).summary
     assert (summary["status"], summary["converged"]) == ("finished", False)
     assert "not converged" in summary["warnings"][0]
 

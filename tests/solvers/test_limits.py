@@ -4,7 +4,7 @@ import shlex
 from itertools import pairwise
 
 import pytest
-from helpers import CASES, cli, coarsened, l1, last, settings, solve, summary
+from helpers import CASES, cli_here, coarsened, l1, last, long_but, settings, solve, summary
 
 import phme
 
@@ -17,7 +17,7 @@ HARD = {
 }
 
 
-@pytest.mark.parametrize("name", HARD)
+@pytest.mark.parametrize("name", long_but(HARD, "temperature 10, Kn 0.01"))
 def test_dvm_converges_where_the_hybrid_says_to_use_it(name):
     example, overrides = HARD[name]
     runs = []
@@ -28,16 +28,16 @@ def test_dvm_converges_where_the_hybrid_says_to_use_it(name):
     gaps = [l1(coarse, coarsened(fine, len(coarse))) for coarse, fine in pairwise(runs)]
     assert all(b < 0.7 * a for a, b in pairwise(gaps)), gaps
 
-    assert "method.name=dvm" in cli("check", CASES[example], *settings(overrides))
-    assert "method.name=dvm" in cli(CASES[example], *settings(overrides), expect=None)
+    assert "method.name=dvm" in cli_here("check", CASES[example], *settings(overrides))
+    assert "method.name=dvm" in cli_here(CASES[example], *settings(overrides), expect=None)
 
 
 def test_the_command_that_a_diverged_run_gives_works():
     overrides = HOT | {"gas.kn": 1, "domain.cells": 100}
-    said = cli(CASES["shock_tube"], "--out", "my run", *settings(overrides), expect=3)
+    said = cli_here(CASES["shock_tube"], "--out", "my run", *settings(overrides), expect=3)
     assert "diverged at t = " in said
     assert summary("my run")["status"] == "diverged"
-    cli(*shlex.split(said.strip().splitlines()[-1])[3:])
+    cli_here(*shlex.split(said.strip().splitlines()[-1])[3:])
     assert summary("my run-dvm.out")["method"] == "dvm"
     with pytest.raises(phme.DivergedError):
         solve("shock_tube", "out", overrides)

@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
-from helpers import checkpoints, coarsened, l1, last, solve
+from helpers import checkpoints, coarsened, l1, last, long_but, solve
 from scipy.integrate import simpson
 from scipy.optimize import root
 from scipy.special import erfc
@@ -77,7 +77,15 @@ def test_the_drift_is_net_of_boundaries_and_force(method):
 
 @pytest.mark.parametrize(
     ("method", "kn", "collision"),
-    [("hme", 0.01, "bgk"), ("hme", 1, "bgk"), ("hme", 0.01, "shakhov"), ("dvm", 0.01, "shakhov")],
+    long_but(
+        [
+            ("hme", 0.01, "bgk"),
+            ("hme", 1, "bgk"),
+            ("hme", 0.01, "shakhov"),
+            ("dvm", 0.01, "shakhov"),
+        ],
+        ("hme", 0.01, "shakhov"),
+    ),
 )
 def test_second_order_on_a_smooth_flow(method, kn, collision):
     overrides = {"method.name": method, "gas": {"kn": kn, "collision": collision}, "output": None}

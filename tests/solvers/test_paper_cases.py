@@ -4,7 +4,7 @@ import csv
 
 import numpy as np
 import pytest
-from helpers import TESTS, coarsened, l1, last, solve
+from helpers import TESTS, coarsened, l1, last, long_but, solve
 
 with open(TESTS / "reference" / "limits.csv") as file:
     LIMITS = {
@@ -27,7 +27,9 @@ def assert_within_limits(result, name, factor=1):
         assert l1(coarsened(fields[field], 1000), reference[field]) <= factor * limit, field
 
 
-@pytest.mark.parametrize(("method", "factor"), [("hybrid", 1), ("hme", 1), ("dvm", 2)])
+@pytest.mark.parametrize(
+    ("method", "factor"), long_but([("hybrid", 1), ("hme", 1), ("dvm", 2)], ("hybrid", 1))
+)
 @pytest.mark.parametrize("name", LIMITS)
 def test_default_settings_meet_the_limits_without_a_warning(name, method, factor):
     result = run(name, {"method.name": method})
@@ -35,13 +37,14 @@ def test_default_settings_meet_the_limits_without_a_warning(name, method, factor
     assert not result.summary["warnings"]
 
 
-@pytest.mark.parametrize("name", LIMITS)
+@pytest.mark.parametrize("name", long_but(LIMITS, "shock_tube_kn0.05"))
 def test_the_papers_scheme_finishes(name):
     result = run(name, {"method.scheme": "paper"})
     reference = np.genfromtxt(TESTS / "reference" / f"{name}.csv", delimiter=",", names=True)
     assert l1(last(result)["u"], reference["u"]) < 0.05
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("finer", [{"domain.cells": 8000}, {"method.order": 80}], ids=str)
 @pytest.mark.parametrize("name", ["shock_tube_kn0.05", "shock_tube_kn5"])
 def test_refinement_stays_accurate_and_unbounded(name, finer):

@@ -25,7 +25,12 @@ SHEAR = SLAB | {
 @pytest.mark.parametrize(
     ("case", "load", "exact"),
     [
-        (CONDUCTION, "heat_flux", -3.75 * GAS_CONSTANT * VISCOSITY * 20 / GAP),
+        pytest.param(
+            CONDUCTION,
+            "heat_flux",
+            -3.75 * GAS_CONSTANT * VISCOSITY * 20 / GAP,
+            marks=pytest.mark.long,
+        ),
         (SHEAR, "shear_stress", -VISCOSITY * 20 / GAP),
     ],
     ids=["Fourier", "Newton"],
@@ -41,6 +46,7 @@ def test_dense_gas_loads_at_any_end_time(case, load, exact, method, grid_error):
     assert found[::2] == pytest.approx([found[0]] * 5, rel=0.005)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("method", ["dvm", "hybrid"])
 @pytest.mark.parametrize(
     ("pulse", "duration"),
@@ -68,6 +74,7 @@ def test_a_pulse_shorter_than_a_step_emits_its_mass(pulse, duration, method):
     assert float((rho[-1] - rho[0]).sum()) * 0.002 == pytest.approx(emitted, rel=0.02)
 
 
+@pytest.mark.long
 def test_a_flow_is_not_steady_before_its_wall_has_changed():
     overrides = {"boundaries.left.theta": "0.995 + 0.01*step(t - 20)", "initial.0.theta": 0.995}
     overrides |= {"domain.cells": 10, "method.order": 8, "method.name": "hybrid"}

@@ -13,9 +13,11 @@ from helpers import (
     assert_same_run,
     checkpoints,
     cli,
+    cli_here,
     command,
     kill,
     launch,
+    long_but,
     solve,
     summary,
     tree,
@@ -29,7 +31,7 @@ OFTEN = {"checkpoint.every_steps": 10}
 parallel = pytest.mark.parallel
 
 
-@pytest.mark.parametrize("fault", ["slow_steps:1", "no_locks"])
+@pytest.mark.parametrize("fault", long_but(["slow_steps:1", "no_locks"], "slow_steps:1"))
 def test_a_second_run_is_refused_but_a_killed_one_does_not_block(fault, unbroken):
     arguments = tube("out", {"checkpoint.every_steps": 1, "time.end": 1000})
     first = launch(command(*arguments, fault=fault))
@@ -49,16 +51,16 @@ def test_a_used_folder_is_kept_and_overwrite_removes_only_phmes_files():
     for path in own:
         path.write_text("mine")
     before = tree("out")
-    assert "already holds a run" in cli(*tube("out"), expect=2)
+    assert "already holds a run" in cli_here(*tube("out"), expect=2)
     assert tree("out") == before
-    cli(*tube("out"), "--overwrite")
+    cli_here(*tube("out"), "--overwrite")
     assert len(list(Path("out/snapshots").glob("0*"))) == 3
     assert all(path.read_text() == "mine" for path in own)
 
 
 def test_a_users_own_case_file_is_never_overwritten():
     shutil.copy(CASES["shock_tube"], "case.yaml")
-    assert "not written by phme" in cli("case.yaml", "--out", ".", "--overwrite", expect=2)
+    assert "not written by phme" in cli_here("case.yaml", "--out", ".", "--overwrite", expect=2)
     assert os.listdir() == ["case.yaml"]
 
 
@@ -70,10 +72,15 @@ def test_a_users_own_case_file_is_never_overwritten():
             for stage in ("layout", "fill", "sync", "rename")
         ),
         ("file_size_limit:0:6000", 1, "File too large"),
-        pytest.param("full_disk:rename", 2, "No space left", marks=parallel),
-        pytest.param("file_size_limit:0:6000", 2, "File too large", marks=parallel),
+        pytest.param("full_disk:rename", 2, "No space left", marks=[parallel, pytest.mark.long]),
         pytest.param(
-            "file_size_limit:1:6000", 2, "File too large|only a part|failed", marks=parallel
+            "file_size_limit:0:6000", 2, "File too large", marks=[parallel, pytest.mark.long]
+        ),
+        pytest.param(
+            "file_size_limit:1:6000",
+            2,
+            "File too large|only a part|failed",
+            marks=[parallel, pytest.mark.long],
         ),
     ],
 )

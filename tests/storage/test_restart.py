@@ -16,12 +16,14 @@ from helpers import (
     assert_same_run,
     checkpoints,
     cli,
+    cli_here,
     command,
     finish,
     kill,
     l1,
     last,
     launch,
+    long_but,
     settings,
     solve,
     summary,
@@ -43,8 +45,8 @@ def resume(overrides=None):
 
 
 @parallel
-@pytest.mark.parametrize(("first", "second"), [(4, 4), (4, 3), (1, 4)])
-@pytest.mark.parametrize("cause", ["periodic", "signal", "wall time"])
+@pytest.mark.parametrize(("first", "second"), long_but([(2, 2), (3, 2), (1, 4)], (3, 2)))
+@pytest.mark.parametrize("cause", long_but(["periodic", "signal", "wall time"], "signal"))
 def test_stop_and_resume_on_other_ranks(cause, first, second, unbroken):
     if cause == "periodic":
         cli(*tube("out", OFTEN), ranks=first, fault="kill_in_write:layout:5", expect=None)
@@ -85,7 +87,11 @@ def test_every_solver_resumes(example, overrides):
 
 @pytest.mark.parametrize(
     ("number", "ranks"),
-    [(signal.SIGTERM, 1), (signal.SIGINT, 1), pytest.param(signal.SIGUSR1, 2, marks=parallel)],
+    [
+        (signal.SIGTERM, 1),
+        (signal.SIGINT, 1),
+        pytest.param(signal.SIGUSR1, 2, marks=[parallel, pytest.mark.long]),
+    ],
 )
 def test_a_signal_from_outside_stops_with_a_checkpoint(number, ranks, unbroken):
     process = launch(
@@ -98,6 +104,7 @@ def test_a_signal_from_outside_stops_with_a_checkpoint(number, ranks, unbroken):
     assert_same_run(resume().out, unbroken)
 
 
+@pytest.mark.long
 @parallel
 def test_ranks_with_different_clocks_agree(unbroken):
     overrides = {"checkpoint": {"every": "30s", "keep": 99}, "balance.every": 2}
@@ -114,7 +121,7 @@ def test_ranks_with_different_clocks_agree(unbroken):
 
 
 @parallel
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", long_but(range(20), 0, 1))
 def test_a_kill_at_any_moment(seed, unbroken):
     """Half the kills come at a random time, and half at a random stage of a random write."""
     chance, arguments = random.Random(seed), tube("out", {"checkpoint.every_steps": 3})
@@ -128,7 +135,7 @@ def test_a_kill_at_any_moment(seed, unbroken):
             expect=None,
         )
     else:
-        process = launch(command(*arguments, ranks=ranks, fault="slow_steps:0.01"))
+        process = launch(command(*arguments, ranks=ranks, fault="never_finish"))
         wait_for(Path("out").exists, pause=0.001)
         time.sleep(chance.uniform(0, 0.25))
         kill(process)
@@ -149,7 +156,9 @@ def _offset(path, name):
 
 
 @parallel
-@pytest.mark.parametrize("damage", ["truncated", "values", "lengths", "switches", "header"])
+@pytest.mark.parametrize(
+    "damage", long_but(["truncated", "values", "lengths", "switches", "header"], "values")
+)
 def test_a_damaged_checkpoint_is_reported_and_the_one_before_is_used(damage, unbroken):
     solve("shock_tube", "out", SMALL | OFTEN, max_steps=40)
     older, newest = checkpoints("out")
@@ -163,6 +172,7 @@ def test_a_damaged_checkpoint_is_reported_and_the_one_before_is_used(damage, unb
     assert_same_run("out", unbroken)
 
 
+@pytest.mark.long
 def test_no_flipped_byte_goes_into_the_result(unbroken):
     solve("shock_tube", "start", SMALL | OFTEN, max_steps=20)
     for place in random.Random(0).sample(range(4096), 25):
@@ -178,7 +188,7 @@ def test_without_a_whole_checkpoint_it_does_not_start_over(spoil):
     for path in checkpoints("out"):
         spoil(path)
     before = tree("out")
-    assert "no whole one is left" in cli(*tube("out"), "--resume", expect=1)
+    assert "no whole one is left" in cli_here(*tube("out"), "--resume", expect=1)
     assert tree("out") == before
 
 
@@ -193,7 +203,7 @@ def test_a_checkpoint_from_a_newer_phme_is_not_taken_for_damaged():
 def test_one_line_starts_does_nothing_or_extends(unbroken):
     assert_same_run(resume().out, unbroken)
     before = tree("out")
-    assert "already finished" in cli(*tube("out"), "--resume")
+    assert "already finished" in cli_here(*tube("out"), "--resume")
     assert tree("out") == before
     Path("out/summary.json").unlink()
     assert resume().status == "finished"
@@ -254,6 +264,7 @@ def test_restart_from_continues_exactly(unbroken):
     assert not Path("other").exists()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("method", "change"),
     [
@@ -274,6 +285,7 @@ def test_restart_from_a_neighbours_steady_state(method, change):
     assert warm.summary["time"] - neighbour["time"] < direct.summary["time"]
 
 
+@pytest.mark.long
 @parallel
 @pytest.mark.parametrize("first", WRITERS)
 @pytest.mark.parametrize("second", WRITERS)

@@ -16,11 +16,12 @@ from helpers import (
     SMALL,
     assert_same_run,
     checkpoints,
-    cli,
+    cli_here,
     command,
     family,
     finish,
     launch,
+    long_but,
     settings,
     summary,
     tree,
@@ -64,19 +65,19 @@ def test_bad_values_are_refused(texts, message):
 
 
 def test_every_member_is_checked_before_any_starts():
-    assert "member Kn = -1" in cli("sweep", *TUBE, "--vary", "gas.kn=1,-1", expect=2)
+    assert "member Kn = -1" in cli_here("sweep", *TUBE, "--vary", "gas.kn=1,-1", expect=2)
     assert not os.listdir()
 
 
 def test_a_sweep_runs_collects_and_only_does_what_is_left(unbroken):
     sweep = "sweep", *TUBE, "--out", "s", "--vary", "method.closure=maxent,zero", "--vary"
-    cli(*sweep, "gas.kn=0.05", "--plot", "kinetic_fraction")
+    cli_here(*sweep, "gas.kn=0.05", "--plot", "kinetic_fraction")
     first = Path("s/runs/0000_closure=maxent_kn=0.05")
     assert_same_run(first, unbroken)
     before = tree(first)
-    assert "2 of 4 members to run" in cli(*sweep, "gas.kn=0.01,0.05")
+    assert "2 of 4 members to run" in cli_here(*sweep, "gas.kn=0.01,0.05")
     assert tree(first) == before
-    assert cli("sweep", "s", "--status").count("finished") == 4
+    assert cli_here("sweep", "s", "--status").count("finished") == 4
 
     data = phme.load("s")
     assert data.rho.dims == ("closure", "kn", "time", "x")
@@ -89,11 +90,13 @@ def test_a_sweep_runs_collects_and_only_does_what_is_left(unbroken):
     assert all(
         Path("s", name).stat().st_size for name in ("sweep.nc", "profiles.png", "results.png")
     )
-    assert "another case" in cli(*sweep, "gas.kn=0.01,0.05", "--set", "initial.0.rho=2", expect=2)
+    assert "another case" in cli_here(
+        *sweep, "gas.kn=0.01,0.05", "--set", "initial.0.rho=2", expect=2
+    )
 
 
 def test_a_failed_member_does_not_stop_the_rest():
-    said = cli(
+    said = cli_here(
         "sweep",
         *TUBE,
         "--set",
@@ -107,12 +110,13 @@ def test_a_failed_member_does_not_stop_the_rest():
         expect=1,
     )
     assert "1 of 2 members did not finish" in said
-    assert [line.split()[0] for line in cli("sweep", "s", "--status").splitlines()] == [
+    assert [line.split()[0] for line in cli_here("sweep", "s", "--status").splitlines()] == [
         "diverged",
         "finished",
     ]
 
 
+@pytest.mark.long
 def test_one_command_draws_the_knudsen_minimum():
     arguments = (
         "--set",
@@ -124,12 +128,13 @@ def test_one_command_draws_the_knudsen_minimum():
         "--plot",
         "mass_flow_rate",
     )
-    cli("sweep", CASES["poiseuille"], *arguments)
+    cli_here("sweep", CASES["poiseuille"], *arguments)
     rate = phme.load("poiseuille.sweep").mass_flow_rate
     assert float(rate.idxmin()) == pytest.approx(0.707, abs=0.01)
     assert Path("poiseuille.sweep/results.png").exists()
 
 
+@pytest.mark.long
 def test_an_interrupted_sweep_keeps_its_work():
     process = launch(
         command("sweep", *TUBE, *LONG, "--vary", "gas.kn=0.1,0.2", "--out", "s", "--jobs", 1)
@@ -137,7 +142,7 @@ def test_an_interrupted_sweep_keeps_its_work():
     wait_for(lambda: checkpoints("s/runs/0000_kn=0.1"))
     process.send_signal(signal.SIGINT)
     finish(process, expect=75)
-    assert [line.split()[0] for line in cli("sweep", "s", "--status").splitlines()] == [
+    assert [line.split()[0] for line in cli_here("sweep", "s", "--status").splitlines()] == [
         "stopped",
         "pending",
     ]
@@ -171,22 +176,23 @@ def requeues():
     return Path("scontrol.log").read_text().splitlines() if Path("scontrol.log").exists() else []
 
 
+@pytest.mark.long
 @pytest.mark.parallel
 def test_users_text_stays_text_in_the_script(slurm, unbroken):
     out = "a b'c\"$(touch hacked)`touch hacked`;#"
-    cli("sweep", *TUBE, "--vary", "gas.kn=0.05 + 0*x", "--out", out, "--slurm")
+    cli_here("sweep", *TUBE, "--vary", "gas.kn=0.05 + 0*x", "--out", out, "--slurm")
     finish(launch(["bash", f"{out}/sweep.sbatch"], slurm))
     assert_same_run(next(Path(out, "runs").iterdir()), unbroken)
     assert not list(Path().rglob("hacked"))
-    assert "line break" in cli(
+    assert "line break" in cli_here(
         "sweep", *TUBE, "--vary", "gas.kn=1", "--out", "a\nb", "--slurm", expect=2
     )
 
 
 @pytest.mark.parallel
-@pytest.mark.parametrize("target", ["shell", "launcher", "one rank", "nobody"])
+@pytest.mark.parametrize("target", long_but(["shell", "launcher", "one rank", "nobody"], "shell"))
 def test_a_warning_or_the_time_limit_requeues_the_job(target, slurm):
-    cli("sweep", *TUBE, *LONG, "--vary", "gas.kn=0.1", "--out", "s", "--slurm")
+    cli_here("sweep", *TUBE, *LONG, "--vary", "gas.kn=0.1", "--out", "s", "--slurm")
     process = launch(
         ["bash", "s/sweep.sbatch"], slurm | ({"LEFT": "0:01"} if target == "nobody" else {})
     )
@@ -203,12 +209,15 @@ def test_a_warning_or_the_time_limit_requeues_the_job(target, slurm):
 @pytest.mark.parallel
 @pytest.mark.parametrize(
     ("options", "env", "status"),
-    [
+    long_but(
+        [
+            (["--set", "gas.kn=-1"], {}, 2),
+            (["--set", "gas.kn=1", "--set", "initial.0.theta=30"], {}, 3),
+            (["--max-steps", "1"], {"STATE": "COMPLETING"}, 75),
+            (["--max-steps", "1"], {"SLURM_RESTART_COUNT": "100"}, 75),
+        ],
         (["--set", "gas.kn=-1"], {}, 2),
-        (["--set", "gas.kn=1", "--set", "initial.0.theta=30"], {}, 3),
-        (["--max-steps", "1"], {"STATE": "COMPLETING"}, 75),
-        (["--max-steps", "1"], {"SLURM_RESTART_COUNT": "100"}, 75),
-    ],
+    ),
 )
 def test_a_failed_cancelled_or_endless_job_is_not_requeued(options, env, status, slurm):
     site = {"PHME_SLURM": str(ROOT / "slurm"), "PHME_PYTHON": sys.executable}

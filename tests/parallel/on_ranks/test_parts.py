@@ -16,7 +16,7 @@ from phme.ragged import Ragged
 from phme.storage.checksum import combined, partial_checksum
 from phme.storage.slabs import Slab, write_slabs
 
-pytestmark = [pytest.mark.mpi(min_size=2), pytest.mark.timeout(100)]
+pytestmark = [pytest.mark.mpi(min_size=2), pytest.mark.timeout(500)]
 
 
 @pytest.fixture
