@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 
 from phme.case.loading import CaseSource
 from phme.case.values import seconds
-from phme.control.job import default_folder, run_job
-from phme.control.log import Log
-from phme.control.signals import Signals
-from phme.control.startup import Options
 from phme.errors import InputError, PhmeError
+from phme.job.run import default_folder, run_job
+from phme.job.startup import Options
 from phme.parallel.launch import world
+from phme.parallel.signals import Signals
 from phme.parallel.team import Team
+from phme.report.log import Log
 
 if TYPE_CHECKING:
     import xarray

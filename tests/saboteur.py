@@ -11,10 +11,10 @@ import time
 import numpy as np
 
 from phme.cli.main import main
-from phme.control import domain, schedule
+from phme.marching import domain, schedule
+from phme.marching.simulation import Simulation
 from phme.parallel import balance, partition, team
 from phme.parallel.launch import launcher_rank
-from phme.simulation import Simulation
 from phme.solvers import store
 from phme.storage import folder, slabs
 

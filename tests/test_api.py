@@ -12,7 +12,7 @@ from helpers import CASES, SMALL, TESTS, assert_same_run, checkpoints, l1, last,
 
 import phme
 from phme.analysis.runs import order_map, order_switches
-from phme.simulation import Simulation
+from phme.marching.simulation import Simulation
 
 TUBE = {
     "domain": {"x": (-1.5, 1.5), "cells": np.int64(101)},

@@ -8,11 +8,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from phme.control.job import run_job
-from phme.control.log import Log
-from phme.control.signals import Signals
-from phme.control.startup import Options
 from phme.errors import PhmeError
+from phme.job.run import run_silently
 from phme.parallel.launch import plain_environment
 from phme.parallel.team import Team
 from phme.shipped import example_cases
@@ -31,11 +28,7 @@ class Trials:
         steps: int | None = None,
         team: Team | None = None,
     ) -> Summary:
-        options, log = Options(overwrite=True, max_steps=steps), Log(speaking=False, quiet=True)
-        case = example_cases()[example]
-        return run_job(
-            team or Team(), case, overrides, self.out, options, log, Signals(), time.monotonic()
-        ).summary
+        return run_silently(example_cases()[example], overrides, self.out, steps, team)
 
     def best(self, example: str, contenders: Mapping[str, Mapping[str, Any]]) -> dict[str, Summary]:
         rounds = [

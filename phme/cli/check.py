@@ -23,8 +23,8 @@ def execute(args: argparse.Namespace) -> None:
     from phme.case.document import to_yaml
     from phme.case.loading import examine, open_case, overridden, parse_settings
     from phme.case.problem import Problem
-    from phme.control.log import Log
     from phme.ragged import HALO
+    from phme.report.log import Log
 
     document = overridden(open_case(args.case), parse_settings(args.settings))
     case, survey = examine(document, args.nodes * estimate.node_memory())

@@ -7,7 +7,7 @@ import time
 from pathlib import Path
 from typing import Any, TextIO
 
-from phme.control.log import Log, format_duration
+from phme.report.log import Log, format_duration
 
 _LAUNCHERS = ("hydra", "mpirun", "mpiexec", "orte", "prte")
 _DELAY, _REFRESH = 0.5, 0.2  # seconds; a short run is spared the import of rich

@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from phme.cli.options import add_case_arguments, duration, positive_integer
-from phme.control.signals import Signals, ignore_signals
 from phme.errors import InputError, PhmeError
 from phme.parallel.launch import world
+from phme.parallel.signals import Signals, ignore_signals
 
 STOPPED = 75
 
@@ -66,8 +66,8 @@ def abort_on_crash(action: Callable[[], int], comm: Any) -> int:
 def _solve(args: argparse.Namespace, comm: Any) -> int:
     from phme.case.loading import parse_settings
     from phme.cli.progress import log_for
-    from phme.control.job import default_folder, run_job
-    from phme.control.startup import Options
+    from phme.job.run import default_folder, run_job
+    from phme.job.startup import Options
     from phme.parallel.team import Team
 
     team = Team(comm)

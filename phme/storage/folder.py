@@ -141,6 +141,10 @@ class RunFolder:
                 rows.append((int(step), float(moment), list(map(int, edges))))
         return rows
 
+    def write_summary(self, summary: dict[str, Any]) -> dict[str, Any]:
+        write_text(self.summary, json.dumps(summary, indent=2) + "\n")
+        return summary
+
     def read_summary(self) -> dict[str, Any] | None:
         """None if there is none, or a damaged one."""
         try:

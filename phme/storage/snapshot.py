@@ -7,6 +7,7 @@ import numpy as np
 
 from phme import __version__
 from phme.case.gases import Units
+from phme.case.problem import Problem
 from phme.errors import InputError
 from phme.parallel.team import Team
 from phme.storage.reading import open_for_reading
@@ -39,6 +40,22 @@ def stamp(time: float, step: int, case_text: str, version: int = FORMAT_VERSION)
         "step": int(step),
         "case": case_text,
     }
+
+
+def in_case_units(
+    problem: Problem, fields: dict[str, np.ndarray], uy_reference: float, first_cell: int = 0
+) -> dict[str, np.ndarray]:
+    """A range of cells as a snapshot holds them, from scaled fields whose uy is relative."""
+    count = len(fields["rho"])
+    if uy_reference and "uy" not in fields:  # a uniform uy, which the solver does not carry
+        fields = fields | {name: np.zeros(count) for name in ("uy", "sigma_xy", "q_y")}
+    if "uy" in fields:
+        fields = fields | {"uy": fields["uy"] + uy_reference}
+    converted = {
+        name: values if name == "order" else values * problem.units.of(QUANTITIES[name][0])
+        for name, values in fields.items()
+    }
+    return {"x": problem.position(np.arange(first_cell, first_cell + count) + 0.5)} | converted
 
 
 def write_snapshot(

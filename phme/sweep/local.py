@@ -6,8 +6,8 @@ import tempfile
 import time
 from typing import IO
 
-from phme.control.signals import Signals
 from phme.parallel.launch import phme_command, plain_environment
+from phme.parallel.signals import Signals
 from phme.storage.manifest import Manifest, Member
 
 

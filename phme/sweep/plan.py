@@ -8,8 +8,8 @@ from typing import Any
 from phme.case.document import Document, to_yaml
 from phme.case.loading import examine, overridden
 from phme.case.schema import Case
-from phme.control.restart import FREE_ON_RESUME, first_change
 from phme.errors import InputError
+from phme.job.restart import FREE_ON_RESUME, first_change
 from phme.parallel.partition import check_rank_count
 from phme.storage.manifest import Manifest, Member, is_sweep
 from phme.storage.slabs import write_text, writing

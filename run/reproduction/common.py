@@ -2,19 +2,14 @@
 
 import contextlib
 import os
-import time
 from collections.abc import Iterable, Mapping
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from phme.analysis.runs import Snapshot, snapshot_at
-from phme.control.job import run_job
-from phme.control.log import Log
-from phme.control.signals import Signals
-from phme.control.startup import Options
 from phme.errors import DivergedError
-from phme.parallel.team import Team
+from phme.job.run import run_silently
 from phme.shipped import example_cases
 from phme.storage.folder import RunFolder
 
@@ -34,15 +29,8 @@ class Outcome(NamedTuple):
 
 def run_one(experiment: Experiment, folder: Path) -> Outcome:
     """Warnings and a divergence are results here; the summary has them."""
-    case, options, log = (
-        example_cases()[experiment.example],
-        Options(overwrite=True),
-        Log(False, True),
-    )
     with contextlib.suppress(DivergedError):
-        run_job(
-            Team(), case, experiment.overrides, folder, options, log, Signals(), time.monotonic()
-        )
+        run_silently(example_cases()[experiment.example], experiment.overrides, folder)
     return Outcome(folder, RunFolder(folder).read_summary() or {})
 
 

@@ -13,9 +13,9 @@ from scipy.special import erfc
 from phme.analysis.runs import order_switches
 from phme.case.loading import examine, open_case
 from phme.case.problem import Problem
-from phme.control.domain import Domain
-from phme.control.ledger import Ledger
 from phme.jit.cache import object_code
+from phme.marching.domain import Domain
+from phme.marching.ledger import Ledger
 from phme.parallel.team import Team
 from phme.physics.riemann import State, exact_solution
 from phme.physics.tables import orthonormal, root_factorials

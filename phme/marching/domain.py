@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from phme.control.ledger import Ledger
+from phme.marching.ledger import Ledger
 from phme.parallel.halo import halo_exchange
 from phme.parallel.migration import migrate, send_to_owners
 from phme.parallel.partition import even_edges
 from phme.parallel.team import Team
 from phme.solvers.base import Fields, Solver
 from phme.solvers.records import HALT, SPEED
-from phme.storage.snapshot import QUANTITIES
+from phme.storage.snapshot import in_case_units
 
 _COMBINE = {"sum": sum, "min": min, "max": max}
 
@@ -61,19 +61,10 @@ class Domain:
 
     def output_fields(self) -> Fields:
         """This rank's cells in the case's units, with their positions."""
-        fields, units, store = self.solver.fields(), self.problem.units, self.solver.store
-        reference = self.solver.survey.uy_reference
-        if reference and "uy" not in fields:  # a uniform uy, which the solver does not carry
-            fields |= {
-                name: np.zeros(store.stop - store.start) for name in ("uy", "sigma_xy", "q_y")
-            }
-        if "uy" in fields:
-            fields["uy"] = fields["uy"] + reference
-        scaled = {
-            name: values if name == "order" else values * units.of(QUANTITIES[name][0])
-            for name, values in fields.items()
-        }
-        return {"x": self.problem.position(np.arange(store.start, store.stop) + 0.5)} | scaled
+        solver = self.solver
+        return in_case_units(
+            self.problem, solver.fields(), solver.survey.uy_reference, solver.store.start
+        )
 
     def totals(self) -> list[float]:
         """Mass, momentum, tangential momentum and energy."""

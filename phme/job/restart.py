@@ -1,7 +1,7 @@
 """Find the checkpoint to go on from, and check that the case may go on from it."""
 
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +10,12 @@ import numpy as np
 from phme.case.document import spell
 from phme.case.schema import Case, Key
 from phme.case.survey import Survey
-from phme.control.ledger import Ledger
-from phme.control.log import Log
 from phme.errors import InputError, PhmeError
+from phme.marching.ledger import Ledger
 from phme.parallel.partition import even_edges
 from phme.parallel.team import Team
 from phme.ragged import Ragged
+from phme.report.log import Log
 from phme.storage.checkpoint import DamagedError, read_header, read_share
 from phme.storage.folder import RunFolder
 
@@ -33,10 +33,6 @@ class Saved:
     ledger: Ledger
     cells: Ragged
     switches: np.ndarray
-
-
-def header_for(case: Case, survey: Survey, ledger: Ledger) -> dict[str, Any]:
-    return {"case": case.as_dict(), "survey": asdict(survey), "ledger": asdict(ledger)}
 
 
 def read_saved(team: Team, path: Path) -> Saved:

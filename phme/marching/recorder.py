@@ -1,18 +1,17 @@
 """Write the snapshots, checkpoints and summary of a running simulation."""
 
-import json
 import time
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
 from phme.case.document import to_yaml
-from phme.control.domain import Domain
-from phme.control.ledger import Ledger
-from phme.control.log import Log
-from phme.control.restart import header_for
+from phme.marching.domain import Domain
+from phme.marching.ledger import Ledger
+from phme.report.log import Log
 from phme.storage import checkpoint
 from phme.storage.folder import RunFolder
-from phme.storage.slabs import write_slabs, write_text
+from phme.storage.slabs import write_slabs
 from phme.storage.snapshot import stamp, switch_slabs, write_snapshot
 
 
@@ -73,12 +72,17 @@ class Recorder:
         self._flush_partitions()
         domain.save_to(ledger)
         path, store = self.folder.checkpoint(ledger.step), domain.solver.store
+        header = {
+            "case": self._case.as_dict(),
+            "survey": asdict(domain.solver.survey),
+            "ledger": asdict(ledger),
+        }
         checkpoint.write_checkpoint(
             self._team,
             path,
             store.pack(store.start, store.stop),
             domain.pending_switches(),
-            header_for(self._case, domain.solver.survey, ledger),
+            header,
             self._stamp(version=checkpoint.FORMAT_VERSION),
         )
         self._team.on_root(lambda: self.folder.prune_checkpoints(self._case.checkpoint.keep))
@@ -87,9 +91,4 @@ class Recorder:
 
     def summary(self, summary: dict[str, Any]) -> dict[str, Any]:
         """Rank 0's summary, with its timings, is written and becomes every rank's."""
-
-        def write() -> dict[str, Any]:
-            write_text(self.folder.summary, json.dumps(summary, indent=2) + "\n")
-            return summary
-
-        return self._team.on_root(write)
+        return self._team.on_root(lambda: self.folder.write_summary(summary))

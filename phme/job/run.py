@@ -1,5 +1,6 @@
 """One run from start to end, for the command line and for `phme.run` alike."""
 
+import time
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -7,16 +8,14 @@ from typing import Any, NamedTuple
 from phme.case.loading import CaseSource, examine, open_case, overridden
 from phme.case.problem import Problem
 from phme.case.schema import BadValueError
-from phme.control import startup
-from phme.control.log import Log
-from phme.control.recorder import Recorder
-from phme.control.schedule import WallClock
-from phme.control.signals import Signals
-from phme.control.startup import Options, Start
 from phme.errors import InputError, PhmeError
+from phme.job import startup
+from phme.job.march import simulation_for
+from phme.job.startup import Options, Start
 from phme.parallel.partition import check_rank_count
+from phme.parallel.signals import Signals
 from phme.parallel.team import Team
-from phme.simulation import Simulation
+from phme.report.log import Log
 from phme.storage.folder import RunFolder
 from phme.storage.sharing import shared_folder
 from phme.storage.slabs import writer_name
@@ -59,12 +58,7 @@ def run_job(
         team.on_root(lambda: startup.prepare_folder(folder, case, start, options))
         log.open(folder.log)
         startup.announce(team, problem, start, folder, writer, log)
-        domain = startup.build_domain(team, problem, start, log)
-        recorder = Recorder(domain, start.ledger, folder, log)
-        clock = WallClock(case.checkpoint.every, options.max_walltime, started)
-        simulation = Simulation(
-            domain, start.ledger, recorder, log, clock, signals, options.max_steps
-        )
+        simulation = simulation_for(team, problem, start, folder, options, log, signals, started)
         summary = simulation.run()
         team.on_root(folder.tidy)
         return Outcome(summary, simulation.stopped_by)
@@ -79,11 +73,25 @@ def run_job(
         folder.lock.release()
 
 
+def run_silently(
+    source: CaseSource,
+    overrides: Mapping[str, Any],
+    out: Path,
+    max_steps: int | None = None,
+    team: Team | None = None,
+) -> dict[str, Any]:
+    """Replace the run in `out`, and print nothing. The summary has the warnings."""
+    options, log = Options(overwrite=True, max_steps=max_steps), Log(speaking=False, quiet=True)
+    return run_job(
+        team or Team(), source, overrides, out, options, log, Signals(), time.monotonic()
+    ).summary
+
+
 def _already_finished(
     team: Team, problem: Problem, start: Start, folder: RunFolder, log: Log
 ) -> dict[str, Any] | None:
-    ledger, time = start.ledger, problem.case.time
-    if not start.resumed or not (ledger.case_time >= time.end or ledger.is_steady(time.steady)):
+    ledger, goal = start.ledger, problem.case.time
+    if not start.resumed or not (ledger.case_time >= goal.end or ledger.is_steady(goal.steady)):
         return None
     summary = team.on_root(folder.read_summary)
     if summary is None or (summary.get("status"), summary.get("steps")) != (

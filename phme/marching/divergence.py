@@ -2,8 +2,8 @@
 
 import math
 
-from phme.control.domain import Domain
-from phme.control.ledger import Ledger
+from phme.marching.domain import Domain
+from phme.marching.ledger import Ledger
 
 
 def _fault(domain: Domain) -> str | None:

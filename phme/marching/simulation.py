@@ -7,17 +7,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from phme.case.advice import dvm_command
-from phme.control.divergence import describe_divergence
-from phme.control.domain import Domain
-from phme.control.ledger import Ledger
-from phme.control.log import Log
-from phme.control.recorder import Recorder
-from phme.control.results import doubts_about_results
-from phme.control.schedule import WallClock, output_times
-from phme.control.signals import Signals
-from phme.control.summary import report, summarise
 from phme.errors import DivergedError
+from phme.marching.divergence import describe_divergence
+from phme.marching.domain import Domain
+from phme.marching.ledger import Ledger
+from phme.marching.recorder import Recorder
+from phme.marching.schedule import WallClock, output_times
+from phme.marching.summary import summarise
 from phme.parallel.balance import Balancer
+from phme.parallel.signals import Signals
+from phme.report.log import Log
+from phme.report.results import doubts_about_results
+from phme.report.summary import report
 from phme.solvers.base import Evidence
 from phme.solvers.records import HALT, LONGEST_BATCH, SPEED
 

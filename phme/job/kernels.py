@@ -2,16 +2,10 @@
 
 import socket
 
-from phme.control.log import Log
 from phme.jit.binding import KernelSpec
 from phme.jit.cache import cache_key, object_code
-from phme.jit.target import processor
 from phme.parallel.team import Team
-
-
-def processors(team: Team) -> list[str]:
-    """The name of each kind, rank 0's first."""
-    return list(dict.fromkeys(team.collect(processor()[0])))
+from phme.report.log import Log
 
 
 def shared_code(team: Team, spec: KernelSpec, log: Log) -> bytes:

@@ -1,4 +1,4 @@
-"""From a checked case to a simulation that is ready to step. Refusals come before any change."""
+"""From a checked case to a folder that is ready for it. Refusals come before any change."""
 
 import os
 import socket
@@ -13,17 +13,15 @@ from phme.case.loading import open_case, validated
 from phme.case.problem import Problem
 from phme.case.schema import Case
 from phme.case.survey import Survey
-from phme.control import restart
-from phme.control.domain import Domain
-from phme.control.kernels import processors, shared_code
-from phme.control.ledger import Ledger
-from phme.control.log import Log
-from phme.control.restart import Saved
 from phme.errors import InputError
 from phme.jit.target import LANES
+from phme.job import restart
+from phme.job.restart import Saved
+from phme.marching.ledger import Ledger
 from phme.parallel.launch import THREAD_VARIABLES, launcher_remark, load_mpi
 from phme.parallel.team import Team
-from phme.solvers.factory import make_solver
+from phme.report.log import Log
+from phme.report.summary import provenance
 from phme.storage.folder import RunFolder
 from phme.storage.reading import is_there
 
@@ -127,21 +125,6 @@ def prepare_folder(folder: RunFolder, case: Case, start: Start, options: Options
     folder.prepare(to_yaml(case.as_dict()), with_switches=case.method.name == "hybrid")
 
 
-def build_domain(team: Team, problem: Problem, start: Start, log: Log) -> Domain:
-    solver = make_solver(problem, start.survey, lambda spec: shared_code(team, spec, log))
-    domain = Domain(team, solver)
-    if (saved := start.saved) is None:
-        solver.initialise()
-    elif start.resumed:
-        solver.store.unpack(solver.store.start, saved.cells)
-        domain.keep_switches(saved.switches)
-    else:
-        solver.store.unpack(solver.store.start, solver.adapt(saved.cells, saved.survey))
-    start.saved = None  # its cells are a second copy of the state
-    domain.start_from(start.ledger)
-    return domain
-
-
 def announce(
     team: Team, problem: Problem, start: Start, folder: RunFolder, writer: str, log: Log
 ) -> None:
@@ -156,7 +139,7 @@ def announce(
     threads = ", ".join(
         f"{name}={os.environ[name]}" for name in THREAD_VARIABLES if name in os.environ
     )
-    kinds = " and ".join(processors(team))
+    kinds = " and ".join(provenance(team)["processors"])
     log.note(f"processor {kinds}, vector width {LANES}; threads: {threads or 'not limited'}")
     if team.size > 1:
         log.note(f"{load_mpi()[1]}; HDF5 writer {writer}")

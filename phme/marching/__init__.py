@@ -1,0 +1,1 @@
+"""The time loop, with its domain, ledger, schedule and output."""

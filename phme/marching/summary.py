@@ -1,0 +1,70 @@
+"""Gather a marching run's summary from its ledger and its ranks."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from phme.marching.domain import Domain
+from phme.marching.ledger import SOLVE_STAGES, Ledger
+from phme.report.results import mean_flows, shock_results, wall_loads
+from phme.report.summary import heading, plain, provenance
+
+_CONSERVED = ("mass", "momentum", "momentum_y", "energy")
+
+
+def summarise(domain: Domain, ledger: Ledger, status: str) -> dict[str, Any]:
+    problem, steps = domain.problem, max(ledger.counted_steps, 1)
+    case = problem.case
+    summary = heading(problem, status, ledger.case_time, ledger.step, domain.team.size)
+    summary |= {
+        "solve_seconds": sum(ledger.seconds[stage] for stage in SOLVE_STAGES),
+        "stage_seconds": dict(ledger.seconds),
+        "kinetic_fraction": 1.0 if case.method.name == "dvm" else ledger.kinetic_sum / steps,
+        "imbalance": max(ledger.imbalance_sum / steps, 1.0),
+        "rebalances": ledger.rebalances,
+        "bounded_cell_steps": ledger.counters.get("bounded_count", 0),
+        "failed_closures": ledger.counters.get("failed_closures", 0),
+    }
+    summary |= provenance(domain.team)
+    if summary["bounded_cell_steps"]:
+        counters, unit = ledger.counters, problem.units.of("time")
+        summary["bounded_region"] = {
+            "x": [
+                problem.position(counters[f"bounded_{side}"] + 0.5) for side in ("left", "right")
+            ],
+            "time": [counters[f"bounded_{which}_time"] * unit for which in ("first", "last")],
+        }
+    if case.time.steady is not None:
+        summary |= {"converged": ledger.is_steady(case.time.steady), "residual": ledger.residual}
+    if status != "diverged":
+        summary["drift"] = _drift(domain, ledger)
+        summary |= _engineering_results(domain, ledger)
+    return dict(plain(summary))
+
+
+def _drift(domain: Domain, ledger: Ledger) -> dict[str, float]:
+    """The change of each total beyond what boundaries and force gave, relative to its scale."""
+    now = np.array(domain.totals())
+    mass, _, _, energy = np.maximum(now, ledger.initial_totals)
+    scales = mass, math.sqrt(mass * energy), math.sqrt(mass * energy), energy
+    return dict(
+        zip(_CONSERVED, (now - ledger.initial_totals - ledger.gained) / scales, strict=True)
+    )
+
+
+def _engineering_results(domain: Domain, ledger: Ledger) -> dict[str, Any]:
+    problem, solver, team = domain.problem, domain.solver, domain.team
+    fields, reference = solver.fields(), solver.survey.uy_reference
+    rho = fields["rho"]
+    uy = fields.get("uy", np.zeros(len(rho))) + reference
+    means = team.sum([rho @ uy, rho @ fields["u"], uy.sum()]) / problem.cells
+    results = mean_flows(problem, *means)
+    # The ledger's fluxes are means over the last Δt.
+    middle = ledger.time - 0.5 * min(solver.full_step(ledger.speed), ledger.time)
+    results |= wall_loads(problem, ledger.boundary_fluxes, reference, middle)
+    if problem.case.shock is not None:
+        firsts, lasts, inner = team.stack([rho[0], rho[-1], np.abs(np.diff(rho)).max()]).T
+        steepest = max(inner.max(), np.abs(firsts[1:] - lasts[:-1]).max(initial=0.0)) / problem.dx
+        results |= shock_results(problem, steepest, firsts[0], lasts[-1])
+    return results

@@ -1,0 +1,1 @@
+"""What a run tells: its log, its summary and its engineering results, from plain data."""

@@ -1,0 +1,86 @@
+"""Engineering results: loads on the walls, flow rates and a shock's thickness.
+
+Each function takes scaled numbers, and gives its keys of the summary in the case's units.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from phme.case.problem import Problem
+from phme.case.schema import Case
+
+_LARGEST_END_GAP = 1.5e-3  # the thickness is then about 2% short
+_FEWEST_SHOCK_CELLS = 5.0
+
+
+def mean_flows(problem: Problem, rho_uy: float, rho_u: float, uy: float) -> dict[str, Any]:
+    """From the means of ρ uy, ρ u and uy over the domain."""
+    units = problem.units
+    return {
+        "mass_flow_rate": rho_uy * problem.length * units.of("flow_rate"),
+        "mean_uy": uy * units.of("speed"),
+        "mass_flux": rho_u * units.of("mass_flux"),
+    }
+
+
+def wall_loads(
+    problem: Problem, fluxes: Sequence[Sequence[float]], uy_reference: float, time: float
+) -> dict[str, Any]:
+    """From each end's fluxes along +x of mass, momentum, tangential momentum and energy.
+
+    They are those seen at the speed `uy_reference`. Heat is the energy flux seen from the wall.
+    """
+    units, walls = problem.units, {}
+    for side, name in enumerate(("left", "right")):
+        if problem.sides[side].type in ("wall", "reservoir", "specular"):
+            mass, momentum, drag, energy = fluxes[side]
+            slide = float(problem.boundary_state(side, time).uy) - uy_reference
+            heat = energy - slide * (drag - 0.5 * slide * mass)
+            walls[name] = {
+                "pressure": momentum * units.of("pressure"),
+                "shear_stress": (drag - slide * mass) * units.of("pressure"),
+                "heat_flux": heat * units.of("energy_flux"),
+                "mass_flux": mass * units.of("mass_flux"),
+            }
+    return {"walls": walls} if walls else {}
+
+
+def shock_results(problem: Problem, steepest: float, first: float, last: float) -> dict[str, float]:
+    """From max|ρ′|, and ρ at the two ends.
+
+    The thickness is (ρ₂ - ρ₁)/max|ρ′|, also in upstream mean free paths λ = 16 μ/(5ρ√(2πθ)).
+    """
+    before, after = (problem.boundary_state(side, 0.0) for side in range(2))
+    thickness = float((after.rho - before.rho) / steepest)
+    viscosity = problem.relaxation_scale(np.zeros(1))[0] * before.theta**problem.omega
+    free_path = float(16 * viscosity / (5 * before.rho * math.sqrt(2 * math.pi * before.theta)))
+    gaps = np.abs([first - before.rho, last - after.rho]) / (after.rho - before.rho)
+    return {
+        "shock_thickness": thickness * problem.units.length,
+        "shock_thickness_over_mean_free_path": thickness / free_path if free_path else math.inf,
+        "shock_end_gap": float(gaps.max()),
+    }
+
+
+def doubts_about_results(case: Case, results: dict[str, Any]) -> list[str]:
+    """A shock's thickness means nothing unless the shock fits the domain and the cells."""
+    if case.shock is None or results.get("shock_thickness") is None:
+        return []
+    (low, high), cells = case.domain.x, case.domain.cells
+    if results["shock_end_gap"] > _LARGEST_END_GAP:
+        more = 1.5 * (high - low)
+        return [
+            f"the shock does not fit the domain: at an end, its density is still "
+            f"{results['shock_end_gap']:.1%} of the jump from the state beyond, so its profile and "
+            f"thickness are wrong. Lengthen the domain, as with "
+            f"--set 'domain.x=[{low - more:.6g}, {high + more:.6g}]' --set domain.cells={4 * cells}"
+        ]
+    if (across := results["shock_thickness"] * cells / (high - low)) < _FEWEST_SHOCK_CELLS:
+        return [
+            f"the shock is only {across:.1f} cells thick, so the grid sets its thickness. Shorten "
+            f"the domain, or refine it, as with --set domain.cells={math.ceil(32 / across) * cells}"
+        ]
+    return []

@@ -1,0 +1,81 @@
+"""What every solver's summary.json holds, and the short report at the end of a run."""
+
+import math
+from typing import Any
+
+from phme import __version__
+from phme.case.problem import Problem
+from phme.jit.target import LANES, processor
+from phme.parallel.team import Team
+from phme.report.log import format_duration
+
+
+def heading(problem: Problem, status: str, time: float, steps: int, ranks: int) -> dict[str, Any]:
+    """The keys that a summary starts with. The time is in the case's units."""
+    return {
+        "status": status,
+        "time": time,
+        "steps": steps,
+        "ranks": ranks,
+        "method": problem.case.method.name,
+        "cells": problem.cells,
+        "kn": problem.kn if problem.kn != math.inf else "inf",
+        "units": "SI" if problem.units.si else "scaled",
+    }
+
+
+def provenance(team: Team) -> dict[str, Any]:
+    """What ran it. Collective."""
+    return {
+        "phme_version": __version__,
+        "processor": processor()[0],
+        "vector_width": LANES,
+        "processors": list(dict.fromkeys(team.collect(processor()[0]))),
+    }
+
+
+def plain(value: Any) -> Any:
+    """Strict JSON has no numpy scalars and no NaN."""
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    return value
+
+
+def report(summary: dict[str, Any]) -> list[str]:
+    """Besides the heading it needs `solve_seconds`, and tells of the rest what is there."""
+    lines = [
+        f"{summary['status']} at t = {summary['time']:g} after {summary['steps']} steps; "
+        f"solve time {format_duration(summary['solve_seconds'])}"
+    ]
+    if summary.get("converged"):
+        lines.append(f"  steady: residual {summary['residual']:.2g}")
+    if summary["method"] == "hybrid":
+        lines.append(f"  kinetic cells: {summary['kinetic_fraction']:.1%} on average")
+    if summary["ranks"] > 1 and "imbalance" in summary:
+        lines.append(
+            f"  imbalance {summary['imbalance']:.2f}, with {summary['rebalances']} rebalances"
+        )
+    if drift := summary.get("drift"):
+        shown = (f"{name} {drift[name]:.0e}" for name in ("mass", "momentum", "energy"))
+        lines.append(f"  drift: {', '.join(shown)}")
+    if region := summary.get("bounded_region"):
+        lines.append(
+            f"  the coefficient bound acted on {summary['bounded_cell_steps']} cell-steps, "
+            "for x in [{:.4g}, {:.4g}] and t in [{:.3g}, {:.3g}]".format(
+                *region["x"], *region["time"]
+            )
+        )
+    if summary.get("failed_closures"):
+        lines.append(
+            f"  maximum entropy failed, and zeros were used, {summary['failed_closures']} times"
+        )
+    for side, loads in summary.get("walls", {}).items():
+        lines.append(
+            f"  {side}: " + ", ".join(f"{k.replace('_', ' ')} {v:.6g}" for k, v in loads.items())
+        )
+    for name in ("mass_flow_rate", "shock_thickness"):
+        if abs(summary.get(name) or 0) > 1e-14:
+            lines.append(f"  {name.replace('_', ' ')} {summary[name]:.6g}")
+    return lines
