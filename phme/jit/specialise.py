@@ -1,6 +1,7 @@
 """Rewrite a kernel for one description, so that numba sees constants and drops dead branches."""
 
 import ast
+import copy
 import functools
 import linecache
 from collections.abc import Callable
@@ -36,7 +37,7 @@ def specialised(function: Callable[..., Any]) -> Callable[..., Any]:
     if not any(isinstance(names.get(name), CompileTime) for name in code.co_names):
         return function
     names, made = dict(names), dict[str, Any]()
-    definition = _definitions(code.co_filename)[function.__name__]
+    definition = copy.deepcopy(_definitions(code.co_filename)[function.__name__])
     definition.decorator_list = []
     module = ast.Module([_Folder(names).visit(definition)], [])
     exec(compile(module, code.co_filename, "exec"), names, made)
