@@ -18,6 +18,7 @@ QUICK = [
     ("shock_tube", "hme"),
     ("shock_tube", "dvm"),
     ("shock_tube", "euler"),
+    ("couette", "steady"),
 ]
 LONG = [
     ("couette", "hme"),

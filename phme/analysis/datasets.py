@@ -38,7 +38,7 @@ def _load_run(path: Path, only_last: bool = False) -> xr.Dataset:
     coordinates = {
         "time": (
             "time",
-            [each.time for each in snapshots],
+            [each.time or 0.0 for each in snapshots],
             {"units": last.attributes["time_units"]},
         ),
         "step": ("time", [each.attributes["step"] for each in snapshots]),
@@ -54,7 +54,11 @@ def _load_run(path: Path, only_last: bool = False) -> xr.Dataset:
 
 def _load_sweep(manifest: Manifest) -> xr.Dataset:
     """Unstarted members are NaN. Steady runs end at their own times, so each gives its last."""
-    steady = any("steady" in (member.case.get("time") or {}) for member in manifest.members)
+    steady = any(
+        "steady" in (member.case.get("time") or {})
+        or member.case.get("method", {}).get("name") == "steady"
+        for member in manifest.members
+    )
     parts: list[xr.Dataset | None] = []
     for member in manifest.members:
         folder = RunFolder(manifest.folder_of(member))

@@ -33,7 +33,9 @@ def distribution_at(source: Path, x: float) -> Distribution:
     """`source` is a checkpoint, or a run whose newest checkpoint is meant."""
     paths = [source] if source.is_file() else RunFolder(source).whole_files("checkpoints")
     if not paths:
-        raise InputError(f"there is no checkpoint in {source}")
+        steady = (RunFolder(source).read_summary() or {}).get("method") == "steady"
+        hint = ": steady keeps no distribution, and dvm does" if steady else ""
+        raise InputError(f"there is no checkpoint in {source}{hint}")
     header = read_header(paths[-1])
     problem, survey = (
         Problem(Case.model_validate(header["case"])),

@@ -49,7 +49,9 @@ class Snapshot:
 
     @property
     def time(self) -> float | None:
-        return float(self.attributes["time"]) if "time" in self.attributes else None
+        """None for a table without one, and for the result of `method: steady`."""
+        timed = "time" in self.attributes and "estimated_error" not in self.attributes
+        return float(self.attributes["time"]) if timed else None
 
     @property
     def case(self) -> Case:
@@ -87,8 +89,10 @@ def _time_of(path: Path) -> float:
 def snapshot_at(source: Path, time: float | None) -> Snapshot:
     """The snapshot at this time, or the last."""
     paths = snapshot_paths(source)
-    if time is None:
-        return Snapshot.read(paths[-1])
+    if time is None or len(paths) == 1:
+        last = Snapshot.read(paths[-1])
+        if time is None or last.time is None:  # a steady state holds at any time
+            return last
     return Snapshot.read(paths[index_of_time([_time_of(path) for path in paths], time, source)])
 
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from phme.case.doubts import doubts_about
 from phme.case.problem import Problem
+from phme.case.steadiness import steady_hint
 from phme.case.survey import Survey
 
 
@@ -62,5 +63,10 @@ def _beyond_moments(problem: Problem, survey: Survey) -> str | None:
 
 
 def remarks_on(problem: Problem) -> list[str]:
-    late = [f"{time:g}" for time in problem.case.output.times if time > problem.case.time.end]
-    return [f"output.times after time.end are left out: {', '.join(late[:5])}"] if late else []
+    case = problem.case
+    if case.method.name == "steady":
+        asked = case.output.times or case.output.every
+        return ["steady writes one snapshot, whatever 'output' asks for"] if asked else []
+    late = ", ".join([f"{time:g}" for time in case.output.times if time > case.time.end][:5])
+    left_out = [f"output.times after time.end are left out: {late}"] if late else []
+    return left_out + steady_hint(problem)

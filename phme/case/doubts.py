@@ -62,6 +62,8 @@ def _about_open_ends(problem: Problem) -> Iterator[str]:
 def _about_formulas(problem: Problem) -> Iterator[str]:
     width = problem.dx * problem.units.length
     for key, text, low, high in problem.formulas_in_x():
+        if key == ("gas", "kn") and problem.case.method.name == "steady":
+            continue  # it integrates the formula itself
         if (place := narrow_feature(parse(text, "x"), low, high, width)) is not None:
             yield (
                 f"{spell(key)} has a feature narrower than a cell near x = {place:.4g}, which its "

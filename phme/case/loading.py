@@ -14,6 +14,7 @@ from phme.case.document import Document, parse_document, read_document, spell
 from phme.case.estimate import check_memory
 from phme.case.problem import Problem
 from phme.case.schema import BadValueError, Boundaries, Boundary, Case, Key, canonical_key
+from phme.case.steadiness import check_steady
 from phme.case.survey import Survey, survey_of
 from phme.errors import InputError
 from phme.text import plain
@@ -128,7 +129,10 @@ def examine(document: Document, memory: float) -> tuple[Case, Survey]:
     try:
         check_memory(case, None, memory)  # first, as the survey visits every cell
         with np.errstate(all="ignore"):
-            survey = survey_of(Problem(case))
+            problem = Problem(case)
+            if case.method.name == "steady":
+                check_steady(problem)
+            survey = survey_of(problem)
         check_memory(case, survey, memory)
     except BadValueError as error:
         raise document.error(error.key, str(error)) from None

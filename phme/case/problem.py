@@ -54,7 +54,8 @@ class Problem:
         self.prandtl = case.gas.prandtl or 1.0
         self.force_x = case.force.x / self.units.of("acceleration")
         self.force_y = case.force.y / self.units.of("acceleration")
-        self.end_time = case.time.end / self.units.of("time")
+        endless = case.method.name == "steady"  # its survey looks at one crossing time
+        self.end_time = self.length if endless else case.time.end / self.units.of("time")
         vhs = case.gas.relaxation == "vhs"
         self._tau_per_kn = math.sqrt(math.pi / 2) * vhs_factor(self.omega) if vhs else 1.0
         self.kn = self._real_gas_kn() if case.gas.kn is None else case.gas.kn
@@ -87,7 +88,10 @@ class Problem:
         if not self.periodic:
             cells = np.where(cells < 0, -1 - cells, cells)
             cells = np.clip(np.minimum(cells, 2 * self.cells - 1 - cells), 0, None)
-        x = self.position(cells % self.cells + 0.5)
+        return self.relaxation_at(self.position(cells % self.cells + 0.5))
+
+    def relaxation_at(self, x: np.ndarray) -> np.ndarray:
+        """τ at ρ = θ = 1 at these x, which are in the case's units."""
         kn = evaluate(self.kn, "x", x)
         _require(kn > 0, "must be positive", kn, "x", x, ("gas", "kn"))
         return kn * self._tau_per_kn

@@ -1,5 +1,6 @@
 """The keys of a case, with their defaults and the rules between them."""
 
+import math
 from typing import Annotated, Any, ClassVar, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
@@ -26,7 +27,7 @@ MOST_SNAPSHOTS = 100_000
 KEY_ALIASES = FIELD_ALIASES | {"pr": "prandtl"}
 
 Key = tuple[str | int, ...]
-MethodName = Literal["hybrid", "hme", "dvm", "euler"]
+MethodName = Literal["hybrid", "hme", "dvm", "euler", "steady"]
 GasName = Literal["argon", "helium", "neon", "krypton", "xenon"]
 Collision = Literal["bgk", "shakhov"]
 Relaxation = Literal["power", "vhs"]
@@ -175,6 +176,11 @@ class Method(Section):
     velocity_range: Interval | None = _about(
         "Range of `dvm` velocities; chosen from the case.", None
     )
+    tolerance: Positive | None = _about("Relative error to reach; 1e-5 for `steady`.", None)
+
+    @property
+    def steady_tolerance(self) -> float:
+        return self.tolerance or 1e-5
 
     @property
     def uses_moments(self) -> bool:
@@ -186,6 +192,8 @@ class Method(Section):
             raise BadValueError(f"must be from 4 to {HIGHEST_ORDER}, not {self.order}", "order")
         if self.cfl is not None and self.cfl > 1:
             raise BadValueError("must be at most 1", "cfl")
+        if self.name == "steady" and not 1e-10 <= self.steady_tolerance <= 0.1:
+            raise BadValueError("must be from 1e-10 to 0.1", "tolerance")
         if self.velocities is not None and not 8 <= self.velocities <= MOST_VELOCITIES:
             raise BadValueError(f"must be from 8 to {MOST_VELOCITIES}", "velocities")
         return self
@@ -270,6 +278,15 @@ class Boundaries(Section):
             raise ValueError("both ends must be periodic, or neither")
         return self
 
+    def feeding_gas(self) -> list[Region] | None:
+        """The state of a reservoir or an inflow. A steady flow then needs no other start."""
+        for side in (self.left, self.right):
+            if side.type in ("reservoir", "inflow"):
+                state = side.model_dump(include={"rho", "theta", "p"}, exclude_none=True)
+                if not any(isinstance(value, str) for value in state.values()):
+                    return [Region(**state)]
+        return None
+
 
 class Force(Section):
     x: Number = _about("Acceleration along x.", 0.0)
@@ -277,7 +294,12 @@ class Force(Section):
 
 
 class Time(Section):
-    end: Positive = _about("End time.")
+    # Infinite where it is not given, which a user cannot write.
+    end: Positive = Field(
+        default_factory=lambda: math.inf,
+        validate_default=False,
+        description="End time; required, but not by `steady`.",
+    )
     steady: Positive | None = _about("Stop early once the residual is below this.", None)
 
 
@@ -322,13 +344,19 @@ class Case(Section):
     shock: Shock | None = _about("A normal shock, in place of `initial` and `boundaries`.", None)
     boundaries: Boundaries | None = None
     force: Force = _about("", {})
-    time: Time
+    time: Time = _about("", {})
     output: Output = _about("", {})
     checkpoint: Checkpoint = _about("", {})
     balance: Balance = _about("", {})
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        steady = self.method.name == "steady"
+        if self.time.end == math.inf and not steady:
+            key = ("time", "end") if self.time.steady else ("time",)
+            raise BadValueError("is missing; give the end time, as in time: {end: 1}", *key)
+        if steady and not self.initial and self.boundaries is not None:
+            self.initial = self.boundaries.feeding_gas()
         if self.shock is not None:
             self._check_shock(self.shock)
         elif not self.initial:
@@ -343,7 +371,7 @@ class Case(Section):
                 if self.gas.is_real:
                     raise BadValueError("the wall needs theta, in kelvin", "boundaries", side)
                 boundary.theta = 1.0
-        if self.output.every and self.time.end / self.output.every > MOST_SNAPSHOTS:
+        if not steady and self.time.end / (self.output.every or math.inf) > MOST_SNAPSHOTS:
             raise BadValueError(f"gives more than {MOST_SNAPSHOTS} snapshots", "output", "every")
         return self
 
@@ -357,7 +385,8 @@ class Case(Section):
 
     def as_dict(self) -> dict[str, Any]:
         """The case with its defaults filled in, as plain data that gives the same case again."""
-        return dict(_lists(self.model_dump(exclude_none=True, warnings=False)))
+        unset = {"time": {"end"}} if self.time.end == math.inf else None
+        return dict(_lists(self.model_dump(exclude=unset, exclude_none=True, warnings=False)))
 
 
 def _lists(value: Any) -> Any:

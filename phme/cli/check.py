@@ -35,10 +35,13 @@ def execute(args: argparse.Namespace) -> None:
     if case.method.name == "dvm":
         low, high = (end * problem.units.of("speed") for end in survey.velocity_range)
         print(f"# {survey.velocities} velocities in [{low:.4g}, {high:.4g}]")
-    print(f"# steps: up to about {estimate.steps_needed(problem, survey):,.12g}")
+    steady = case.method.name == "steady"
+    steps = "none" if steady else f"up to about {estimate.steps_needed(problem, survey):,.12g}"
+    print(f"# steps: {steps}")
     memory = estimate.format_bytes(estimate.memory_needed(case, survey))
     print(f"# memory: about {memory}, plus 0.1 GB per rank")
-    print(f"# ranks: about {max(problem.cells // 1000, 1)}, and at most {problem.cells // HALO}")
+    ranks = f"about {max(problem.cells // 1000, 1)}, and at most {problem.cells // HALO}"
+    print(f"# ranks: {'one does all the work' if steady else ranks}")
     settings = [word for setting in args.settings for word in ("--set", setting)]
     command = dvm_command(args.case, Path(f"{args.case.stem}.out"), 1, settings)
     log = Log(speaking=True, quiet=False)

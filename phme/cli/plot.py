@@ -124,7 +124,8 @@ def _profiles(sources: dict[str, Path], args: argparse.Namespace, wanted: list[s
         if args.exact:
             runs = [snapshot for _, snapshot in at_time if snapshot.is_run]
             for run in runs[:1]:
-                curves.append((f"exact Euler, $t$ = {run.time:.4g}", plots.exact_riemann(run)))
+                exact = plots.exact_riemann(run)
+                curves.append((f"exact Euler, $t$ = {run.time:.4g}", exact))
     if not curves:
         raise InputError("there are no snapshots to plot yet")
     first = args.sources[0]

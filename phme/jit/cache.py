@@ -18,7 +18,14 @@ from phme.jit.child import compile_in_child
 from phme.jit.target import LANES, processor
 
 _PACKAGE = Path(__file__).parents[1]
-_KERNEL_SOURCES = ("jit/**/*.py", "physics/*.py", "solvers/**/*.py", "ragged.py", "bench/peak.py")
+_KERNEL_SOURCES = (
+    "jit/**/*.py",
+    "physics/*.py",
+    "solvers/**/*.py",
+    "steady/kernels/*.py",
+    "ragged.py",
+    "bench/peak.py",
+)
 _DIGEST_BYTES = hashlib.sha256().digest_size
 _compiled_here: dict[str, bytes] = {}  # spares a second compilation where the disk refuses
 

@@ -1,5 +1,6 @@
 """One run from start to end, for the command line and for `phme.run` alike."""
 
+import math
 import time
 from collections.abc import Mapping
 from pathlib import Path
@@ -7,7 +8,8 @@ from typing import Any, NamedTuple
 
 from phme.case.loading import CaseSource, examine, open_case, overridden
 from phme.case.problem import Problem
-from phme.case.schema import BadValueError
+from phme.case.schema import BadValueError, Case
+from phme.case.survey import Survey
 from phme.errors import InputError, PhmeError
 from phme.job import startup
 from phme.job.march import simulation_for
@@ -46,9 +48,13 @@ def run_job(
         raise InputError("choose one of --resume and --overwrite")
     memory, folder = startup.job_memory(team), RunFolder(out)
     case, survey = team.on_root(lambda: examine(overridden(open_case(source), overrides), memory))
-    check_rank_count(case.domain.cells, team.size)
-    team.together(writer_name)
     try:
+        if case.method.name == "steady":
+            return team.on_root(
+                lambda: _steady(team, case, survey, folder, options, log, signals, started)
+            )
+        check_rank_count(case.domain.cells, team.size)
+        team.together(writer_name)
         team.on_root(lambda: startup.claim_folder(folder, options))
         with shared_folder(team, folder.path) as writer:
             start = startup.find_start(team, case, survey, folder, options, log)
@@ -71,6 +77,27 @@ def run_job(
         log.end_progress()
         log.close()
         folder.lock.release()
+
+
+def _steady(
+    team: Team,
+    case: Case,
+    survey: Survey,
+    folder: RunFolder,
+    options: Options,
+    log: Log,
+    signals: Signals,
+    started: float,
+) -> Outcome:
+    from phme.job.steady import run_steady
+
+    deadline = started + (options.max_walltime or math.inf)
+
+    def must_stop() -> bool:
+        return bool(signals.received) or time.monotonic() > deadline
+
+    summary = run_steady(case, survey, folder, options, log, team.size, must_stop)
+    return Outcome(summary, signals.received)
 
 
 def run_silently(

@@ -78,7 +78,8 @@ def doubts_about_results(case: Case, results: dict[str, Any]) -> list[str]:
             f"thickness are wrong. Lengthen the domain, as with "
             f"--set 'domain.x=[{low - more:.6g}, {high + more:.6g}]' --set domain.cells={4 * cells}"
         ]
-    if (across := results["shock_thickness"] * cells / (high - low)) < _FEWEST_SHOCK_CELLS:
+    across = results["shock_thickness"] * cells / (high - low)
+    if across < _FEWEST_SHOCK_CELLS and case.method.name != "steady":
         return [
             f"the shock is only {across:.1f} cells thick, so the grid sets its thickness. Shorten "
             f"the domain, or refine it, as with --set domain.cells={math.ceil(32 / across) * cells}"

@@ -45,15 +45,21 @@ def plain(value: Any) -> Any:
 
 def report(summary: dict[str, Any]) -> list[str]:
     """Besides the heading it needs `solve_seconds`, and tells of the rest what is there."""
-    lines = [
-        f"{summary['status']} at t = {summary['time']:g} after {summary['steps']} steps; "
-        f"solve time {format_duration(summary['solve_seconds'])}"
-    ]
-    if summary.get("converged"):
-        lines.append(f"  steady: residual {summary['residual']:.2g}")
+    took = f"solve time {format_duration(summary['solve_seconds'])}"
+    if summary["method"] == "steady":
+        lines = [
+            f"converged, with an estimated error of {summary['estimated_error']:.1e}; {took}",
+            "  {elements} elements of degree {degree}, {velocities} velocities".format(**summary),
+        ]
+    else:
+        lines = [
+            f"{summary['status']} at t = {summary['time']:g} after {summary['steps']} steps; {took}"
+        ]
+        if summary.get("converged"):
+            lines.append(f"  steady: residual {summary['residual']:.2g}")
     if summary["method"] == "hybrid":
         lines.append(f"  kinetic cells: {summary['kinetic_fraction']:.1%} on average")
-    if summary["ranks"] > 1 and "imbalance" in summary:
+    if summary["ranks"] > 1 and summary["method"] != "steady":
         lines.append(
             f"  imbalance {summary['imbalance']:.2f}, with {summary['rebalances']} rebalances"
         )

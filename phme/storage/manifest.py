@@ -92,7 +92,8 @@ def _reaches_end(summary: dict[str, Any], time: dict[str, float]) -> bool:
     """A finished member has more to do if the sweep wants a later end or a smaller residual."""
     residual = summary.get("residual")
     return bool(
-        summary["time"] >= time["end"]
+        "estimated_error" in summary
+        or summary["time"] >= time["end"]
         or (residual is not None and residual <= time.get("steady", -1))
     )
 

@@ -1,0 +1,183 @@
+"""A run of `method: steady`. Rank 0 does all of it, and the others wait for its summary."""
+
+import functools
+import math
+import time
+from collections.abc import Callable
+from typing import Any
+
+from phme import __version__
+from phme.case.advice import remarks_on
+from phme.case.document import to_yaml
+from phme.case.doubts import doubts_about
+from phme.case.loading import open_case, validated
+from phme.case.problem import Problem
+from phme.case.schema import Case
+from phme.case.survey import Survey
+from phme.errors import DivergedError, InputError
+from phme.jit.cache import object_code
+from phme.job import restart, startup
+from phme.job.startup import Options, Start
+from phme.marching.ledger import Ledger
+from phme.parallel.team import Team
+from phme.report.log import Log
+from phme.report.results import doubts_about_results
+from phme.report.summary import heading, plain, provenance, report
+from phme.steady.flow import Flow, flow_of
+from phme.steady.levels import Work
+from phme.steady.results import profiles, results
+from phme.steady.solve import Solution, solve
+from phme.steady.transport import kernel_for
+from phme.storage.folder import RunFolder
+from phme.storage.snapshot import in_case_units, stamp, write_snapshot
+
+
+class _StoppedError(Exception):
+    """By a signal, or at the wall-time limit."""
+
+
+def run_steady(
+    case: Case,
+    survey: Survey,
+    folder: RunFolder,
+    options: Options,
+    log: Log,
+    ranks: int,
+    must_stop: Callable[[], bool],
+) -> dict[str, Any]:
+    """Returns the summary. There are no checkpoints, so a resume solves what is not finished."""
+    if options.restart_from is not None:
+        raise InputError("method: steady needs no start; leave out --restart-from")
+    startup.claim_folder(folder, options)
+    if options.resume and (summary := _finished_summary(case, folder)):
+        log.say(f"{folder.path} is already finished; nothing to do")
+        return summary
+    problem = Problem(case)
+    flow = flow_of(problem)
+    startup.prepare_folder(folder, case, Start(survey, Ledger()), options)
+    log.open(folder.log)
+    _announce(problem, survey, ranks, log)
+
+    def watch() -> None:
+        if must_stop():
+            raise _StoppedError
+
+    code = object_code(kernel_for(flow), log.say)
+    work = Work(lambda _: code, log.note, watch)
+    with _one_thread():
+        began = time.perf_counter()
+        try:
+            solution = solve(flow, case.method.steady_tolerance, work)
+            status = "diverged" if solution.failure else "finished"
+        except _StoppedError:
+            solution, status = Solution(None, math.inf, None), "stopped"
+    summary = _summary(problem, status, ranks, solution, work, time.perf_counter() - began)
+    return _finish(problem, flow, solution, summary, folder, log)
+
+
+def _finished_summary(case: Case, folder: RunFolder) -> dict[str, Any] | None:
+    """The tolerance may have changed, and the run is finished only if it meets the new one."""
+    if not folder.holds_run:
+        return None
+    earlier = validated(open_case(folder.case))
+    earlier.method.tolerance = case.method.tolerance
+    restart.check_resume(earlier, case, folder)
+    summary = folder.read_summary()
+    if summary is None or summary["status"] != "finished" or not folder.whole_files("snapshots"):
+        return None
+    return summary if summary["estimated_error"] <= case.method.steady_tolerance else None
+
+
+def _announce(problem: Problem, survey: Survey, ranks: int, log: Log) -> None:
+    kn = problem.kn if isinstance(problem.kn, str) else f"{problem.kn:.4g}"
+    log.say(
+        f"phme {__version__}: steady to {problem.case.method.steady_tolerance:g}, Kn = {kn}, "
+        f"{problem.cells} cells of output" + (f", on one of the {ranks} ranks" if ranks > 1 else "")
+    )
+    for text in remarks_on(problem):
+        log.say(text)
+    for text in doubts_about(problem, survey):
+        log.warn(text)
+
+
+@functools.cache
+def _thread_pools() -> Any:
+    import scipy.linalg.lapack  # noqa: F401 - its library must be loaded to be found
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+def _one_thread() -> Any:
+    """The matrices are too small to gain from more, and the last bits would depend on how many."""
+    return _thread_pools().limit(limits=1, user_api="blas")
+
+
+def _summary(
+    problem: Problem, status: str, ranks: int, solution: Solution, work: Work, seconds: float
+) -> dict[str, Any]:
+    return (
+        heading(problem, status, 0.0, 0, ranks)
+        | {
+            "solve_seconds": seconds,
+            "stage_seconds": {"kernels": seconds},
+            "kinetic_fraction": 1.0,
+            "imbalance": 1.0,
+            "rebalances": 0,
+            "bounded_cell_steps": 0,
+        }
+        | provenance(Team())
+        | {
+            "converged": status == "finished",
+            "estimated_error": solution.error,
+            "jacobians": work.jacobians,
+        }
+    )
+
+
+def _finish(
+    problem: Problem,
+    flow: Flow,
+    solution: Solution,
+    summary: dict[str, Any],
+    folder: RunFolder,
+    log: Log,
+) -> dict[str, Any]:
+    if solution.answer is not None:
+        began = time.perf_counter()
+        fields = in_case_units(problem, profiles(flow, solution.answer), flow.uy_reference)
+        attributes = stamp(0.0, 0, to_yaml(problem.case.as_dict()))
+        attributes["estimated_error"] = solution.error
+        write_snapshot(Team(), folder.snapshot(0), fields, problem.units, attributes)
+        summary["stage_seconds"]["snapshots"] = time.perf_counter() - began
+        summary |= results(problem, flow, solution.answer)
+    if solution.failure:
+        summary["error"] = _complaint(problem.case, solution)
+    elif summary["status"] == "stopped":
+        log.say("stopped before it had converged; --resume solves it again from the start")
+    else:
+        for line in report(summary):
+            log.say(line)
+    for doubt in doubts_about_results(problem.case, summary):
+        log.warn(doubt)
+    summary = folder.write_summary(plain(summary | {"warnings": log.warnings}))
+    folder.tidy()
+    if solution.failure:
+        raise DivergedError(summary["error"])
+    if summary["converged"]:
+        log.say(f"output is in {folder.path}")
+    return summary
+
+
+def _complaint(case: Case, solution: Solution) -> str:
+    if solution.answer is None:
+        return (
+            f"the steady solver did not converge: {solution.failure}. The flow may have no steady "
+            "state; --set method=dvm, with a time.end, shows how it develops"
+        )
+    enough = 10.0 ** math.ceil(math.log10(3 * solution.error))
+    return (
+        f"the steady solver did not converge to {case.method.steady_tolerance:g}: "
+        f"{solution.failure}. The folder holds its best solution, whose estimated error is "
+        f"{solution.error:.1e}"
+    ) + (f"; --set method.tolerance={enough:g} accepts such a one" if enough <= 0.01 else "")

@@ -1,0 +1,1 @@
+"""`method: steady`: Newton's method on the moments that the collision target needs."""

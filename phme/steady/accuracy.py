@@ -1,0 +1,119 @@
+"""What the tolerance is measured on, and where the mesh falls short of it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from phme.steady.elements import Mesh
+from phme.steady.flow import Flow
+from phme.steady.guess import GRADING, NARROWEST
+from phme.steady.model import Fields
+
+_SAMPLES = 400  # of the output's cells
+_NOISE = 1e-8  # of the pressure: a smaller flux is not told from round-off
+_MINOR = 1e-2  # a load below this share of the largest is judged against that share
+
+
+class Answer(NamedTuple):
+    """The solution of one level."""
+
+    mesh: Mesh
+    fields: Fields  # at its nodes
+    fluxes: np.ndarray  # through the ends
+    velocities: int
+
+    def table(self) -> np.ndarray:
+        return np.array([*self.fields.values()])
+
+    def loads(self, flow: Flow) -> np.ndarray:
+        """The fluxes as each end sees them, while it slides."""
+        (mass, momentum, drag, energy), uy = self.fluxes.T, np.array([s.uy for s in flow.sides])
+        heat = energy - uy * (drag - 0.5 * uy * mass)
+        return np.array([mass, momentum, drag - uy * mass, heat]).T
+
+
+class Scales(NamedTuple):
+    """What errors are relative to."""
+
+    fields: np.ndarray
+    flux: float  # the largest stress or heat flux, over p or p√θ
+    loads: np.ndarray  # the units of the four
+
+
+def scales_of(flow: Flow, fields: Fields) -> Scales:
+    """ρ, θ and √θ, times the flow's relative amplitude if that is below 1, or the largest flux."""
+    ends, rho, theta = flow.emitted(), fields["rho"].max(), fields["theta"].max()
+    speed, p = math.sqrt(theta), (fields["rho"] * fields["theta"]).max()
+    sizes, fluxes = {}, [name for name in fields if name.startswith(("q", "sigma"))]
+    units = {name: p * speed if name.startswith("q") else p for name in fluxes}
+    for name, values in fields.items():
+        unit = units.setdefault(name, rho if name == "rho" else theta if "theta" in name else speed)
+        seen = np.concatenate([values, ends[name]]) if name in ("theta", "uy") else values
+        sizes[name] = (np.ptp(seen) if name == "rho" or "theta" in name else abs(seen).max()) / unit
+    amplitude = min(max(_NOISE, *sizes.values()), 1.0)
+    # Gas at rest under a force has no flux at all; a tenth of the usual one stands in.
+    usual = amplitude / (1 + flow.rate * p / theta ** (flow.model.omega + 0.5))
+    flux = max(_NOISE, 0.1 * usual, *(sizes[name] for name in fluxes))
+    scales = [units[n] * max(sizes[n], flux if n in fluxes else amplitude) for n in fields]
+    return Scales(np.array(scales), flux, p * np.array([1 / speed, 1, 1, speed]))
+
+
+def steepest_density(flow: Flow, answer: Answer) -> float:
+    """max dρ/dx about a shock. The ends are left out: the slope there may be infinite."""
+    middle = flow.shock or 0.5
+    place, slope = answer.mesh.steepest(answer.fields["rho"], 0.5 * middle, 0.5 + 0.5 * middle)
+    return float(slope / flow.depth.stretch(np.array([place]))[0])
+
+
+def change_between(flow: Flow, old: Answer, new: Answer) -> float:
+    """The largest relative change of a load, a shock's thickness, or a cell of the output."""
+    scales, cuts = scales_of(flow, new.fields), _sampled_cells(flow, new.mesh)
+    before, after = (flow.depth.means(each.mesh, each.table(), cuts) for each in (old, new))
+    sizes = np.abs(new.loads(flow)).max(axis=0) / scales.loads
+    sizes = np.maximum(sizes, max(_MINOR * max(*sizes[[0, 2, 3]], scales.flux), _NOISE))
+    if flow.force_x:  # the gas may be at rest, and the velocities then leave it a false flux
+        sizes = np.maximum(sizes, scales.flux)
+    changes = [
+        *np.abs(after - before).max(axis=1) / scales.fields,
+        *np.abs(new.loads(flow) - old.loads(flow)).max(axis=0) / (scales.loads * sizes),
+    ]
+    if flow.shock is not None:
+        changes.append(abs(steepest_density(flow, old) / steepest_density(flow, new) - 1))
+    return float(np.max(changes))
+
+
+def _sampled_cells(flow: Flow, mesh: Mesh) -> np.ndarray:
+    """The edges of all the output's cells, or of many: most near the ends and about the nodes."""
+    near = np.geomspace(1, flow.cells, _SAMPLES // 4) - 1
+    marks = flow.depth.place(mesh.nodes()) * flow.cells
+    picks = [np.linspace(0, flow.cells, _SAMPLES), near, flow.cells - 1 - near, marks]
+    cells = np.clip(np.concatenate(picks).astype(int), 0, flow.cells - 1)
+    return np.union1d(cells, cells + 1) / flow.cells
+
+
+def refined(flow: Flow, answer: Answer, degree: int, goal: float) -> Mesh:
+    """A mesh of a higher degree, with those elements split that would still miss the goal.
+
+    An element's error is foretold from how its Legendre coefficients decay.
+    """
+    mesh, scales = answer.mesh, scales_of(flow, answer.fields).fields
+    modes = np.abs(mesh.modes(answer.table() / scales[:, None])).max(axis=0)
+    tail = np.maximum(modes[:, -1], 0.2 * modes[:, -2])
+    decay = np.clip(np.sqrt(modes[:, -1] / (modes[:, -3] + 1e-300)), 0.2, 0.6)
+    cells = np.diff(flow.depth.place(mesh.edges)) * flow.cells
+    excess = tail * decay ** (degree + 1 - mesh.degree) * np.minimum(cells, 1) / goal
+    for end in (0, -1):  # a higher degree alone would change little there, and so hide the error
+        seen = cells[end] > 0.5 and excess[end] > 0.003
+        excess[end] = max(2 * excess[end], 2.0 * seen)
+    edges = [mesh.edges]
+    for index in np.flatnonzero((excess > 1) & (mesh.widths > 100 * NARROWEST)):
+        low, high = mesh.edges[index : index + 2]
+        if low == 0 or high == 1:  # f is singular at an end, and only grading helps
+            layers = min(math.ceil(math.log(excess[index], 2 * GRADING)), 4)
+            inward = (high - low) * GRADING ** -np.arange(1.0, layers + 1)
+            edges.append(inward if low == 0 else 1 - inward)
+        else:
+            pieces = min(math.ceil(excess[index] ** (1 / (degree + 1))), 4)
+            edges.append(np.linspace(low, high, pieces + 1)[1:-1])
+    return Mesh(np.unique(np.concatenate(edges)), degree)

@@ -1,0 +1,114 @@
+"""The problem as the steady solver sees it: on [0, 1], with ρ and θ near 1."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from phme.case.gases import Units
+from phme.case.problem import Problem
+from phme.case.steadiness import kn_breaks
+from phme.steady.depth import Depth
+from phme.steady.model import Fields, Model
+
+_FREE = 1e30  # stands for Kn = ∞
+_CHUNK = 1 << 15
+
+
+class Side(NamedTuple):
+    """One end. It emits its Maxwellian, or, if it `reflects`, returns all that arrives."""
+
+    reflects: bool
+    accommodation: float  # 0 for a mirror
+    rho: float  # 0 for a vacuum
+    u: float
+    theta: float
+    uy: float
+
+    @property
+    def emits(self) -> bool:
+        return self.accommodation > 0 and self.rho > 0
+
+
+@dataclass(frozen=True)
+class Flow:
+    model: Model
+    sides: tuple[Side, Side]
+    depth: Depth
+    rate: float  # collisions per unit of ξ at ρ = θ = v = 1
+    force_x: float
+    force_y: float
+    shock: float | None  # the ξ at which the density is held half-way between its two values
+    units: Units  # what one unit here is in the problem's scaled units
+    uy_reference: float  # uy is measured from this, in the problem's scaled units
+    cells: int  # of the output
+
+    @property
+    def closed(self) -> bool:
+        """The mean density is then 1."""
+        return all(side.reflects for side in self.sides)
+
+    def emitted(self) -> Fields:
+        """The Maxwellians of the ends that have one."""
+        sides = [side for side in self.sides if side.emits]
+        names = ("rho", "u", "theta", "uy")
+        return {name: np.array([getattr(side, name) for side in sides]) for name in names}
+
+
+def flow_of(problem: Problem) -> Flow:
+    sides = [_side(problem, index) for index in range(2)]
+    emitting = [side for side in sides if side.emits]
+    given = [side.rho for side in emitting if not side.reflects]
+    rho = max(given) if given else _mean_density(problem)
+    theta = min(side.theta for side in emitting)
+    slide = 0.5 * (emitting[0].uy + emitting[-1].uy)
+    units, speed = Units(problem.length, rho, theta), math.sqrt(theta)
+    left, right = (
+        side._replace(
+            rho=1.0 if side.reflects else side.rho / rho,
+            u=side.u / speed,
+            theta=side.theta / theta if side.emits else 1.0,
+            uy=(side.uy - slide) / speed if side.emits else 0.0,
+        )
+        for side in sides
+    )
+    depth, shock = _depth(problem), None
+    if problem.case.shock is not None:
+        (low, high), x = problem.case.domain.x, problem.case.shock.x
+        shock = float(depth.at(np.array([0.5 if x is None else (x - low) / (high - low)]))[0])
+    return Flow(
+        Model(problem.omega, problem.prandtl, left.uy != right.uy or problem.force_y != 0),
+        (left, right),
+        depth,
+        depth.total * problem.length * rho * theta ** (0.5 - problem.omega),
+        problem.force_x / units.of("acceleration"),
+        problem.force_y / units.of("acceleration"),
+        shock,
+        units,
+        slide,
+        problem.cells,
+    )
+
+
+def _side(problem: Problem, index: int) -> Side:
+    kind: str = problem.sides[index].type
+    if kind == "specular":
+        return Side(True, 0.0, 1.0, 0.0, 1.0, 0.0)
+    if kind == "vacuum":
+        return Side(False, 1.0, 0.0, 0.0, 1.0, 0.0)
+    accommodation = float(problem.accommodation(index, 0.0))
+    return Side(kind == "wall", accommodation, *map(float, problem.boundary_state(index, 0.0)))
+
+
+def _mean_density(problem: Problem) -> float:
+    starts = range(0, problem.cells, _CHUNK)
+    masses = (problem.initial(i, min(i + _CHUNK, problem.cells)).rho.sum() for i in starts)
+    return float(sum(masses) / problem.cells)
+
+
+def _depth(problem: Problem) -> Depth:
+    def kn(x: np.ndarray) -> np.ndarray:
+        return np.minimum(problem.relaxation_at(problem.position(x * problem.cells)), _FREE)
+
+    return Depth(kn, kn_breaks(problem))

@@ -1,0 +1,90 @@
+"""The first mesh, and a rough state on it."""
+
+import math
+
+import numpy as np
+
+from phme.steady.elements import Mesh
+from phme.steady.flow import Flow, Side
+from phme.steady.model import Fields
+
+GRADING = 3.5  # of neighbouring elements towards an end
+NARROWEST = 1e-13
+_FIRST_WIDTH = 0.1  # of the element at an end, in mean free paths
+_MOST_MARKS = 24
+
+
+def first_mesh(flow: Flow, degree: int) -> Mesh:
+    if flow.shock is None:
+        width = min(max(_FIRST_WIDTH / flow.rate, NARROWEST), 0.1)
+        half = np.geomspace(width, 0.5, math.ceil(math.log(0.5 / width, GRADING)) + 1)[:-1]
+        edges = np.concatenate([[0.0, 0.5, 1.0], half, 1 - half])
+    else:
+        doublings = np.concatenate([np.arange(-2.0, 4.0), np.arange(4.0, 46.0, 2.0)])
+        reach = max(_shock_width(flow), NARROWEST) * 2**doublings
+        before, after = reach[reach < 0.75 * flow.shock], reach[reach < 0.75 * (1 - flow.shock)]
+        edges = np.concatenate([[0.0, flow.shock, 1.0], flow.shock - before, flow.shock + after])
+    if flow.force_x or flow.force_y:
+        # A force feels each jump in Kn, and gas under its own weight thins by e in a height θ/a.
+        heights = min(math.ceil(abs(flow.force_x)), _MOST_MARKS)
+        marks = flow.depth.jumps[:_MOST_MARKS]
+        for mark in (*marks, *flow.depth.at(np.arange(1, heights) / max(heights, 1))):
+            if np.abs(edges - mark).min() > (1e-9 if mark in marks else 0.3 / heights):
+                edges = np.append(edges, mark)
+    return Mesh(np.unique(edges), degree)
+
+
+def _shock_width(flow: Flow) -> float:
+    """In ξ. Taylor's thickness of a weak shock, about 6μ/(ρ Δu), roughly fits a strong one too."""
+    before, after = flow.sides
+    viscosity = (0.5 * (before.theta + after.theta)) ** flow.model.omega / flow.rate
+    return float(6 * viscosity / (before.rho * (before.u - after.u)))
+
+
+def first_gas(flow: Flow, depths: np.ndarray) -> Fields:
+    left, right = flow.sides
+    if flow.shock is not None:  # Mott-Smith's mixture of the two states
+        share = 0.5 + 0.5 * np.tanh(2 * (depths - flow.shock) / _shock_width(flow))
+        return _gas_of(np.outer(_beam(left), 1 - share) + np.outer(_beam(right), share))
+    if left.reflects or right.reflects:
+        return _conducting(flow, depths)
+    return _gas_of(np.outer(_beam(left, 1) + _beam(right, -1), np.ones(len(depths))))
+
+
+def _beam(side: Side, way: int = 0) -> np.ndarray:
+    """Mass, momenta and twice the energy of a Maxwellian, or of its half that moves one way."""
+    s = side.u / math.sqrt(side.theta)
+    share = 0.5 * math.erfc(-way * s / math.sqrt(2)) if way else 1.0
+    edge = way * math.sqrt(side.theta / (2 * math.pi)) * math.exp(-0.5 * s * s)
+    energy = share * (side.u**2 + side.uy**2 + 3 * side.theta) + side.u * edge
+    return side.rho * np.array([share, share * side.u + edge, share * side.uy, energy])
+
+
+def _gas_of(amounts: np.ndarray) -> Fields:
+    rho = amounts[0]
+    u, uy, energy = amounts[1:] / rho
+    return {"rho": rho, "u": u, "theta": (energy - u * u - uy * uy) / 3, "uy": uy}
+
+
+def _conducting(flow: Flow, depths: np.ndarray) -> Fields:
+    """Gas at rest along x, with slip at the ends, heating by shear, and its weight in balance."""
+    emitting = [side for side in flow.sides if side.emits]
+    left, right = emitting[0], emitting[-1]
+    slips = [1.5 * (2 / max(side.accommodation, 1e-9) - 1) / flow.rate for side in flow.sides]
+    share = (depths + slips[0]) / (1 + slips[0] + slips[1])
+    heating = share * (1 - share) * (right.uy - left.uy) ** 2 * (flow.model.prandtl / 5)
+    power = 1 + flow.model.omega * flow.rate / (flow.rate + 10)
+    theta = (left.theta**power + share * (right.theta**power - left.theta**power)) ** (1 / power)
+    theta += heating
+    x = flow.depth.place(depths)
+    steps = np.diff(x, prepend=0.0)
+    log_p = np.cumsum(flow.force_x * steps / theta)
+    rho = np.exp(np.maximum(log_p - log_p.max(), -200)) / theta
+    if flow.closed:
+        rho /= rho @ steps
+    else:
+        node, side = (-1, flow.sides[1]) if flow.sides[0].reflects else (0, flow.sides[0])
+        flux = abs(_beam(side, 1 + 2 * node)[1]) * math.sqrt(2 * math.pi / side.theta)
+        push = max(side.u * (1 + 2 * node), 0) ** 2 * side.rho
+        rho *= (flux * side.theta + push) / (rho[node] * theta[node])
+    return {"rho": rho, "u": 0 * rho, "theta": theta, "uy": left.uy + share * (right.uy - left.uy)}

@@ -1,0 +1,76 @@
+"""Newton's method, damped by the size of the next step.
+
+The residual would be no guide: in a dense gas a small one goes with a large error.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from phme.steady.equations import Equations, Point
+
+_LONGEST_STEP = 1.5  # in ln p and ln θ, and in thermal speeds
+_LEAST_DAMPING = 0.01
+_REUSE = 0.25  # a Jacobian is kept while each step is at most this share of the one before
+_ROUND_OFF = 1e-7  # a step that is smaller, and that a fresh Jacobian cannot shrink, is noise
+
+
+class Attempt(NamedTuple):
+    point: Point
+    converged: bool
+    step: float  # the size of the one that would follow
+
+
+def newton(
+    equations: Equations,
+    vector: np.ndarray,
+    goal: Callable[[Point], float],
+    may_go_on: Callable[[], bool],
+) -> Attempt:
+    """Ends when the next step is below `goal`, or as soon as the gas outgrows its velocities."""
+    point, size = equations.at(vector), np.inf
+    enough, damping = goal(point), 1.0
+    while may_go_on():
+        solve = _factorised(equations.jacobian(point))
+        scales = equations.flow.model.step_scales(point.state)
+
+        def length(step: np.ndarray, scales: np.ndarray = scales) -> float:
+            return float(np.abs(equations.state_in(step) / scales).max())
+
+        step = solve(point.residual)
+        size = length(step)
+        if not np.isfinite(size):
+            break
+        damping = min(1.0, 4 * damping, _LONGEST_STEP / max(size, 1e-300))
+        while True:
+            trial = equations.at(point.vector + damping * step)
+            following = solve(trial.residual)
+            if size < _ROUND_OFF or length(following) <= (1 - 0.25 * damping) * size:
+                break
+            damping *= 0.3
+            if damping < _LEAST_DAMPING:
+                return Attempt(point, False, size)
+        stalled = size < _ROUND_OFF
+        while length(following) < _REUSE * size and length(following) > enough:
+            point, step, size = trial, following, length(following)
+            trial = equations.at(point.vector + step)
+            following = solve(trial.residual)
+        if not length(following) < max(size, _ROUND_OFF):
+            trial, following = equations.at(point.vector), step
+        point, size, enough = trial, length(following), goal(trial)
+        if size <= enough or stalled:
+            return Attempt(point, True, size)
+        if not equations.velocities.holds(point.gas):
+            break
+    return Attempt(point, False, size)
+
+
+def _factorised(matrix: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+    """From a residual to the step against it. The matrix is overwritten."""
+    from scipy.linalg.lapack import dgetrf, dgetrs
+
+    scales = 1 / np.maximum(matrix.max(axis=1), -matrix.min(axis=1))
+    matrix *= scales[:, None]
+    factors, pivots, _ = dgetrf(matrix.T, overwrite_a=True)
+    return lambda residual: -dgetrs(factors, pivots, residual * scales, trans=1)[0]

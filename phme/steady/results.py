@@ -1,0 +1,63 @@
+"""A solution in the problem's scaled units: its profiles, and its part of the summary."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from phme.case.problem import Problem
+from phme.report.results import mean_flows, shock_results, wall_loads
+from phme.steady.accuracy import Answer, steepest_density
+from phme.steady.flow import Flow
+from phme.steady.model import Fields
+from phme.storage.snapshot import QUANTITIES
+
+_CHUNK = 1 << 14
+_FLUXES = ("mass_flux", "pressure", "pressure", "energy_flux")
+
+
+def profiles(flow: Flow, answer: Answer) -> Fields:
+    """The means over the case's cells, with uy from the flow's reference."""
+
+    def chunks() -> Iterator[np.ndarray]:
+        for start in range(0, flow.cells, _CHUNK):
+            cuts = np.arange(start, min(start + _CHUNK, flow.cells) + 1) / flow.cells
+            yield flow.depth.means(answer.mesh, answer.table(), cuts)
+
+    rows = zip(answer.fields, np.concatenate(list(chunks()), axis=1), strict=True)
+    return {name: values * flow.units.of(QUANTITIES[name][0]) for name, values in rows}
+
+
+def results(problem: Problem, flow: Flow, answer: Answer) -> dict[str, Any]:
+    """Integrals and slopes are those of the elements, so none depends on the case's cells."""
+    units, fields, weights = flow.units, answer.fields, flow.depth.weights(answer.mesh)
+    rho, speed = fields["rho"] * units.density, units.of("speed")
+    uy = fields.get("uy", 0 * rho) * speed + flow.uy_reference
+    found = {
+        "elements": len(answer.mesh.widths),
+        "degree": answer.mesh.degree,
+        "velocities": answer.velocities,
+        "drift": _drift(flow, answer, weights),
+    }
+    found |= mean_flows(problem, *(weights @ f for f in (rho * uy, rho * fields["u"] * speed, uy)))
+    fluxes = answer.fluxes * [units.of(kind) for kind in _FLUXES]
+    found |= wall_loads(problem, fluxes.tolist(), flow.uy_reference, 0.0)
+    if flow.shock is not None:
+        steepest = steepest_density(flow, answer) * units.density / units.length
+        found |= shock_results(problem, steepest, rho[0], rho[-1])
+    return found
+
+
+def _drift(flow: Flow, answer: Answer, weights: np.ndarray) -> dict[str, float]:
+    """What the ends and the force would add in one crossing time, relative as in a marching run."""
+    fields = answer.fields
+    rho, u, uy = fields["rho"], fields["u"], fields.get("uy", 0.0)
+    mass, work = weights @ rho, weights @ (rho * (flow.force_x * u + flow.force_y * uy))
+    energy = 0.5 * weights @ (rho * (3 * fields["theta"] + u * u + uy * uy))
+    gains = (
+        answer.fluxes[0] - answer.fluxes[1] + [0, flow.force_x * mass, flow.force_y * mass, work]
+    )
+    scales = np.array([mass, math.sqrt(mass * energy), math.sqrt(mass * energy), energy])
+    drift = gains / (scales * math.sqrt(energy / mass))
+    return dict(zip(("mass", "momentum", "momentum_y", "energy"), drift.tolist(), strict=True))

@@ -1,0 +1,124 @@
+"""The Python side of the sweeps: the matrices of transport, and the kernel's buffers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from phme.jit.binding import Compile, KernelSpec, bind
+from phme.jit.memory import Table, aligned_zeros
+from phme.jit.target import LANES
+from phme.steady.elements import Mesh, gauss
+from phme.steady.flow import Flow
+from phme.steady.kernels.layout import Sweep, Variant
+from phme.steady.velocities import Velocities
+
+
+class Changes(NamedTuple):
+    """One to a column, and the columns fill whole vectors."""
+
+    nodes: np.ndarray  # where the next two act; -1 for nowhere
+    target: np.ndarray
+    extra: np.ndarray  # a source
+    incoming: np.ndarray
+
+
+def kernel_for(flow: Flow) -> KernelSpec:
+    trial = "phme.steady.trial:residual_and_jacobian"
+    return KernelSpec("phme.steady.kernels.sweep:sweep", trial, Variant(flow.force_x != 0))
+
+
+class Transport:
+    """v ∂f/∂ξ + (dx/dξ) a·∂f/∂v + ν (f - S) = 0, for given S, ν and entering particles.
+
+    Distributions are shaped (velocities, functions, nodes or columns).
+    """
+
+    def __init__(self, flow: Flow, mesh: Mesh, velocities: Velocities, compiled: Compile) -> None:
+        model, (speeds, weights, group) = flow.model, velocities
+        self._record = w = Sweep()
+        self._run = bind(kernel_for(flow), compiled, w)
+        w.elements, w.nodes, w.members = len(mesh.widths), mesh.degree + 1, group
+        w.groups, w.leftward = len(speeds) // group, int(np.sum(speeds < 0)) // group
+        w.functions, w.moment_count = len(model.functions), len(model.moments)
+        w.rising, w.fed = flow.force_x >= 0, flow.force_y != 0
+
+        counts, size = list(model.functions.values()), group * w.nodes
+        self._owners = np.repeat(np.arange(len(counts)), counts)
+        self._powers = np.array([weights * speeds**n for count in counts for n in range(count)])
+        matrices = _matrices(flow, mesh, velocities)
+        self._attach(
+            **matrices,
+            powers=self._powers,
+            first_moments=np.cumsum([0, *counts]),
+            feeds=flow.force_y * model.feeds(),
+            inverse=np.empty_like(matrices["transport"]),
+            response=np.empty(matrices["entry"].size * group),
+            tableau=aligned_zeros(size * (2 * size // LANES + 1), LANES),
+            sums=aligned_zeros(w.moment_count * mesh.size, LANES),
+            edge=aligned_zeros(w.functions * mesh.size, LANES),
+            f=aligned_zeros(w.functions * mesh.size * group, LANES),
+            local=aligned_zeros(4 * size, LANES),
+        )
+
+    def _attach(self, **arrays: np.ndarray) -> None:
+        for name, array in arrays.items():
+            setattr(self._record, name, Table(array))
+
+    def moments(self, f: np.ndarray) -> np.ndarray:
+        """The model's moments, along the first axis."""
+        pairs = zip(self._powers, self._owners, strict=True)
+        return np.array([weights @ f[:, function] for weights, function in pairs])
+
+    def departure(self, target: np.ndarray, rates: np.ndarray, incoming: np.ndarray) -> np.ndarray:
+        """f - S."""
+        w, kept = self._record, np.empty(target.shape)
+        w.whole, w.blocks, w.swept, w.moments = True, 1, w.functions, w.sums
+        self._attach(target=target, rates=rates, kept=kept)
+        self._attach(spans=np.array([0, w.elements - 1]), incoming=np.repeat(incoming, LANES))
+        self._run()
+        return kept
+
+    def derivatives(self, changes: Changes, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """How the latest f - S answers: its moments, and its values as it leaves.
+
+        Functions that come after those of all `wanted` moments are left at zero.
+        """
+        w, own = self._record, changes.nodes.reshape(-1, LANES)
+        w.whole, w.blocks, w.swept = False, len(own), 1 + int(self._owners[wanted].max())
+        elements = own // w.nodes
+        first, last = np.where(own < 0, w.elements, elements).min(axis=1), elements.max(axis=1)
+        leaving = np.zeros(changes.target.shape)
+        moments = np.empty((w.moment_count, w.elements * w.nodes, own.size))
+        self._attach(own_nodes=own, spans=np.stack([first, last], axis=1), kept=leaving)
+        self._attach(target=changes.target, extra=changes.extra, incoming=changes.incoming)
+        self._attach(moments=moments)
+        self._run()
+        return moments, leaving
+
+
+def _matrices(flow: Flow, mesh: Mesh, velocities: Velocities) -> dict[str, np.ndarray]:
+    """Upwind derivatives, for each group of velocities and each element in x."""
+    element, group = mesh.element, velocities.group
+    speeds = velocities.speeds.reshape(-1, group)
+    groups, cells, nodes = len(speeds), len(mesh.widths), mesh.degree + 1
+    rightward = speeds[:, :1] > 0
+    slope = np.where(rightward[..., None], element.slope, element.slope[::-1, ::-1])
+    entry = np.where(rightward, element.entry, element.entry[::-1])
+    crossing = np.abs(speeds)[:, None, :] / mesh.widths[:, None]
+    transport = np.zeros((groups, cells, group, nodes, group, nodes))
+    for member in range(group):
+        transport[:, :, member, :, member] = crossing[:, :, member, None, None] * slope[:, None]
+
+    stretch = flow.depth.stretch(mesh.nodes(inset=1e-6))
+    panel, way = gauss(group), slice(None, None, 1 if flow.force_x >= 0 else -1)
+    push = abs(flow.force_x) / velocities.weights.reshape(-1, group).sum(axis=1)
+    for node in range(nodes if flow.force_x else 0):
+        local = np.outer(push, stretch[node::nodes])
+        transport[:, :, :, node, :, node] += local[..., None, None] * panel.slope[way, way]
+    return {
+        "transport": transport,
+        "entry": crossing[..., None] * entry[:, None, None],
+        "stretch": stretch,
+        "pushes": np.outer(push, panel.entry[way]),
+        "exits": panel.exit[way],
+    }
