@@ -37,6 +37,12 @@ from phme.storage.checkpoint import FORMAT_VERSION
 
 OFTEN = {"checkpoint.every_steps": 10}
 WRITERS = ["mpio", "mpi-io"] if h5py.get_config().mpi else ["mpi-io"]
+# A cause, and the ranks before and after it.
+STOPS = [
+    (cause, *ranks)
+    for cause in ("periodic", "signal", "wall time")
+    for ranks in ((2, 2), (3, 2), (1, 4))
+] + [("periodic", 4, 3), ("signal", 4, 4)]
 parallel = pytest.mark.parallel
 
 
@@ -45,8 +51,7 @@ def resume(overrides=None):
 
 
 @parallel
-@pytest.mark.parametrize(("first", "second"), long_but([(2, 2), (3, 2), (1, 4)], (3, 2)))
-@pytest.mark.parametrize("cause", long_but(["periodic", "signal", "wall time"], "signal"))
+@pytest.mark.parametrize(("cause", "first", "second"), long_but(STOPS, ("signal", 3, 2)))
 def test_stop_and_resume_on_other_ranks(cause, first, second, unbroken):
     if cause == "periodic":
         cli(*tube("out", OFTEN), ranks=first, fault="kill_in_write:layout:5", expect=None)
