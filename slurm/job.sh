@@ -8,6 +8,8 @@ trap 'cancelled=yes' TERM
 
 # Where the site submits with --export=NIL or NONE, srun would pass on nothing that is set here.
 export SLURM_EXPORT_ENV=ALL SRUN_EXPORT_ENV=ALL
+# A rank that dies inside MPI's start-up cannot abort the others, who would wait out the time limit.
+export SLURM_WAIT=${SLURM_WAIT:-60}
 
 source "$scripts/site.sh"
 load_modules

@@ -96,6 +96,11 @@ def test_the_ranks_get_the_scripts_environment(monkeypatch):
     assert "passes on ALL" in finish(batch_job())[0]
 
 
+def test_srun_does_not_wait_for_ever_once_a_rank_has_died():
+    stand_in("srun", 'echo "waits ${SLURM_WAIT:-0} s"')
+    assert "waits 60 s" in finish(batch_job())[0]
+
+
 @pytest.mark.parallel
 def test_a_warning_gets_past_intels_wrapper():
     stand_in("mpiexec.hydra", f'unset "${{!SLURM_@}}"; exec {shlex.join(mpi_launcher())} "$@"')
