@@ -90,12 +90,15 @@ class Equations:
         units = np.eye(kinds)[:, None] * np.ones((nodes, 1))
         fixed = {name: values[:, None] for name, values in point.gas.items()}
         by_moment = self._balances(fixed, point.moments[..., None] + 1j * _STEP * units).imag
-        wanted = np.logical_or(by_moment.any(axis=(0, 1)), any(end.mirrors for end in self.ends))
-        moments, leaving = self.transport.derivatives(self._changes(point, moved), wanted)
+        wanted = np.flatnonzero(by_moment.any(axis=(0, 1)))
+        mirrors = any(end.mirrors for end in self.ends)
+        functions = len(model.functions) if mirrors else 1 + self.transport.owners[wanted].max()
+        changes = self._changes(point, moved, functions)
+        moments, leaving = self.transport.derivatives(changes, wanted)
 
         matrix = np.empty((self.size, self.size))
         rows = matrix[:inner].reshape(nodes, count, self.size)
-        by_moment = np.ascontiguousarray(by_moment.transpose(1, 0, 2)) / _STEP
+        by_moment = np.ascontiguousarray(by_moment[..., wanted].transpose(1, 0, 2)) / _STEP
         np.matmul(by_moment, moments.transpose(1, 0, 2)[..., : self.size], out=rows)
         direct = self._balances(moved, point.moments[..., None] + np.zeros(count)).imag / _STEP
         own = np.arange(inner).reshape(nodes, count)
@@ -110,21 +113,25 @@ class Equations:
             matrix[row, :inner] = (weights[:, None] * moved["rho"].imag).ravel() / _STEP
         return matrix
 
-    def _changes(self, point: Point, moved: Fields) -> Changes:
-        """For each unknown: its node, and what it does to S, to -ν (f - S) and to what enters."""
+    def _changes(self, point: Point, moved: Fields, functions: int) -> Changes:
+        """For each unknown: its node, and what it does to S, to -ν (f - S) and to what enters.
+
+        BGK's equations need only the first few functions.
+        """
         model, inner, count = self.flow.model, self.inner, len(point.state)
-        shape, columns = point.incoming.shape, -(-self.size // LANES) * LANES
+        shape, columns = (len(point.incoming), functions), -(-self.size // LANES) * LANES
         nodes = np.full(columns, -1)
         nodes[:inner] = np.arange(inner) // count
         target, extra, incoming = np.zeros((3, *shape, columns))
-        changed = model.target(moved, self.velocities.speeds).imag / _STEP
-        target[..., :inner] = changed.reshape(*shape, inner)
-        faster = self.flow.rate * model.rate(moved).imag / _STEP
-        extra[..., :inner] = (point.departure[..., None] * -faster).reshape(*shape, inner)
+        for function, values in enumerate(model.targets(moved, self.velocities.speeds)[:functions]):
+            np.divide(values.imag.reshape(-1, inner), _STEP, out=target[:, function, :inner])
+        faster = self.flow.rate * model.rate(moved).imag.ravel() / _STEP
+        departure = np.repeat(point.departure[:, :functions], count, axis=-1)
+        np.multiply(departure, -faster, out=extra[..., :inner])
         own = slice(0, count), slice(inner - count, inner)
         for end, near, part in zip(self.ends, own, self.parts, strict=True):
-            incoming[..., near] += end.returned(end.caught(target[..., near]))
-            incoming[..., part] = end.returned(np.eye(end.size))
+            incoming[..., near] += end.returned(end.caught(target[..., near]))[:, :functions]
+            incoming[..., part] = end.returned(np.eye(end.size))[:, :functions]
         return Changes(nodes, target, extra, incoming)
 
     def fields(self, point: Point) -> Fields:

@@ -74,25 +74,31 @@ class Model:
         return np.exp(gas["log_p"] - self.omega * gas["log_theta"])
 
     def target(self, gas: Fields, speeds: np.ndarray) -> np.ndarray:
-        """Shakhov's S, shaped (velocities, functions, ...).
+        """S, shaped (velocities, functions, ...)."""
+        return np.stack(self.targets(gas, speeds), axis=1)
+
+    def targets(self, gas: Fields, speeds: np.ndarray) -> list[np.ndarray]:
+        """Shakhov's S for each function.
 
         With c = (v - u)/√θ, N the Maxwellian in v, and x, y = (1 - Pr)/5 times the two skews:
         g = N (1 + x c (c² - 3)),  h = θ N (1 + x c (c² - 1)),
         j = y √θ N (c² - 1),  r = 2y θ^(3/2) N (c² + 1),  and then all are shifted by uy.
+        Each is N times a polynomial in c, whose coefficients are found first, node by node.
         """
         theta, thermal, share = gas["theta"], np.sqrt(gas["theta"]), 0.2 * (1 - self.prandtl)
+        x, y, zero = share * gas["skew"], share * gas["skew_y"] * thermal, 0 * theta
+        terms = Reduced(
+            g=np.array([zero + 1, -3 * x, zero, x]),
+            h=np.array([theta, -theta * x, zero, theta * x]),
+            j=np.array([-y, zero, y, zero]),
+            a=np.array([zero, zero, zero, zero]),
+            r=np.array([2 * theta * y, zero, 2 * theta * y, zero]),
+        )
+        terms = boosted(terms, gas["uy"])
         c = np.subtract.outer(speeds, gas["u"]) * (1 / thermal)
-        square = c * c
-        normal = np.exp(-0.5 * square) * (gas["rho"] / (math.sqrt(2 * math.pi) * thermal))
-        odd = (share * gas["skew"]) * c * normal
-        g = normal + odd * (square - 3)
-        zero = np.zeros(())
-        values = Reduced(g, theta * (g + 2 * odd), zero, zero, zero)
-        if self.shear:
-            across = (share * gas["skew_y"] * thermal) * normal
-            values = values._replace(j=across * (square - 1), r=2 * theta * across * (square + 1))
-            values = boosted(values, gas["uy"])
-        return np.stack([getattr(values, name) for name in self.functions], axis=1)
+        normal = _exp(-0.5 * c * c) * (gas["rho"] / (math.sqrt(2 * math.pi) * thermal))
+        degree = 3 if share else 0
+        return [normal * _horner(getattr(terms, name)[: degree + 1], c) for name in self.functions]
 
     def feeds(self) -> np.ndarray:
         """What a unit force across x adds to each function (row) from each other (column)."""
@@ -135,3 +141,15 @@ class Model:
     def conserved_fluxes(self, m: Moments) -> np.ndarray:
         """From the moments of f itself."""
         return np.array([m["g1"], m["g2"], m.get("j1", 0.0), 0.5 * m["g3"] + m["h1"]])
+
+
+def _horner(coefficients: np.ndarray, c: np.ndarray) -> np.ndarray:
+    total = coefficients[-1]
+    for coefficient in coefficients[-2::-1]:
+        total = total * c + coefficient
+    return np.asarray(total)
+
+
+def _exp(z: np.ndarray) -> np.ndarray:
+    """A complex step is so small that its sine and cosine, which are slow, need not be taken."""
+    return np.asarray(np.exp(z.real) * (1 + 1j * z.imag) if np.iscomplexobj(z) else np.exp(z))

@@ -39,24 +39,20 @@ class Transport:
         self._run = bind(kernel_for(flow), compiled, w)
         w.elements, w.nodes, w.members = len(mesh.widths), mesh.degree + 1, group
         w.groups, w.leftward = len(speeds) // group, int(np.sum(speeds < 0)) // group
-        w.functions, w.moment_count = len(model.functions), len(model.moments)
         w.rising, w.fed = flow.force_x >= 0, flow.force_y != 0
 
         counts, size = list(model.functions.values()), group * w.nodes
-        self._owners = np.repeat(np.arange(len(counts)), counts)
+        self.owners = np.repeat(np.arange(len(counts)), counts)  # the function of each moment
         self._powers = np.array([weights * speeds**n for count in counts for n in range(count)])
-        matrices = _matrices(flow, mesh, velocities)
+        self._feeds, matrices = flow.force_y * model.feeds(), _matrices(flow, mesh, velocities)
         self._attach(
             **matrices,
-            powers=self._powers,
-            first_moments=np.cumsum([0, *counts]),
-            feeds=flow.force_y * model.feeds(),
             inverse=np.empty_like(matrices["transport"]),
             response=np.empty(matrices["entry"].size * group),
             tableau=aligned_zeros(size * (2 * size // LANES + 1), LANES),
-            sums=aligned_zeros(w.moment_count * mesh.size, LANES),
-            edge=aligned_zeros(w.functions * mesh.size, LANES),
-            f=aligned_zeros(w.functions * mesh.size * group, LANES),
+            sums=aligned_zeros(sum(counts) * mesh.size, LANES),
+            edge=aligned_zeros(len(counts) * mesh.size, LANES),
+            f=aligned_zeros(len(counts) * mesh.size * group, LANES),
             local=aligned_zeros(4 * size, LANES),
         )
 
@@ -66,32 +62,42 @@ class Transport:
 
     def moments(self, f: np.ndarray) -> np.ndarray:
         """The model's moments, along the first axis."""
-        pairs = zip(self._powers, self._owners, strict=True)
+        pairs = zip(self._powers, self.owners, strict=True)
         return np.array([weights @ f[:, function] for weights, function in pairs])
 
     def departure(self, target: np.ndarray, rates: np.ndarray, incoming: np.ndarray) -> np.ndarray:
         """f - S."""
         w, kept = self._record, np.empty(target.shape)
-        w.whole, w.blocks, w.swept, w.moments = True, 1, w.functions, w.sums
-        self._attach(target=target, rates=rates, kept=kept)
+        w.whole, w.blocks, w.functions, w.moment_count = True, 1, len(self._feeds), 0
+        self._attach(target=target, rates=rates, kept=kept, feeds=self._feeds)
         self._attach(spans=np.array([0, w.elements - 1]), incoming=np.repeat(incoming, LANES))
         self._run()
         return kept
 
     def derivatives(self, changes: Changes, wanted: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """How the latest f - S answers: its moments, and its values as it leaves.
+        """How the latest f - S answers: its `wanted` moments, and its values as it leaves.
 
-        Functions that come after those of all `wanted` moments are left at zero.
+        The changes may leave out the last functions, if no wanted moment is theirs.
         """
         w, own = self._record, changes.nodes.reshape(-1, LANES)
-        w.whole, w.blocks, w.swept = False, len(own), 1 + int(self._owners[wanted].max())
+        w.whole, w.blocks, w.moment_count = False, len(own), len(wanted)
+        w.functions = changes.target.shape[1]
         elements = own // w.nodes
         first, last = np.where(own < 0, w.elements, elements).min(axis=1), elements.max(axis=1)
         leaving = np.zeros(changes.target.shape)
         moments = np.empty((w.moment_count, w.elements * w.nodes, own.size))
-        self._attach(own_nodes=own, spans=np.stack([first, last], axis=1), kept=leaving)
-        self._attach(target=changes.target, extra=changes.extra, incoming=changes.incoming)
-        self._attach(moments=moments)
+        self._attach(
+            own_nodes=own,
+            spans=np.stack([first, last], axis=1),
+            powers=self._powers[wanted],
+            first_moments=np.searchsorted(self.owners[wanted], np.arange(w.functions + 1)),
+            feeds=self._feeds[: w.functions, : w.functions],
+            target=changes.target,
+            extra=changes.extra,
+            incoming=changes.incoming,
+            kept=leaving,
+            moments=moments,
+        )
         self._run()
         return moments, leaving
 

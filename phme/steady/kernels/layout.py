@@ -25,7 +25,6 @@ class Sweep(Record):
     members: int
     leftward: int  # so many groups come first, and move to the left
     functions: int
-    swept: int  # so many functions come first, and are all that this sweep is asked for
     moment_count: int
     blocks: int  # of LANES columns
     whole: bool  # the sweep takes S itself, and no derivatives

@@ -46,7 +46,7 @@ def sweep(w: Sweep) -> None:
         for turn in range(w.groups):
             group = turn if w.rising else w.groups - 1 - turn
             first = 0 if variant.pushed else _first_step(w, n, block, group)
-            for function in range(w.swept):
+            for function in range(n.functions):
                 _cross(w, n, Pass(block, group, function, face, phi, target, source), first)
         for row in range(count):
             rows_at(w.moments, 0, count * n.blocks)[row * n.blocks + block] = sums[row]
