@@ -60,13 +60,14 @@ def _load_sweep(manifest: Manifest) -> xr.Dataset:
         for member in manifest.members
     )
     parts: list[xr.Dataset | None] = []
+    results = []
     for member in manifest.members:
         folder = RunFolder(manifest.folder_of(member))
         part = _load_run(folder.path, only_last=steady) if folder.whole_files("snapshots") else None
         if part is not None:
             part = (part.isel(time=-1) if steady else part).reset_coords()
-            part = part.assign(results_of(folder.read_summary() or {}))
         parts.append(part)
+        results.append({} if part is None else results_of(folder.read_summary() or {}))
     started = [part for part in parts if part is not None]
     if not started:
         raise InputError(f"no member of {manifest.path} has written a snapshot yet")
@@ -78,6 +79,8 @@ def _load_sweep(manifest: Manifest) -> xr.Dataset:
         join="outer",
         combine_attrs="drop_conflicts",
     )
+    names = dict.fromkeys(name for each in results for name in each)
+    joined = joined.assign({n: ("member", [r.get(n, np.nan) for r in results]) for n in names})
     derived_last = [*(name for name in joined.data_vars if name != "p"), "p"]
     return _on_axes(joined[derived_last], manifest)
 

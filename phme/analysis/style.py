@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import ScalarFormatter
 
 from phme.errors import InputError
 from phme.storage.slabs import writing
@@ -26,6 +27,13 @@ SYMBOLS = {
 _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 _DASHES = ("-", "--", "-.", ":")
 PANEL = (3.6, 2.7)
+
+
+class _PlainTicks(ScalarFormatter):
+    """Only the common power of ten is set as mathematics, which is slow."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return super().__call__(x, pos).removeprefix(r"$\mathdefault{").removesuffix("}$")
 
 
 def line_style(index: int) -> dict[str, Any]:
@@ -53,7 +61,9 @@ def panels(count: int, columns: int) -> tuple[Figure, list[Any]]:
     axes = [figure.add_subplot(rows, columns, index + 1) for index in range(count)]
     for each in axes:
         each.tick_params(direction="in", top=True, right=True, labelsize=9)
-        each.ticklabel_format(scilimits=(-3, 4), useMathText=True)
+        for axis in (each.xaxis, each.yaxis):
+            axis.set_major_formatter(_PlainTicks(useMathText=True))
+        each.ticklabel_format(scilimits=(-3, 4))
     return figure, axes
 
 

@@ -35,12 +35,14 @@ def results_csv(rows: list[dict[str, Any]]) -> str:
     return text.getvalue()
 
 
-def member_curves(manifest: Manifest, time: float | None) -> Curves:
-    return [
-        (literal(member.label()), snapshot_at(manifest.folder_of(member), time))
-        for member in manifest.members
-        if RunFolder(manifest.folder_of(member)).whole_files("snapshots")
+def member_curves(manifest: Manifest, time: float | None, most: int | None = None) -> Curves:
+    """Of all members that have a snapshot, or of so many, evenly spread among them."""
+    members = [
+        m for m in manifest.members if RunFolder(manifest.folder_of(m)).whole_files("snapshots")
     ]
+    if most is not None and len(members) > most:
+        members = [members[round(i * (len(members) - 1) / (most - 1))] for i in range(most)]
+    return [(literal(m.label()), snapshot_at(manifest.folder_of(m), time)) for m in members]
 
 
 def result_figure(manifest: Manifest, names: list[str]) -> Figure:

@@ -1,6 +1,8 @@
 """Read YAML into plain data that remembers its lines. Scalars stay text; the schema reads them."""
 
+import functools
 import io
+import json
 import re
 import warnings
 from dataclasses import dataclass, field
@@ -151,8 +153,14 @@ def _has_decimal_commas(sequence: Any) -> bool:
     return split and (len(tight) < len(pairs) or any(";" in item.value for item in items))
 
 
-def to_yaml(data: dict[str, Any]) -> str:
-    yaml = YAML(typ="safe", pure=True)
+def to_yaml(sections: dict[str, Any]) -> str:
+    """Section by section, since writing is slow and a sweep's members share all but one or two."""
+    return "".join(_section_text(json.dumps({key: value})) for key, value in sections.items())
+
+
+@functools.lru_cache(maxsize=64)
+def _section_text(section: str) -> str:
+    yaml, data = YAML(typ="safe", pure=True), json.loads(section)
     yaml.representer.sort_base_mapping_type_on_output = False
     yaml.default_flow_style, yaml.width = None, 100
     stream = io.StringIO()

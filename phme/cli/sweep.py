@@ -1,10 +1,13 @@
 """`phme sweep`."""
 
 import argparse
+import contextlib
+import gc
+import importlib
 import math
-import os
 import shlex
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,9 +15,13 @@ from phme.cli.options import add_case_arguments, duration, positive_integer
 from phme.cli.solve import STOPPED
 from phme.errors import InputError, PhmeError
 from phme.parallel.launch import launched_ranks, phme_command
+from phme.sweep.local import Crew
+from phme.sweep.slot import collect_seldom
 
 if TYPE_CHECKING:
     from phme.storage.manifest import Manifest, Member
+
+_MOST_CURVES = 12  # more cannot be told apart
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -59,30 +66,45 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    from phme.storage.manifest import Manifest
-    from phme.sweep import local, plan
-
     if launched_ranks() > 1:
         raise InputError("start 'phme sweep' without mpirun; --ranks sets the ranks of each member")
-    if args.status or args.collect:
-        manifest = Manifest.read(_folder(args))
-        return _collect(manifest, args.plot) if args.collect else _show_states(manifest)
-    on_cluster = args.slurm or args.submit
+    if args.status:
+        return _show_states(_read(args))
+    if not args.collect and (args.slurm or args.submit):
+        return _hand_to_slurm(*_prepare(args, on_cluster=True), args)
+    with contextlib.closing(Crew(args.ranks, 1 if args.collect else args.jobs)) as crew:
+        return _collect(_read(args), args.plot, crew) if args.collect else _run_here(args, crew)
+
+
+def _read(args: argparse.Namespace) -> "Manifest":
+    from phme.storage.manifest import Manifest
+
+    return Manifest.read(_folder(args))
+
+
+def _prepare(args: argparse.Namespace, on_cluster: bool) -> "tuple[Manifest, list[Member]]":
+    """Write the sweep's folder, and find the members that are still to run."""
+    from phme.sweep import plan
+
     manifest = _plan(args, on_cluster)
     plan.write_sweep(manifest)
-    todo = [m for m in manifest.members if manifest.state_of(m) not in ("finished", "running")]
-    if on_cluster:
-        return _hand_to_slurm(manifest, todo, args)
+    done = ("finished", "running")
+    return manifest, [m for m in manifest.members if manifest.state_of(m) not in done]
+
+
+def _run_here(args: argparse.Namespace, crew: Crew) -> int:
+    collect_seldom()
+    manifest, todo = _prepare(args, on_cluster=False)
     print(f"{len(todo)} of {len(manifest.members)} members to run, in {manifest.path}", flush=True)
-    cores = (
-        len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    )
-    if not local.run_members(manifest, todo, args.ranks, args.jobs or max(cores // args.ranks, 1)):
-        print("stopped; the same command finishes the sweep")
-        return STOPPED
+    with ThreadPoolExecutor(1) as idle_time:
+        idle_time.submit(importlib.import_module, "phme.analysis.sweeps")
+        if not crew.run(manifest, todo):
+            print("stopped; the same command finishes the sweep")
+            return STOPPED
     states = [manifest.state_of(member) for member in manifest.members]
     if "finished" in states:
-        _collect(manifest, args.plot)
+        _collect(manifest, args.plot, crew)
+    gc.freeze()  # spares the exit a search through the figures
     if unfinished := len(states) - states.count("finished"):
         raise PhmeError(f"{unfinished} of {len(states)} members did not finish")
     return 0
@@ -156,19 +178,18 @@ def _show_states(manifest: "Manifest") -> int:
     return 0
 
 
-def _collect(manifest: "Manifest", results: str | None) -> int:
-    from phme.analysis import plots, style, sweeps
-    from phme.analysis.datasets import load
-    from phme.analysis.export import export
-    from phme.storage.slabs import write_text
-
+def _collect(manifest: "Manifest", results: str | None, crew: Crew) -> int:
     written = [manifest.path / name for name in ("results.csv", "sweep.nc", "profiles.png")]
-    write_text(written[0], sweeps.results_csv(sweeps.result_rows(manifest)))
-    export(load(manifest.path), written[1])
-    curves = sweeps.member_curves(manifest, None)
-    style.save(plots.profile_figure(curves, plots.field_names(curves, None)), written[2])
-    if results:
-        written.append(manifest.path / "results.png")
-        style.save(sweeps.result_figure(manifest, results.split(",")), written[3])
+    paths = [str(path.absolute()) for path in (manifest.path, written[1])]
+    with crew.meanwhile(["export", *paths, "--overwrite"]):
+        from phme.analysis import plots, style, sweeps
+        from phme.storage.slabs import write_text
+
+        write_text(written[0], sweeps.results_csv(sweeps.result_rows(manifest)))
+        if curves := sweeps.member_curves(manifest, None, _MOST_CURVES):
+            style.save(plots.profile_figure(curves, plots.field_names(curves, None)), written[2])
+        if results:
+            written.append(manifest.path / "results.png")
+            style.save(sweeps.result_figure(manifest, results.split(",")), written[3])
     print("wrote", ", ".join(map(str, written)))
     return 0

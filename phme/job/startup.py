@@ -113,8 +113,8 @@ def _restarted(team: Team, case: Case, survey: Survey, source: Path, log: Log) -
     )
 
 
-def prepare_folder(folder: RunFolder, case: Case, start: Start, options: Options) -> None:
-    """On rank 0: the first change to the disk."""
+def prepare_folder(folder: RunFolder, case: Case, start: Start, options: Options) -> str:
+    """On rank 0: the first change to the disk. Returns the case as it wrote it."""
     if not folder.lock.is_mine:
         folder.lock.take()
         _refuse_used(folder, replace(options, resume=False))
@@ -122,7 +122,9 @@ def prepare_folder(folder: RunFolder, case: Case, start: Start, options: Options
         folder.roll_back(start.ledger.step, start.ledger.snapshots)
     else:
         folder.clear()
-    folder.prepare(to_yaml(case.as_dict()), with_switches=case.method.name == "hybrid")
+    text = to_yaml(case.as_dict())
+    folder.prepare(text, with_switches=case.method.name == "hybrid")
+    return text
 
 
 def announce(

@@ -8,7 +8,6 @@ from typing import Any
 
 from phme import __version__
 from phme.case.advice import remarks_on
-from phme.case.document import to_yaml
 from phme.case.doubts import doubts_about
 from phme.case.loading import open_case, validated
 from phme.case.problem import Problem
@@ -23,7 +22,7 @@ from phme.parallel.team import Team
 from phme.report.log import Log
 from phme.report.results import doubts_about_results
 from phme.report.summary import heading, plain, provenance, report
-from phme.steady.flow import Flow, flow_of
+from phme.steady.flow import flow_of
 from phme.steady.levels import Work
 from phme.steady.results import profiles, results
 from phme.steady.solve import Solution, solve
@@ -54,7 +53,7 @@ def run_steady(
         return summary
     problem = Problem(case)
     flow = flow_of(problem)
-    startup.prepare_folder(folder, case, Start(survey, Ledger()), options)
+    case_text = startup.prepare_folder(folder, case, Start(survey, Ledger()), options)
     log.open(folder.log)
     _announce(problem, survey, ranks, log)
 
@@ -72,7 +71,14 @@ def run_steady(
         except _StoppedError:
             solution, status = Solution(None, math.inf, None), "stopped"
     summary = _summary(problem, status, ranks, solution, work, time.perf_counter() - began)
-    return _finish(problem, flow, solution, summary, folder, log)
+    if solution.answer is not None:
+        began = time.perf_counter()
+        fields = in_case_units(problem, profiles(flow, solution.answer), flow.uy_reference)
+        attributes = stamp(0.0, 0, case_text) | {"estimated_error": solution.error}
+        write_snapshot(Team(), folder.snapshot(0), fields, problem.units, attributes)
+        summary["stage_seconds"]["snapshots"] = time.perf_counter() - began
+        summary |= results(problem, flow, solution.answer)
+    return _finish(case, solution, summary, folder, log)
 
 
 def _finished_summary(case: Case, folder: RunFolder) -> dict[str, Any] | None:
@@ -136,29 +142,16 @@ def _summary(
 
 
 def _finish(
-    problem: Problem,
-    flow: Flow,
-    solution: Solution,
-    summary: dict[str, Any],
-    folder: RunFolder,
-    log: Log,
+    case: Case, solution: Solution, summary: dict[str, Any], folder: RunFolder, log: Log
 ) -> dict[str, Any]:
-    if solution.answer is not None:
-        began = time.perf_counter()
-        fields = in_case_units(problem, profiles(flow, solution.answer), flow.uy_reference)
-        attributes = stamp(0.0, 0, to_yaml(problem.case.as_dict()))
-        attributes["estimated_error"] = solution.error
-        write_snapshot(Team(), folder.snapshot(0), fields, problem.units, attributes)
-        summary["stage_seconds"]["snapshots"] = time.perf_counter() - began
-        summary |= results(problem, flow, solution.answer)
     if solution.failure:
-        summary["error"] = _complaint(problem.case, solution)
+        summary["error"] = _complaint(case, solution)
     elif summary["status"] == "stopped":
         log.say("stopped before it had converged; --resume solves it again from the start")
     else:
         for line in report(summary):
             log.say(line)
-    for doubt in doubts_about_results(problem.case, summary):
+    for doubt in doubts_about_results(case, summary):
         log.warn(doubt)
     summary = folder.write_summary(plain(summary | {"warnings": log.warnings}))
     folder.tidy()

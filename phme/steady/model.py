@@ -100,6 +100,7 @@ class Model:
         degree = 3 if share else 0
         return [normal * _horner(getattr(terms, name)[: degree + 1], c) for name in self.functions]
 
+    @cached_property
     def feeds(self) -> np.ndarray:
         """What a unit force across x adds to each function (row) from each other (column)."""
         names, step = list(self.functions), 1e-30

@@ -30,7 +30,7 @@ def newton(
 ) -> Attempt:
     """Ends when the next step is below `goal`, or as soon as the gas outgrows its velocities."""
     point, size = equations.at(vector), np.inf
-    enough, damping = goal(point), 1.0
+    damping = 1.0
     while may_go_on():
         solve = _factorised(equations.jacobian(point))
         scales = equations.flow.model.step_scales(point.state)
@@ -51,14 +51,14 @@ def newton(
             damping *= 0.3
             if damping < _LEAST_DAMPING:
                 return Attempt(point, False, size)
-        stalled = size < _ROUND_OFF
+        stalled, enough = size < _ROUND_OFF, goal(trial)
         while length(following) < _REUSE * size and length(following) > enough:
             point, step, size = trial, following, length(following)
             trial = equations.at(point.vector + step)
             following = solve(trial.residual)
         if not length(following) < max(size, _ROUND_OFF):
             trial, following = equations.at(point.vector), step
-        point, size, enough = trial, length(following), goal(trial)
+        point, size = trial, length(following)
         if size <= enough or stalled:
             return Attempt(point, True, size)
         if not equations.velocities.holds(point.gas):

@@ -31,7 +31,7 @@ def solve(flow: Flow, tolerance: float, work: Work) -> Solution:
     best, setbacks = Solution(None, math.inf, None), 0
     for number in range(_MOST_LEVELS):
         degree = min(round(digits), 7) + number
-        mesh = refined(flow, latest, degree, 0.3 * tolerance * 0.5**number)
+        mesh = refined(flow, latest, degree, 0.5 * tolerance * 0.5**number)
         state = latest.mesh.interpolate(level.point.state, mesh.nodes(inset=1e-9))
         aim = Aim(digits + 0.6 + 0.7 * number, 0.01 * tolerance, jacobians=10)
         if (level := settle(work, flow, mesh, state, level, aim)) is None:

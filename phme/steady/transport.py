@@ -44,7 +44,7 @@ class Transport:
         counts, size = list(model.functions.values()), group * w.nodes
         self.owners = np.repeat(np.arange(len(counts)), counts)  # the function of each moment
         self._powers = np.array([weights * speeds**n for count in counts for n in range(count)])
-        self._feeds, matrices = flow.force_y * model.feeds(), _matrices(flow, mesh, velocities)
+        self._feeds, matrices = flow.force_y * model.feeds, _matrices(flow, mesh, velocities)
         self._attach(
             **matrices,
             inverse=np.empty_like(matrices["transport"]),

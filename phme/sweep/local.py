@@ -1,120 +1,75 @@
 """Run a sweep's members on this machine."""
 
 import contextlib
-import json
 import os
 import select
-import signal
-import subprocess
-import sys
-import tempfile
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
-from phme.parallel.launch import phme_command, plain_environment
+from phme.errors import InputError, PhmeError
 from phme.parallel.signals import Signals
-from phme.storage.manifest import Manifest, Member
+from phme.sweep.slot import Slot
 
-_WORKER = [sys.executable, "-m", "phme.cli.worker"]
+if TYPE_CHECKING:
+    from phme.storage.manifest import Manifest, Member
+
+_EARLY_WORKERS = 2  # start while the members are still being checked
 
 
-class _Slot:
-    """A place for one member at a time.
+class Crew:
+    """The processes that work for a sweep."""
 
-    A member of several ranks gets its own mpirun. Those of one rank share a worker, since a start
-    can take longer than they do. A worker that has died is replaced.
-    """
-
-    def __init__(self, manifest: Manifest, ranks: int) -> None:
-        self._manifest, self._ranks = manifest, ranks
-        self._output = tempfile.TemporaryFile("a+b", buffering=0)  # noqa: SIM115 - see close
-        self._process: subprocess.Popen[bytes] | None = None
-        self.member: Member | None = None
-
-    def start(self, member: Member) -> None:
-        self.member, paths = member, (self._manifest.case_of, self._manifest.folder_of)
-        case, out = (str(path(member).absolute()) for path in paths)
-        words = [case, "--out", out, "--resume", "--quiet"]
-        if self._ranks > 1:
-            self._process = self._launch([*phme_command(self._ranks), *words], subprocess.DEVNULL)
-            return
-        if self._process is None or self._process.poll() is not None:
-            self._end_process()
-            self._process = self._launch(_WORKER, subprocess.PIPE)
-        assert self._process.stdin is not None
-        with contextlib.suppress(BrokenPipeError):  # its death is then found like any other
-            self._process.stdin.write(json.dumps(words).encode() + b"\n")
-
-    def _launch(self, command: list[str], talk: int) -> "subprocess.Popen[bytes]":
-        return subprocess.Popen(
-            command,
-            bufsize=0,
-            stdin=talk,
-            stdout=talk if talk == subprocess.PIPE else self._output,
-            stderr=self._output,
-            # Inside a job, mpirun starts a step, which would otherwise wait for this one's to end.
-            env={"SLURM_OVERLAP": "1"} | plain_environment(),
-            start_new_session=True,  # Ctrl-C would make mpirun kill the ranks
-        )
-
-    def replies(self) -> list[int]:
-        """The pipe on which a worker says that its member is done."""
-        return [self._process.stdout.fileno()] if self._process and self._process.stdout else []
-
-    def is_done(self) -> bool:
-        if not (replies := self.replies()):
-            return self._process is None or self._process.poll() is not None
-        if not select.select(replies, [], [], 0)[0]:
-            return False
-        if not os.read(replies[0], 1):
-            self._end_process()
-        return True
-
-    def stop(self) -> None:
-        """Until a run holds its folder, it may not yet be able to catch a signal."""
-        if self._process and self.member and self._manifest.state_of(self.member) == "running":
-            self._process.send_signal(signal.SIGUSR1)
-            self._end_process()
-
-    def report(self) -> None:
-        assert self.member is not None
-        self._output.seek(0)
-        said = self._output.read().decode(errors="replace")
-        self._output.truncate(0)
-        print(f"{self._manifest.state_of(self.member):8} {self.member.label()}", flush=True)
-        for line in said.splitlines():
-            print(f"    {line}", flush=True)
-        self.member = None
-
-    def _end_process(self) -> None:
-        """A worker leaves when its input ends."""
-        if self._process is not None:
-            self._process.communicate()
-            if self._process.returncode < 0:
-                name = signal.strsignal(-self._process.returncode)
-                self._output.write(f"its process was ended by a signal: {name}\n".encode())
-        self._process = None
+    def __init__(self, ranks: int, jobs: int | None) -> None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+        self._ranks, self._jobs = ranks, jobs or max((cores or 1) // ranks, 1)
+        self._slots = [Slot(ranks) for _ in range(min(self._jobs, _EARLY_WORKERS))]
+        for slot in self._slots:
+            slot.warm_up()
 
     def close(self) -> None:
-        if self.member is None:
-            self._end_process()
-        self._output.close()
+        for slot in self._slots:
+            slot.close()
+
+    def run(self, manifest: "Manifest", members: "list[Member]") -> bool:
+        """A failed member does not stop the rest. Returns False if a signal did."""
+        more = min(self._jobs, len(members)) - len(self._slots)
+        self._slots += [Slot(self._ranks) for _ in range(more)]
+        waiting = members[::-1]
+        running: dict[Slot, Member] = {}
+        with Signals().installed() as signals:
+            while running or (waiting and not signals.received):
+                for slot in self._slots:
+                    if not slot.busy and waiting and not signals.received:
+                        running[slot] = member = waiting.pop()
+                        case, out = manifest.case_of(member), manifest.folder_of(member)
+                        paths = [str(case.absolute()), "--out", str(out.absolute())]
+                        slot.start([*paths, "--resume", "--quiet"])
+                select.select([pipe for slot in running for pipe in slot.replies()], [], [], 0.02)
+                for slot, member in list(running.items()):
+                    if slot.is_done():
+                        _report(manifest, running.pop(slot), slot.finish())
+                    # Until a run holds its folder, it may not yet be able to catch a signal.
+                    elif signals.received and manifest.state_of(member) == "running":
+                        slot.stop()
+            return not signals.received
+
+    @contextlib.contextmanager
+    def meanwhile(self, words: list[str]) -> Iterator[None]:
+        """A worker runs this phme command during the block."""
+        if self._ranks > 1:
+            self._slots.insert(0, Slot(1))
+        slot = self._slots[0]
+        slot.start(words)
+        try:
+            yield
+        finally:
+            said = slot.finish()
+        if slot.code:
+            failure = InputError if slot.code == InputError.exit_code else PhmeError
+            raise failure(said.strip().removeprefix("phme: error: "))
 
 
-def run_members(manifest: Manifest, members: list[Member], ranks: int, jobs: int) -> bool:
-    """A failed member does not stop the rest. Returns False if a signal did."""
-    waiting = members[::-1]
-    with Signals().installed() as signals, contextlib.ExitStack() as stack:
-        slots = [_Slot(manifest, ranks) for _ in range(min(jobs, len(members)))]
-        for slot in slots:
-            stack.callback(slot.close)
-        while True:
-            for slot in slots:
-                if slot.member is None and waiting and not signals.received:
-                    slot.start(waiting.pop())
-            if not (busy := [slot for slot in slots if slot.member is not None]):
-                return not signals.received
-            select.select([pipe for slot in busy for pipe in slot.replies()], [], [], 0.02)
-            for slot in busy:
-                if slot.is_done():
-                    slot.report()
-                elif signals.received:
-                    slot.stop()
+def _report(manifest: "Manifest", member: "Member", said: str) -> None:
+    print(f"{manifest.state_of(member):8} {member.label()}", flush=True)
+    for line in said.splitlines():
+        print(f"    {line}", flush=True)

@@ -6,6 +6,8 @@ from pathlib import Path
 
 from helpers import CASES, checkpoints, cli_here, command, family, finish, launch, wait_for
 
+import phme
+
 
 def test_a_killed_worker_costs_only_its_own_member():
     sweep = "sweep", CASES["shock_tube"], "--set", "checkpoint.every_steps=200", "--out", "s"
@@ -30,4 +32,5 @@ def test_members_share_a_process_and_keep_their_own_messages(tmp_path):
     lines = finish(process)[0].splitlines()
     assert Path("starts").read_text() == "\n"
     assert [line.split()[0] for line in lines[1:5]] == ["finished", "finished", "phme:", "finished"]
+    assert phme.load("s").shock_thickness.size == 3
     assert "0 of 3 members to run" in cli_here("sweep", "s")
