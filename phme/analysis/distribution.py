@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from phme.case.problem import Problem
-from phme.case.schema import Case
 from phme.case.survey import Survey, system_of
 from phme.errors import InputError
 from phme.physics.system import H
@@ -16,6 +15,7 @@ from phme.solvers.dvm.layout import HEADER, RHO, THETA, U
 from phme.solvers.moments.layout import row_of
 from phme.storage.checkpoint import read_cell, read_header
 from phme.storage.folder import RunFolder
+from phme.storage.inputs import kept_case
 
 
 class Distribution(NamedTuple):
@@ -38,7 +38,7 @@ def distribution_at(source: Path, x: float) -> Distribution:
         raise InputError(f"there is no checkpoint in {source}{hint}")
     header = read_header(paths[-1])
     problem, survey = (
-        Problem(Case.model_validate(header["case"])),
+        Problem(kept_case(header["case"], paths[-1].parent.parent)),
         Survey.from_dict(header["survey"]),
     )
     low, high = problem.case.domain.x

@@ -133,6 +133,8 @@ def exact_riemann(snapshot: Snapshot) -> Snapshot:
     """The Euler solution at this snapshot's time, for a case that starts from a single jump."""
     if snapshot.time is None:
         raise InputError("a steady run has no exact Riemann solution; leave out --exact")
+    if snapshot.case.tabulated():
+        raise InputError("the exact Riemann solution needs a case without tables")
     problem = Problem(snapshot.case)
     start = np.array(problem.initial(0, problem.cells)[:3])
     on_left, on_right = ((start == start[:, [end]]).all(axis=0) for end in (0, -1))

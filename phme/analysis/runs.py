@@ -9,7 +9,7 @@ import numpy as np
 
 from phme.case.document import parse_document
 from phme.case.loading import validated
-from phme.case.problem import Problem
+from phme.case.problem import gas_constant
 from phme.case.schema import Case
 from phme.errors import InputError
 from phme.storage.folder import RunFolder
@@ -36,9 +36,9 @@ class Snapshot:
         if not fields.keys() >= {"x", "rho", "theta"}:
             raise InputError(f"{path} is not a snapshot")
         si = units["rho"] != "1"
-        gas_constant = _gas_constant(snapshot.attributes["case"]) if si else 1.0
+        constant = _gas_constant(snapshot.attributes["case"]) if si else 1.0
         fields["p"], units["p"] = (
-            gas_constant * fields["rho"] * fields["theta"],
+            constant * fields["rho"] * fields["theta"],
             "Pa" if si else "1",
         )
         return snapshot
@@ -64,7 +64,7 @@ def _case(text: str) -> Case:
 
 @lru_cache(maxsize=1)  # a run's snapshots share their case
 def _gas_constant(case_text: str) -> float:
-    return Problem(_case(case_text)).units.gas_constant
+    return gas_constant(_case(case_text))
 
 
 def snapshot_paths(source: Path) -> list[Path]:

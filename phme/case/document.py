@@ -5,7 +5,7 @@ import io
 import json
 import re
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -33,6 +33,12 @@ class Document:
     data: Any
     name: str
     places: dict[Key, str] = field(default_factory=dict)
+    folder: Path = Path()
+    overridden: tuple[Key, ...] = ()
+
+    def folder_of(self, key: Key) -> Path:
+        """A file's name counts from the case file, or from here if an override gave it."""
+        return Path() if any(key[: len(each)] == each for each in self.overridden) else self.folder
 
     def error(self, key: Key, message: str) -> InputError:
         known = (key[:length] for length in range(len(key), 0, -1) if key[:length] in self.places)
@@ -52,7 +58,7 @@ def read_document(path: Path) -> Document:
         raise InputError(f"cannot read the case file {path}: {error.strerror}") from None
     if len(content) > LARGEST_FILE:
         raise InputError(f"{path} is larger than {LARGEST_FILE // 1024} kB; is it a case file?")
-    return parse_document(decode(content), str(path))
+    return replace(parse_document(decode(content), str(path)), folder=path.parent)
 
 
 def parse_document(text: str, name: str) -> Document:

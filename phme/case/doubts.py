@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from phme.case.document import spell
-from phme.case.formula import parse
 from phme.case.problem import Problem
 from phme.case.resolution import narrow_feature
 from phme.case.survey import Survey
@@ -18,7 +17,8 @@ _UNIT_DENSITIES = 1e-6, 1e6
 
 def doubts_about(problem: Problem, survey: Survey) -> list[str]:
     gas = _about_real_gas if problem.units.si else _about_scaled_gas
-    return [*gas(problem, survey), *_about_open_ends(problem), *_about_formulas(problem)]
+    notes = [note for _, part in problem.case.tabulated() for note in part.samples.notes]
+    return [*notes, *gas(problem, survey), *_about_open_ends(problem), *_about_formulas(problem)]
 
 
 def _about_real_gas(problem: Problem, survey: Survey) -> Iterator[str]:
@@ -61,10 +61,10 @@ def _about_open_ends(problem: Problem) -> Iterator[str]:
 
 def _about_formulas(problem: Problem) -> Iterator[str]:
     width = problem.dx * problem.units.length
-    for key, text, low, high in problem.formulas_in_x():
+    for key, function, low, high in problem.formulas_in_x():
         if key == ("gas", "kn") and problem.case.method.name == "steady":
             continue  # it integrates the formula itself
-        if (place := narrow_feature(parse(text, "x"), low, high, width)) is not None:
+        if (place := narrow_feature(function, low, high, width)) is not None:
             yield (
                 f"{spell(key)} has a feature narrower than a cell near x = {place:.4g}, which its "
                 "values at the cell centres miss or inflate; raise domain.cells"

@@ -6,12 +6,13 @@ import functools
 import math
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
 
 from phme.case.bounds import RULES, Bounds, either, monotone
+from phme.case.samples import Curve
 from phme.text import plain, with_e_exponents
 
 LONGEST_FORMULA = 2000
@@ -169,11 +170,23 @@ def parse(text: str, variable: str | None) -> Formula:
     return Formula(text, variable)
 
 
-def evaluate(value: float | str, variable: str, at: Any) -> np.ndarray:
-    """A case value, number or formula, at the given points."""
+Function = Formula | Curve
+
+
+def varying(values: Mapping[str, float | str | Curve], variable: str = "t") -> dict[str, Function]:
+    """Those that are formulas or come from a table."""
+    return {
+        name: parse(value, variable) if isinstance(value, str) else value
+        for name, value in values.items()
+        if isinstance(value, str | Curve)
+    }
+
+
+def evaluate(value: float | str | Curve, variable: str, at: Any) -> np.ndarray:
+    """A case value at the given points."""
     if isinstance(value, str):
         return parse(value, variable)(at)
-    return np.full(np.shape(at), value)
+    return value(at) if isinstance(value, Curve) else np.full(np.shape(at), value)
 
 
 def suggestion(word: str, choices: Any) -> str:

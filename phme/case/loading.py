@@ -3,7 +3,7 @@
 import copy
 import os
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -60,6 +60,7 @@ def parse_settings(settings: list[str]) -> dict[str, Any]:
 def overridden(document: Document, overrides: Mapping[str, Any]) -> Document:
     """A copy with the given keys replaced. A value of None restores the default."""
     result = Document(copy.deepcopy(document.data), document.name, dict(document.places))
+    result.folder, result.overridden = document.folder, document.overridden
     for text, value in overrides.items():
         key = parse_key(text)
         if isinstance(value, str) and key == ("method",):
@@ -68,6 +69,7 @@ def overridden(document: Document, overrides: Mapping[str, Any]) -> Document:
         for length in range(1, len(key)):
             result.places.setdefault(key[:length], f"{document.name}, override")
         result.places[key] = f"{document.name}, override"
+        result.overridden = (*result.overridden, key)
         result.data = _replaced(result.data, key, 0, value)
     return result
 
@@ -123,9 +125,13 @@ def validated(document: Document) -> Case:
     raise document.error(key, str(cause or plain_words.get(first["type"], first["msg"])))
 
 
-def examine(document: Document, memory: float) -> tuple[Case, Survey]:
+def examine(
+    document: Document, memory: float, read_files: Callable[[Case], None] | None = None
+) -> tuple[Case, Survey]:
     """Run every check on a case, for a job that has `memory` bytes in all."""
     case = validated(document)
+    if read_files is not None:
+        read_files(case)
     try:
         check_memory(case, None, memory)  # first, as the survey visits every cell
         with np.errstate(all="ignore"):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from phme.case.formula import evaluate
+from phme.case.formula import Function, evaluate, parse, varying
 from phme.case.gases import (
     AVOGADRO,
     BOLTZMANN,
@@ -40,7 +40,7 @@ class Problem:
     def __init__(self, case: Case) -> None:
         self.case = case
         self.cells = case.domain.cells
-        self._gas_constant = _gas_constant(case)
+        self._gas_constant = gas_constant(case)
         if case.shock is not None:
             self._regions, self.boundaries = self._normal_shock(case.shock)
         else:
@@ -71,8 +71,7 @@ class Problem:
 
     @property
     def boundaries_vary(self) -> bool:
-        values = (value for side in self.sides for key, value in side if key != "type")
-        return any(isinstance(value, str) for value in values)
+        return any(varying(side.values()) for side in self.sides)
 
     @functools.cached_property
     def timeline(self) -> Timeline:
@@ -122,8 +121,8 @@ class Problem:
         )
 
     def accommodation(self, side: int, times: Any) -> np.ndarray:
-        given, times = self.sides[side].accommodation, np.asarray(times) * self.units.of("time")
-        share = evaluate(1.0 if given is None else given, "t", times)
+        times = np.asarray(times) * self.units.of("time")
+        share = evaluate(self.sides[side].values().get("accommodation", 1.0), "t", times)
         key = (*self._boundary_key(side), "accommodation")
         _require((share >= 0) & (share <= 1), "must be from 0 to 1", share, "t", times, key)
         return share
@@ -136,14 +135,16 @@ class Problem:
         self, source: Region | Boundary | Shock, variable: str, at: Any, key: Key
     ) -> Profile:
         values = {}
-        for name in ("rho", "theta", "p", "u", "uy"):
-            if (given := getattr(source, name, None)) is not None:
+        for name, given in source.values().items():
+            if name != "accommodation":
                 value = values[name] = evaluate(given, variable, at)
                 _require(np.isfinite(value), "must be finite", value, variable, at, (*key, name))
-                if name in ("rho", "theta", "p"):
+                if name in ("rho", "n", "theta", "p"):
                     _require(value > 0, "must be positive", value, variable, at, (*key, name))
         if self.case.gas.is_real and "rho" in values:
             self._refuse_number_density(values["rho"], (*key, "rho"))
+        if "n" in values:
+            values["rho"] = values["n"] * self.molecule_mass
         zero = np.zeros(np.shape(at))
         rho, theta = values.get("rho", zero + 1), values.get("theta", zero + 1)
         if "p" in values and "rho" in values:
@@ -156,7 +157,7 @@ class Problem:
         if (largest := float(np.max(rho, initial=0.0))) > DENSEST_MATTER:
             raise BadValueError(
                 f"is in kg/m³, and no matter is as dense as {largest:g}. A number density of that "
-                f"size, in 1/m³, is rho: {largest * self.molecule_mass:.6g}",
+                f"size, in 1/m³, is n: {largest:g}, or rho: {largest * self.molecule_mass:.6g}",
                 *key,
             )
 
@@ -170,14 +171,13 @@ class Problem:
         rho, theta = state.rho / units.density, state.theta / units.temperature
         return Profile(rho, state.u / speed, theta, state.uy / speed)
 
-    def formulas_in_x(self) -> Iterator[tuple[Key, str, float, float]]:
+    def formulas_in_x(self) -> Iterator[tuple[Key, Function, float, float]]:
         """Each with its key, and the stretch of x in which it counts."""
         if isinstance(self.kn, str):
-            yield ("gas", "kn"), self.kn, *self.case.domain.x
+            yield ("gas", "kn"), parse(self.kn, "x"), *self.case.domain.x
         for low, high, index in self._pieces:
-            for name, value in self._regions[index]:
-                if isinstance(value, str):
-                    yield ("initial", index, name), value, self.position(low), self.position(high)
+            for name, value in varying(self._regions[index].values(), "x").items():
+                yield ("initial", index, name), value, self.position(low), self.position(high)
 
     def _visible_pieces(self) -> list[tuple[float, float, int]]:
         """Each stretch, counted in cells, with the last region that covers it."""
@@ -231,7 +231,7 @@ class Problem:
         return float(tau / self.units.of("time") / self._tau_per_kn)
 
 
-def _gas_constant(case: Case) -> float:
+def gas_constant(case: Case) -> float:
     gas = case.gas
     if not gas.is_real:
         return 1.0

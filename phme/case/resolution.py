@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phme.case.formula import Formula
+from phme.case.formula import Function
 
 MOST_PIECES = 2_000_000
 _FIRST_PIECES = 4099  # a prime, so that a periodic formula is not sampled at one phase only
@@ -19,7 +19,7 @@ class Pieces(NamedTuple):
 
 
 @np.errstate(all="ignore")
-def resolve(formula: Formula, start: float, stop: float, positive: bool) -> Pieces | None:
+def resolve(formula: Function, start: float, stop: float, positive: bool) -> Pieces | None:
     """None if that takes more than MOST_PIECES. A positive value is also held to its own size."""
     edges = np.linspace(start, stop, _FIRST_PIECES + 1)
     found, left, right = [edges], edges[:-1], edges[1:]
@@ -46,7 +46,7 @@ def resolve(formula: Formula, start: float, stop: float, positive: bool) -> Piec
     return Pieces(edges, seen[first], allowed(seen[first]))
 
 
-def narrow_feature(formula: Formula, start: float, stop: float, width: float) -> float | None:
+def narrow_feature(formula: Function, start: float, stop: float, width: float) -> float | None:
     """A place where the formula goes up and down again within this width, if there is one."""
     if (pieces := resolve(formula, start, stop, positive=False)) is None:
         return start

@@ -7,6 +7,9 @@ from pydantic import BaseModel, ConfigDict, Field, field_validator, model_valida
 
 from phme.case.formula import suggestion
 from phme.case.gases import MOLECULAR, SPECIES
+from phme.case.keys import BadValueError, Key, canonical_key
+from phme.case.quantities import in_si
+from phme.case.samples import Curve, Samples
 from phme.case.values import (
     POSITIVE,
     Count,
@@ -19,14 +22,12 @@ from phme.case.values import (
     Positive,
     one_of,
 )
-from phme.tables.names import FIELD_ALIASES
+from phme.errors import InputError
 
 HIGHEST_ORDER = 200
 MOST_VELOCITIES = 20_000
 MOST_SNAPSHOTS = 100_000
-KEY_ALIASES = FIELD_ALIASES | {"pr": "prandtl"}
 
-Key = tuple[str | int, ...]
 MethodName = Literal["hybrid", "hme", "dvm", "euler", "steady"]
 GasName = Literal["argon", "helium", "neon", "krypton", "xenon"]
 Collision = Literal["bgk", "shakhov"]
@@ -34,19 +35,6 @@ Relaxation = Literal["power", "vhs"]
 Closure = Literal["maxent", "zero"]
 Scheme = Literal["filtered", "paper"]
 BoundaryType = Literal["outflow", "periodic", "specular", "inflow", "wall", "reservoir"]
-
-
-class BadValueError(ValueError):
-    """A value that breaks a rule, with its key, so that the reader can name its line."""
-
-    def __init__(self, message: str, *key: str | int) -> None:
-        super().__init__(message)
-        self.key: Key = key
-
-
-def canonical_key(key: Any) -> str:
-    name = str(key).strip().lower().replace("-", "_")
-    return KEY_ALIASES.get(name, name)
 
 
 def _about(description: str, default: Any = ..., **limits: float) -> Any:
@@ -86,7 +74,9 @@ class Section(BaseModel):
         return [key for key in keys if getattr(self, key) is not None]
 
     def _require_two_of_state(self) -> None:
-        if len(given := self._given("rho", "theta", "p")) != 2:
+        if len(self._given("rho", "n")) == 2:
+            raise BadValueError("stands for rho; give only one of the two", "n")
+        if len(given := self._given("rho", "n", "theta", "p")) != 2:
             raise ValueError(f"give exactly two of rho, theta and p, not {len(given)}")
 
     def _fill(self, **defaults: Any) -> None:
@@ -199,37 +189,82 @@ class Method(Section):
         return self
 
 
-class Region(Section):
+_STATE_KEYS = ("rho", "u", "uy", "theta", "p", "n")
+_NUMBER_DENSITY = "Number density of a real gas, in place of `rho`."
+
+
+class State(Section):
+    """Values of the gas: numbers, formulas, or the columns of the table that `file` names."""
+
+    _samples: Samples | None = None
+
+    @property
+    def allowed(self) -> tuple[str, ...]:
+        return _STATE_KEYS
+
+    @property
+    def needs_state(self) -> bool:
+        return "rho" in self.allowed
+
+    @property
+    def samples(self) -> Samples:
+        if self._samples is None:
+            raise InputError("this needs the table that the run started from; name its folder")
+        return self._samples
+
+    def take(self, samples: Samples, copy: str) -> None:
+        """The case then names the table's copy."""
+        self._samples, self.__dict__["file"] = samples, copy
+
+    def given(self, *keys: str) -> list[str]:
+        """Those that stand in the case itself."""
+        return [key for key in keys if getattr(self, key, None) is not None]
+
+    def values(self) -> dict[str, float | str | Curve]:
+        own = {key: getattr(self, key) for key in self.given(*self.allowed)}
+        return (self.samples.curves if self.given("file") else {}) | own
+
+    def _complete_state(self) -> None:
+        density, rest = self.given("rho", "n"), self.given("theta", "p")
+        if not self.given("file"):
+            self._fill(u=0.0)
+        if not self.given("file") or len(density) > 1 or len(density + rest) > 2:
+            self._require_two_of_state()
+
+
+class Region(State):
     x: Interval | None = _about("Where the region lies; the whole domain unless given.", None)
     rho: Annotated[InX, POSITIVE] | None = _about("Density.", None)
-    u: InX = _about("Velocity along x.", 0.0)
+    u: InX | None = _about("Velocity along x; 0 unless given.", None)
     uy: InX | None = _about("Tangential velocity; 0 unless given.", None)
     theta: Annotated[InX, POSITIVE] | None = _about("Temperature.", None)
     p: Annotated[InX, POSITIVE] | None = _about("Pressure.", None)
+    n: Annotated[InX, POSITIVE] | None = _about(_NUMBER_DENSITY, None)
+    file: str | None = _about("A table or a snapshot with the values that are not given.", None)
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
-        self._require_two_of_state()
+        self._complete_state()
         return self
 
 
-class Shock(Section):
+class Shock(State):
     mach: Positive = _about("Upstream Mach number, above 1.")
     x: Number | None = _about("Where the shock starts; the middle unless given.", None)
     rho: Positive | None = _about("Upstream density; 1 in scaled units unless given.", None)
     theta: Positive | None = _about("Upstream temperature; 1 in scaled units unless given.", None)
     p: Positive | None = _about("Upstream pressure, in place of one of the two above.", None)
+    n: Positive | None = _about(_NUMBER_DENSITY, None)
 
     @model_validator(mode="after")
     def _supersonic(self) -> Self:
         if self.mach <= 1:
             raise BadValueError("must be above 1", "mach")
-        if len(self._given("rho", "theta", "p")) == 3:
+        if len(self._given("rho", "n")) == 2 or len(self._given("rho", "n", "theta", "p")) > 2:
             self._require_two_of_state()
         return self
 
 
-_STATE_KEYS = ("rho", "u", "uy", "theta", "p")
 _BOUNDARY_KEYS = {
     "inflow": _STATE_KEYS,
     "reservoir": _STATE_KEYS,
@@ -237,7 +272,7 @@ _BOUNDARY_KEYS = {
 }
 
 
-class Boundary(Section):
+class Boundary(State):
     shorthand = ("type",)
     type: Annotated[BoundaryType, one_of(BoundaryType)] = _about("Kind of boundary.")
     rho: Annotated[InT, POSITIVE] | None = _about("Density of an inflow or reservoir.", None)
@@ -248,6 +283,12 @@ class Boundary(Section):
     )
     p: Annotated[InT, POSITIVE] | None = _about("Pressure of an inflow or reservoir.", None)
     accommodation: InT | None = _about("A wall's diffuse share, 0 to 1; 1 unless given.", None)
+    n: Annotated[InT, POSITIVE] | None = _about(_NUMBER_DENSITY, None)
+    file: str | None = _about("A table over t with the values that are not given.", None)
+
+    @property
+    def allowed(self) -> tuple[str, ...]:
+        return _BOUNDARY_KEYS.get(self.type, ())
 
     @property
     def emits(self) -> bool:
@@ -256,14 +297,13 @@ class Boundary(Section):
 
     @model_validator(mode="after")
     def _fits_type(self) -> Self:
-        for key in self._given(*_STATE_KEYS, "accommodation"):
-            if key not in _BOUNDARY_KEYS.get(self.type, ()):
+        for key in self._given(*_STATE_KEYS, "accommodation", "file"):
+            if key not in self.allowed and not (key == "file" and self.allowed):
                 raise BadValueError(f"a boundary of type '{self.type}' takes no '{key}'", key)
-        if self.type == "wall":
+        if self.type == "wall" and self.file is None:
             self._fill(accommodation=1.0)
-        elif self.type in _BOUNDARY_KEYS:
-            self._require_two_of_state()
-            self._fill(u=0.0)
+        elif self.needs_state:
+            self._complete_state()
         return self
 
 
@@ -282,8 +322,8 @@ class Boundaries(Section):
         """The state of a reservoir or an inflow. A steady flow then needs no other start."""
         for side in (self.left, self.right):
             if side.type in ("reservoir", "inflow"):
-                state = side.model_dump(include={"rho", "theta", "p"}, exclude_none=True)
-                if not any(isinstance(value, str) for value in state.values()):
+                state = side.model_dump(include={"rho", "n", "theta", "p"}, exclude_none=True)
+                if not side.file and not any(isinstance(value, str) for value in state.values()):
                     return [Region(**state)]
         return None
 
@@ -349,6 +389,18 @@ class Case(Section):
     checkpoint: Checkpoint = _about("", {})
     balance: Balance = _about("", {})
 
+    @model_validator(mode="before")
+    @classmethod
+    def _without_units(cls, data: Any) -> Any:
+        return in_si(data) if isinstance(data, dict) else data
+
+    def states(self) -> list[tuple[Key, Region | Boundary]]:
+        regions = [(("initial", index), part) for index, part in enumerate(self.initial or [])]
+        return [*regions, *((("boundaries", side), part) for side, part in self.boundaries or ())]
+
+    def tabulated(self) -> list[tuple[Key, Region | Boundary]]:
+        return [(key, part) for key, part in self.states() if part.file is not None]
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         steady = self.method.name == "steady"
@@ -363,11 +415,14 @@ class Case(Section):
             raise BadValueError("is missing; give at least one region, or a 'shock'", "initial")
         else:
             self._fill(boundaries=Boundaries())
+        for place, part in [*self.states(), (("shock",), self.shock)]:
+            if part is not None and part.n is not None and not self.gas.is_real:
+                raise BadValueError("needs a real gas; in scaled units, give rho", *place, "n")
         for side, boundary in dict(self.boundaries or {}).items():
             if self.method.name == "euler" and boundary.emits:
                 message = f"euler cannot feel a {boundary.type}; use specular or inflow"
                 raise BadValueError(message, "boundaries", side)
-            if boundary.type == "wall" and boundary.theta is None:
+            if boundary.type == "wall" and not boundary.given("theta", "file"):
                 if self.gas.is_real:
                     raise BadValueError("the wall needs theta, in kelvin", "boundaries", side)
                 boundary.theta = 1.0
@@ -380,7 +435,7 @@ class Case(Section):
             raise BadValueError("follows from the Mach number; drop it or 'shock'", key)
         if shock.x is not None and not self.domain.x[0] < shock.x < self.domain.x[1]:
             raise BadValueError("lies outside the domain", "shock", "x")
-        if self.gas.is_real and len(shock._given("rho", "theta", "p")) != 2:
+        if self.gas.is_real and len(shock._given("rho", "n", "theta", "p")) != 2:
             raise BadValueError("in SI units, give two of rho, theta and p", "shock")
 
     def as_dict(self) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from phme.case.formula import parse
+from phme.case.formula import parse, varying
 from phme.case.problem import Problem
 from phme.case.resolution import resolve
 from phme.case.schema import BadValueError
@@ -18,10 +18,9 @@ def check_steady(problem: Problem) -> None:
     for name, side in zip(_SIDES, problem.sides, strict=True):
         if reason := _against_type(problem, side.type):
             raise BadValueError(reason, "boundaries", name)
-        for key, value in side:
-            if key != "type" and isinstance(value, str):
-                message = "varies in time, so there is no steady state; give its final value"
-                raise BadValueError(message, "boundaries", name, key)
+        for key in varying(side.values()):
+            message = "varies in time, so there is no steady state; give its final value"
+            raise BadValueError(message, "boundaries", name, key)
     mirrors = [side.type == "specular" or side.accommodation == 0 for side in problem.sides]
     types: set[str] = {side.type for side in problem.sides}
     if all(mirrors):

@@ -1,12 +1,12 @@
-"""When the boundaries' formulas change, so that no step passes over a pulse or a jump."""
+"""When the boundaries' values change, so that no step passes over a pulse or a jump."""
 
 import numpy as np
 
-from phme.case.formula import parse
+from phme.case.formula import varying
 from phme.case.resolution import MOST_PIECES, resolve
 from phme.case.schema import BadValueError, Boundaries
 
-_POSITIVE = ("rho", "theta", "p")
+_POSITIVE = ("rho", "n", "theta", "p")
 _STEP_CHANGE = 2.0  # a step may hold this many times the change that a piece is allowed
 
 
@@ -16,10 +16,8 @@ class Timeline:
     def __init__(self, boundaries: Boundaries, end: float, time_unit: float) -> None:
         formulas = []
         for side, boundary in boundaries:
-            for name, value in boundary:
-                if name == "type" or not isinstance(value, str):
-                    continue
-                pieces = resolve(parse(value, "t"), 0.0, end, name in _POSITIVE)
+            for name, function in varying(boundary.values()).items():
+                pieces = resolve(function, 0.0, end, name in _POSITIVE)
                 if pieces is None:
                     message = (
                         f"changes too often: following it would take over {MOST_PIECES // 4:,} "

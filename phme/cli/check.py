@@ -21,14 +21,17 @@ def execute(args: argparse.Namespace) -> None:
     from phme.case import estimate
     from phme.case.advice import advice_for, dvm_command, remarks_on
     from phme.case.document import to_yaml
-    from phme.case.loading import examine, open_case, overridden, parse_settings
+    from phme.case.loading import open_case, overridden, parse_settings
     from phme.case.problem import Problem
     from phme.ragged import HALO
     from phme.report.log import Log
+    from phme.storage.inputs import examine_with_files
 
     document = overridden(open_case(args.case), parse_settings(args.settings))
-    case, survey = examine(document, args.nodes * estimate.node_memory())
+    case, survey = examine_with_files(document, args.nodes * estimate.node_memory())
     problem = Problem(case)
+    for _, part in case.tabulated():
+        part.file = part.samples.source
     print(to_yaml(case.as_dict()))
     if problem.units.si:
         print(f"# Kn = {problem.kn:.5g} and omega = {problem.omega:g}, from the gas's data")

@@ -28,8 +28,9 @@ def execute(args: argparse.Namespace) -> None:
         _copy({Path("slurm", path.name): path for path in sorted(slurm_templates().iterdir())})
         print("wrote slurm/; put your site's settings in slurm/site.sh")
     elif name in examples:
-        _copy({Path(f"{name}.yaml"): examples[name]})
-        print(f"wrote {name}.yaml; run it with: phme {name}.yaml")
+        files = sorted(examples[name].parent.glob(f"{name}.*"))  # with its table, if it has one
+        _copy({Path(path.name): path for path in files})
+        print(f"wrote {' and '.join(path.name for path in files)}; run it with: phme {name}.yaml")
     else:
         from phme.case.formula import suggestion
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from phme.case.loading import CaseSource, examine, open_case, overridden
+from phme.case.loading import CaseSource, open_case, overridden
 from phme.case.problem import Problem
 from phme.case.schema import BadValueError, Case
 from phme.case.survey import Survey
@@ -19,6 +19,7 @@ from phme.parallel.signals import Signals
 from phme.parallel.team import Team
 from phme.report.log import Log
 from phme.storage.folder import RunFolder
+from phme.storage.inputs import examine_with_files
 from phme.storage.sharing import shared_folder
 from phme.storage.slabs import writer_name
 
@@ -47,7 +48,10 @@ def run_job(
     if options.resume and options.overwrite:
         raise InputError("choose one of --resume and --overwrite")
     memory, folder = startup.job_memory(team), RunFolder(out)
-    case, survey = team.on_root(lambda: examine(overridden(open_case(source), overrides), memory))
+    spares = startup.folders_with_copies(out, options)
+    case, survey = team.on_root(
+        lambda: examine_with_files(overridden(open_case(source), overrides), memory, spares)
+    )
     try:
         if case.method.name == "steady":
             return team.on_root(

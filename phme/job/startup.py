@@ -23,6 +23,7 @@ from phme.parallel.team import Team
 from phme.report.log import Log
 from phme.report.summary import provenance
 from phme.storage.folder import RunFolder
+from phme.storage.inputs import keep_files
 from phme.storage.reading import is_there
 
 
@@ -47,6 +48,12 @@ class Start:
 
 def job_memory(team: Team) -> float:
     return sum(dict(team.collect((socket.gethostname(), node_memory()))).values())
+
+
+def folders_with_copies(out: Path, options: Options) -> list[Path]:
+    """The runs that this one goes on from, which have kept the files that their case names."""
+    source = options.restart_from
+    return [out] * options.resume + ([] if source is None else [source, source.parent.parent])
 
 
 def claim_folder(folder: RunFolder, options: Options) -> None:
@@ -101,6 +108,8 @@ def _restarted(team: Team, case: Case, survey: Survey, source: Path, log: Log) -
         saved = newest
     else:
         raise InputError(f"--restart-from: there is no checkpoint in {source}")
+    if saved.case.as_dict().get("initial") == case.as_dict().get("initial"):
+        saved.case.initial = case.initial  # with its tables
     restart.check_restart(saved, case, survey)
     old = saved.ledger
     if case.time.end <= old.case_time:
@@ -122,6 +131,7 @@ def prepare_folder(folder: RunFolder, case: Case, start: Start, options: Options
         folder.roll_back(start.ledger.step, start.ledger.snapshots)
     else:
         folder.clear()
+    keep_files(case, folder.path)
     text = to_yaml(case.as_dict())
     folder.prepare(text, with_switches=case.method.name == "hybrid")
     return text

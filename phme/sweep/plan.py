@@ -6,11 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from phme.case.document import Document, to_yaml
-from phme.case.loading import examine, overridden
+from phme.case.loading import overridden
 from phme.case.schema import Case
 from phme.errors import InputError
 from phme.job.restart import FREE_ON_RESUME, first_change
 from phme.parallel.partition import check_rank_count
+from phme.storage.inputs import examine_with_files, keep_files
 from phme.storage.manifest import Manifest, Member, is_sweep
 from phme.storage.slabs import write_text, writing
 
@@ -21,15 +22,16 @@ def plan_sweep(
     """Members that the folder already holds keep their names, so a sweep can gain values."""
     earlier = _earlier_members(out, axes)
     names = {member.name for member in earlier.values()}
-    members = []
+    members, with_files = [], list[Case]()
     for combination in itertools.product(*axes.values()):
         member = Member("", dict(zip(axes, combination, strict=True)), {})
         try:
-            case, _ = examine(overridden(document, member.values), memory)
+            case, _ = examine_with_files(overridden(document, member.values), memory)
             check_rank_count(case.domain.cells, ranks)
         except InputError as error:
             raise InputError(f"member {member.label()}: {error}") from None
         member.case = case.as_dict()
+        with_files += [case] * bool(case.tabulated())
         if known := earlier.pop(repr(member.values), None):
             if change := first_change(Case.model_validate(known.case), case, FREE_ON_RESUME):
                 raise InputError(
@@ -45,7 +47,12 @@ def plan_sweep(
         raise InputError(
             f"{out} holds a sweep that also has {dropped}; list it too, or choose another --out"
         )
-    return Manifest(out, axes, members)
+    manifest = Manifest(out, axes, members)
+    if with_files:
+        write_sweep(manifest)
+    for case in with_files:
+        keep_files(case, out / "cases", alone=False)
+    return manifest
 
 
 def _earlier_members(out: Path, axes: dict[str, list[Any]]) -> dict[str, Member]:

@@ -10,6 +10,7 @@ FIELD_ALIASES = {"temperature": "theta", "t": "theta", "density": "rho", "pressu
 _IN_TABLES = {
     "x": "position points:0 points_0 coordinatex x_coordinate",
     "rho": "ρ dens",
+    "n": "number_density nrho",
     "u": "velocity vel ux u_x vx v_x vel_x velocity_x velocityx x_velocity u:0 velocity:0",
     "uy": "u_y vy v_y vel_y velocity_y velocityy y_velocity u:1 velocity:1",
     "theta": "θ temp",

@@ -1,0 +1,22 @@
+"""The keys of a case: how they may be spelled, and errors that name one."""
+
+from typing import Any
+
+from phme.tables.names import FIELD_ALIASES
+
+KEY_ALIASES = FIELD_ALIASES | {"pr": "prandtl"}
+
+Key = tuple[str | int, ...]
+
+
+class BadValueError(ValueError):
+    """A value that breaks a rule, with its key, so that the reader can name its line."""
+
+    def __init__(self, message: str, *key: str | int) -> None:
+        super().__init__(message)
+        self.key: Key = key
+
+
+def canonical_key(key: Any) -> str:
+    name = str(key).strip().lower().replace("-", "_")
+    return KEY_ALIASES.get(name, name)

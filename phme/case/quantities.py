@@ -1,0 +1,89 @@
+"""Values that carry a unit, such as 5 mm or 1 Torr, become numbers or formulas in SI."""
+
+import re
+from typing import Any
+
+from phme.case.formula import Formula, parse
+from phme.case.keys import BadValueError, Key, canonical_key
+from phme.tables.units import UnknownUnitError, to_si
+
+STATE_UNITS = {"rho": "kg m-3", "n": "m-3", "u": "m s-1", "uy": "m s-1", "theta": "K", "p": "Pa"}
+_UNITS: dict[str, Any] = {
+    "domain": {"x": "m"},
+    "gas": {"molar_mass": "kg/mol", "viscosity": "Pa s", "reference_temperature": "K"},
+    "method": {"velocity_range": "m s-1"},
+    "initial": STATE_UNITS | {"x": "m"},
+    "shock": STATE_UNITS | {"x": "m"},
+    "boundaries": {"left": STATE_UNITS, "right": STATE_UNITS},
+    "force": {"x": "m s-2", "y": "m s-2"},
+    "time": {"end": "s"},
+    "output": {"times": "s", "every": "s"},
+}
+_VARIABLES = {"initial": "x", "boundaries": "t"}
+_LONGEST_UNIT = 30
+_UNIT_START = re.compile(r"(?<=[\d.)\s])(?=[^\W\d]|[°℃]|/\s*[^\W\d])|(?<=\s)(?=1\s*/)")
+_NO_UNIT = re.compile(r"/?\s*([xte]|pi)\b")  # as in 2x, which is a mistyped formula
+
+
+def in_si(case: dict[Any, Any]) -> dict[Any, Any]:
+    """A copy without units. What cannot be read at all is left for the schema to refuse."""
+    gas = next((value for key, value in case.items() if canonical_key(key) == "gas"), None)
+    entries = gas if isinstance(gas, dict) else {"kn": getattr(gas, "kn", None)}
+    scaled = any(canonical_key(key) == "kn" and kn is not None for key, kn in entries.items())
+    return dict(_walk(case, _UNITS, (), scaled))
+
+
+def _walk(node: Any, units: Any, key: Key, scaled: bool) -> Any:
+    if isinstance(node, list | tuple):
+        return [_walk(item, units, (*key, index), scaled) for index, item in enumerate(node)]
+    if isinstance(node, dict) and isinstance(units, dict):
+        return {
+            name: _walk(item, units[known], (*key, known), scaled)
+            if (known := canonical_key(name)) in units
+            else item
+            for name, item in node.items()
+        }
+    if isinstance(node, str) and isinstance(units, str):
+        return _converted(node.strip(), units, key, scaled)
+    return node
+
+
+def _formula(text: str, variable: str | None) -> Formula | None:
+    try:
+        return parse(text, variable)
+    except ValueError:
+        return None
+
+
+def _converted(text: str, si: str, key: Key, scaled: bool) -> float | str:
+    variable = _VARIABLES.get(str(key[0]))
+    if _formula(text, variable):
+        return text
+    starts = [found.start() for found in _UNIT_START.finditer(text, len(text) - _LONGEST_UNIT)]
+    for start in reversed(starts):
+        amount, unit = text[:start].strip(), text[start:]
+        if formula := _formula(amount, variable):
+            break
+    else:
+        return text
+    if _NO_UNIT.match(unit) or re.search(r"[+(]|\s-", unit.replace("/(", "/")):
+        return text
+    try:
+        zero, one, value = (
+            to_si(number, re.sub("^/", "1/", unit), si)
+            for number in (0.0, 1.0, float(formula(0.0)))
+        )
+    except ValueError as error:
+        if scaled and isinstance(error, UnknownUnitError):
+            return text
+        if not scaled:
+            raise BadValueError(str(error), *key) from None
+    if scaled:
+        raise BadValueError(
+            f"has the unit '{unit}', but a case with gas.kn is in scaled units. Drop the unit, or "
+            "name a real gas, as in gas: argon",
+            *key,
+        )
+    if formula.is_constant:
+        return float(f"{value:.15g}")  # 30 µs is then the same double as 3e-5
+    return f"({amount})*{one - zero:.12g} + {zero:.12g}" if zero else f"({amount})*{one:.15g}"

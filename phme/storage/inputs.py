@@ -1,0 +1,119 @@
+"""The files that a case names: read them, and keep a copy beside the resolved case.
+
+A copy is named after its key and its content, so a changed table shows as a changed case.
+"""
+
+import hashlib
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from phme.case.document import Document
+from phme.case.keys import BadValueError, Key
+from phme.case.loading import examine
+from phme.case.quantities import STATE_UNITS
+from phme.case.schema import Case, Region
+from phme.case.survey import Survey
+from phme.case.tabulated import samples_for
+from phme.errors import InputError
+from phme.storage.folder import RunFolder
+from phme.storage.reading import is_there, names_in
+from phme.storage.slabs import write_text, writing
+from phme.storage.snapshot import read_datasets
+from phme.tables.reader import Table, read_table
+
+_FOLDER = "inputs"
+_COPY = re.compile(r"(initial\d+|left|right)-[0-9a-f]{12}\.csv")
+_UNNAMED = ("rho", "u", "theta")
+
+
+def examine_with_files(
+    document: Document, memory: float, spares: Sequence[Path] = ()
+) -> tuple[Case, Survey]:
+    """As `examine`. For a file that has gone, the copy in one of the `spares` stands in."""
+    return examine(document, memory, lambda case: read_files(case, document, spares))
+
+
+def read_files(case: Case, document: Document, spares: Sequence[Path] = ()) -> None:
+    """Give each part its samples, and the name of their copy."""
+    for key, part in case.tabulated():
+        path, notes = document.folder_of((*key, "file")) / Path(str(part.file)).expanduser(), []
+        if not is_there(path) and (copy := _copy_in(spares, _label(key))):
+            path, notes = copy, [f"{path} has gone; using its copy, {copy}"]
+        try:
+            table = _over_x(path) if isinstance(part, Region) else _over_time(path)
+            table.notes += notes
+            samples = samples_for(part, table, case)
+        except (InputError, BadValueError) as error:
+            raise document.error((*key, "file"), str(error)) from None
+        digest = hashlib.sha256(samples.as_csv().encode()).hexdigest()[:12]
+        part.take(samples, f"{_FOLDER}/{_label(key)}-{digest}.csv")
+
+
+def kept_case(data: dict[str, Any], folder: Path) -> Case:
+    """A resolved case, with the copies in its run's folder."""
+    case = Case.model_validate(data)
+    read_files(case, Document(data, str(folder), folder=folder))
+    return case
+
+
+def _label(key: Key) -> str:
+    return f"initial{key[1]}" if key[0] == "initial" else str(key[1])
+
+
+def _copies(folder: Path) -> list[Path]:
+    return [folder / _FOLDER / name for name in names_in(folder / _FOLDER) if _COPY.fullmatch(name)]
+
+
+def _copy_in(folders: Sequence[Path], label: str) -> Path | None:
+    copies = (path for folder in folders for path in _copies(folder))
+    return next((path for path in copies if path.name.startswith(f"{label}-")), None)
+
+
+def _over_time(path: Path) -> Table:
+    return read_table(path, STATE_UNITS | {"accommodation": "1"}, "time").along("time")
+
+
+def _over_x(path: Path) -> Table:
+    """Of several times, the last."""
+    if path.is_dir():
+        if not (snapshots := RunFolder(path).whole_files("snapshots")):
+            raise InputError(f"{path} holds no snapshots; is it a run's output folder?")
+        path = snapshots[-1]
+    if path.suffix.lower() == ".h5":
+        return _from_snapshot(path)
+    table = read_table(path, STATE_UNITS | {"x": "m"}, unnamed=_UNNAMED)
+    if (times := table.columns.pop("time", None)) is not None:
+        table = table.rows(times == times.max())
+    return table.along("x")
+
+
+def _from_snapshot(path: Path) -> Table:
+    fields, _, units = read_datasets(path)
+    if not fields.keys() >= {"x", "rho", "theta", "sigma"} or fields["rho"].ndim != 1:
+        raise InputError(f"{path} is not a snapshot")
+    columns = {name: fields[name] for name in ("x", *STATE_UNITS) if name in fields}
+    notes = []
+    if np.any(fields["sigma"]):
+        notes.append(
+            f"{path} gives only ρ, u and θ, so the gas starts in equilibrium and at t = 0; "
+            "--restart-from keeps a run's whole state"
+        )
+    return Table(str(path), columns, units, notes)
+
+
+def keep_files(case: Case, folder: Path, alone: bool = True) -> None:
+    """Write the copies for a resolved case in this folder. `alone`: no other case needs any."""
+    wanted = {folder / str(part.file): part.samples for _, part in case.tabulated()}
+    for path, samples in wanted.items():
+        with writing(path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+        if alone or not is_there(path):
+            write_text(path, samples.as_csv())
+    for path in _copies(folder) if alone else ():
+        if path not in wanted:
+            with writing(path):
+                path.unlink()
