@@ -1,4 +1,4 @@
-"""The kernels that the tests share, each as an example and a method that need it.
+"""The kernels that the tests share, each as an example and the settings that need it.
 
 Every method has one kernel for each combination of shear and walls, and each takes 10 to 40 s to
 compile. A quick test must keep to those in QUICK. The slowest to compile come first.
@@ -9,29 +9,32 @@ import subprocess
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 
-from helpers import CASES, command
+from helpers import CASES, command, settings
 
+# The same runs go on to need hybrid's dense part, and then its discrete one.
+_DENSE, _STRONG = {"gas.kn": 1e-5}, {"initial.0.theta": 9}
 QUICK = [
-    ("couette", "hybrid"),
-    ("shock_tube", "hybrid"),
-    ("couette", "dvm"),
-    ("shock_tube", "hme"),
-    ("shock_tube", "dvm"),
-    ("shock_tube", "euler"),
-    ("couette", "steady"),
+    ("couette", {"method": {"name": "hybrid"}} | _DENSE),
+    ("shock_tube", {"method": "hybrid"} | _STRONG),
+    ("couette", {"method": "dvm"}),
+    ("shock_tube", {"method": "hme"}),
+    ("shock_tube", {"method": "dvm"}),
+    ("shock_tube", {"method": "euler"}),
+    ("couette", {"method": "steady"}),
 ]
 LONG = [
-    ("couette", "hme"),
-    ("heat_transfer", "hybrid"),
-    ("heat_transfer", "hme"),
-    ("heat_transfer", "dvm"),
+    ("couette", {"method": "hme"}),
+    ("heat_transfer", {"method": {"name": "hybrid"}}),
+    ("shock_tube", {"method.order": "auto"}),
+    ("heat_transfer", {"method": "hme"}),
+    ("heat_transfer", {"method": "dvm"}),
 ]
 
 
-def _compile(example, method):
+def _compile(example, overrides):
     """A failure is left for the tests to report."""
     with tempfile.TemporaryDirectory() as out:
-        words = command(CASES[example], "--set", f"method={method}", "--max-steps", 1, "--out", out)
+        words = command(CASES[example], *settings(overrides), "--max-steps", 1, "--out", out)
         subprocess.run(words, stdin=subprocess.DEVNULL, capture_output=True, check=False)
 
 

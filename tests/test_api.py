@@ -3,6 +3,7 @@
 import shutil
 import signal
 import threading
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +13,8 @@ from helpers import CASES, SMALL, TESTS, assert_same_run, checkpoints, l1, last,
 
 import phme
 from phme.analysis.runs import order_map, order_switches
+from phme.case import loading
+from phme.case.survey import survey_of
 from phme.marching.simulation import Simulation
 
 TUBE = {
@@ -62,7 +65,7 @@ def test_an_interrupt_writes_a_checkpoint_and_is_then_raised(monkeypatch):
 def test_load_and_a_snapshot_in_xarray(unbroken):
     data = phme.load(unbroken)
     assert dict(data.sizes) == {"time": 3, "x": 101}
-    assert set(data.data_vars) == {"rho", "u", "theta", "q", "sigma", "order", "p"}
+    assert set(data.data_vars) == {"rho", "u", "theta", "q", "sigma", "order", "discrete", "p"}
     with xr.open_dataset(unbroken / "snapshots" / "000001.h5", engine="h5netcdf") as snapshot:
         assert snapshot.rho.dims == ("x",)
         assert snapshot.attrs["time"] == 0.1
@@ -89,14 +92,20 @@ def test_the_switches_give_the_order_at_every_step():
     sorted((TESTS / "formats").glob("*/*")),
     ids=lambda path: f"{path.parent.name}-{path.name}",
 )
-def test_files_of_a_released_format_open_and_resume(folder):
+def test_files_of_a_released_format_open_and_resume(folder, monkeypatch):
     """Each folder is a stopped run. It is never written again: later releases must read it."""
     shutil.copytree(folder, "old")
-    fresh = solve(folder / "case.yaml", "fresh")
+    with monkeypatch.context() as patch:
+        if folder.parent.name == "1":  # its runs go on as they began, without dense cells
+            patch.setattr(
+                loading, "survey_of", lambda p: replace(survey_of(p), dense=False, strong=False)
+            )
+        fresh = solve(folder / "case.yaml", "fresh")
     old = phme.load("old")
     for name in old.data_vars:
         assert old[name][0].values == pytest.approx(fresh.load()[name][0].values)
     resumed = solve(Path("old/case.yaml"), "old", resume=True)
     for name in ("rho", "theta"):
         assert l1(last(resumed)[name], last(fresh)[name]) < 1e-6
+    assert resumed.load().keys() == fresh.load().keys()
     assert len(order_switches(resumed.out)["cell"]) == len(order_switches(fresh.out)["cell"])

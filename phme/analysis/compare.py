@@ -7,6 +7,7 @@ import numpy as np
 
 from phme.analysis.runs import FIELDS, Snapshot
 from phme.errors import InputError
+from phme.storage.snapshot import CELL_KINDS
 
 _ROUND_OFF = 1e-12  # of the largest value in the reference's ρ
 
@@ -66,7 +67,7 @@ def compare(
 ) -> dict[str, Norms]:
     """Unless it is named, p is left out between two runs, where it follows from ρ and θ."""
     pair = result, reference
-    shared = [n for n in FIELDS if n not in ("x", "order") and all(n in s.fields for s in pair)]
+    shared = [n for n in FIELDS if n not in ("x", *CELL_KINDS) and all(n in s.fields for s in pair)]
     if missing := [name for name in names or [] if name not in shared]:
         raise InputError(f"'{missing[0]}' is not in both profiles; they share {', '.join(shared)}")
     if not shared:
@@ -84,11 +85,11 @@ def remarks(result: Snapshot, reference: Snapshot, names: list[str] | None) -> l
     if times[0] is not None and times[1] is not None and not math.isclose(times[0], times[1]):
         said.append(f"comparing t = {times[0]:g} with t = {times[1]:g}")
     for one, other in ((result, reference), (reference, result)):
-        alone = [name for name in one.fields if name not in other.fields and name != "order"]
+        alone = [name for name in one.fields if name not in other.fields and name not in CELL_KINDS]
         if alone and not names and (other.is_run or not one.is_run):  # a table may be partial
             said.append(f"not compared, since only one profile has them: {', '.join(alone)}")
-        if "order" in one.fields and not names and not one.is_run:
-            said.append("the column 'order' is not compared")
+        if not names and not one.is_run:
+            said += [f"the column '{n}' is not compared" for n in CELL_KINDS if n in one.fields]
     return said + unit_remarks([result, reference])
 
 

@@ -30,8 +30,13 @@ def _load_run(path: Path, only_last: bool = False) -> xr.Dataset:
     def described(name: str) -> dict[str, str]:
         return {"units": last.units[name], "long_name": FIELDS[name][1]}
 
+    def stacked(name: str) -> np.ndarray:
+        """A run that began in format version 1 has no `discrete` in its early snapshots."""
+        absent = np.zeros_like(last.fields[name])
+        return np.stack([each.fields.get(name, absent) for each in snapshots])
+
     variables = {
-        name: (("time", "x"), np.stack([each.fields[name] for each in snapshots]), described(name))
+        name: (("time", "x"), stacked(name), described(name))
         for name in FIELDS
         if name in last.fields and name != "x"
     }

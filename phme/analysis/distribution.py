@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from phme.case.plan import plan_of
 from phme.case.problem import Problem
-from phme.case.survey import Survey, system_of
+from phme.case.survey import Survey
 from phme.errors import InputError
 from phme.physics.system import H
-from phme.physics.tables import orthonormal, root_factorials
 from phme.solvers.dvm.layout import HEADER, RHO, THETA, U
 from phme.solvers.moments.layout import row_of
+from phme.solvers.moments.series import summed
 from phme.storage.checkpoint import read_cell, read_header
 from phme.storage.folder import RunFolder
 from phme.storage.inputs import kept_case
@@ -47,25 +48,18 @@ def distribution_at(source: Path, x: float) -> Distribution:
     if problem.case.method.name == "euler":
         raise InputError(f"{source} is an Euler run, which has no distribution")
     cell = min(int((x - low) / (high - low) * problem.cells), problem.cells - 1)
-    values, system = read_cell(paths[-1], cell), system_of(problem, survey)
-    if problem.case.method.name == "dvm":
-        rho, u, theta = values[[RHO, U, THETA]]
-        v, g = survey.velocity_grid(), values[HEADER :: system.count]
+    values, plan = read_cell(paths[-1], cell), plan_of(problem, survey)
+    system = plan.system
+    series_rows = system.count * (plan.order + 1) if problem.case.method.uses_moments else 0
+    if len(values) > series_rows:
+        rho, u, theta = values[series_rows:][[RHO, U, THETA]]
+        v, g = survey.velocity_grid(), values[series_rows + HEADER :: system.count]
         xi = (v - u) / math.sqrt(theta)
     else:
         rho, u, theta = values[[0, row_of(H, -2, system.degrees), row_of(H, -1, system.degrees)]]
         xi = np.linspace(-6, 6, 601)
-        v, g = u + math.sqrt(theta) * xi, _summed(values[:: system.count], theta, xi)
+        v, g = u + math.sqrt(theta) * xi, summed(values[:: system.count], theta, xi)
     speed = problem.units.of("speed")
-    scale, maxwellian = problem.units.density / speed, _summed(np.array([rho]), theta, xi)
+    scale, maxwellian = problem.units.density / speed, summed(np.array([rho]), theta, xi)
     position, time = problem.position(cell + 0.5), header["ledger"]["case_time"]
     return Distribution(v * speed, g * scale, maxwellian * scale, position, time, problem.units.si)
-
-
-def _summed(coefficients: np.ndarray, theta: float, xi: np.ndarray) -> np.ndarray:
-    """Σ g_k H_k, with H_k = θ^(-k/2) He_k(ξ) N."""
-    top = len(coefficients) - 1
-    normalised = coefficients * root_factorials(top) / theta ** (np.arange(top + 1) / 2)
-    return np.asarray(
-        normalised @ orthonormal(top, xi) * np.exp(-0.5 * xi**2) / math.sqrt(2 * math.pi * theta)
-    )

@@ -1,11 +1,12 @@
 """Figures of runs: profiles, the order map, g(v) and animations."""
 
+import math
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.animation import PillowWriter
-from matplotlib.colors import ListedColormap
+from matplotlib.colors import LinearSegmentedColormap, ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
@@ -22,7 +23,7 @@ from phme.storage.slabs import writing
 Curves = list[tuple[str, Snapshot]]
 
 _USUAL: tuple[str, ...] = ("rho", "u", "theta", "q", "uy", "sigma_xy")
-_FLUID, _KINETIC = "#3B5B92", "#F4D35E"
+_FLUID, _LOW, _KINETIC, _DISCRETE = "#3B5B92", "#4FA3A5", "#F4D35E", "#C98BD0"
 
 
 def field_names(curves: Curves, wanted: list[str] | None) -> list[str]:
@@ -49,20 +50,38 @@ def draw_profile(axes: Any, name: str, curves: Curves) -> None:
     axes.margins(x=0)
 
 
+def _order_colours(top: int) -> list[Any]:
+    """For the orders from 5 on, evenly in their logarithm."""
+    shades = LinearSegmentedColormap.from_list("orders", [_KINETIC, _LOW])
+    return list(shades(np.log(top / np.arange(5, top + 1)) / math.log(max(top, 6) / 5)))
+
+
 def draw_order_map(axes: Any, folder: Path, with_ranks: bool = True) -> None:
     last = snapshot_at(folder, None)
     if "order" not in last.fields:
         raise InputError(f"{folder} has no order map; only hybrid and hme runs have one")
     image, extent = order_map(folder)
     extent[3] = extent[3] if extent[3] > extent[2] else last.case.time.end
-    colours = ListedColormap([_FLUID, _KINETIC])
+    top = max(int(image.max()), 5)
+    colours = ListedColormap([_DISCRETE, *[_FLUID] * 4, *_order_colours(top)])
     axes.imshow(
-        image > 4, cmap=colours, vmin=0, vmax=1, extent=extent, origin="lower", aspect="auto"
+        image,
+        cmap=colours,
+        vmin=-0.5,
+        vmax=top + 0.5,
+        extent=extent,
+        origin="lower",
+        aspect="auto",
+        interpolation="nearest",
     )
-    handles = [
-        Patch(color=_FLUID, label="order 4"),
-        Patch(color=_KINETIC, label=f"order {last.case.method.order}"),
+    present = np.unique(image[image > 4])
+    shown = sorted({*present[:1].tolist(), *present[-1:].tolist()})
+    handles = [Patch(color=_FLUID, label="order 4")]
+    handles += [
+        Patch(color=colours(int(m)), label=f"{'order ' * (len(shown) == 1)}{m}") for m in shown
     ]
+    if not image.all():
+        handles.append(Patch(color=_DISCRETE, label="discrete"))
     if with_ranks and (lines := _draw_rank_boundaries(axes, folder, extent)):
         handles.append(lines[0])
     axes.set(xlim=extent[:2], ylim=extent[2:], xlabel=axis_label("x", last.units["x"]))
@@ -71,11 +90,12 @@ def draw_order_map(axes: Any, folder: Path, with_ranks: bool = True) -> None:
         handles=handles,
         loc="lower center",
         bbox_to_anchor=(0.5, 1.0),
-        ncols=3,
+        ncols=len(handles),
         fontsize=8,
         frameon=False,
-        handlelength=1.2,
-        columnspacing=1.0,
+        handlelength=1.0,
+        handletextpad=0.4,
+        columnspacing=0.8,
         borderpad=0,
     )
 
@@ -91,7 +111,7 @@ def _draw_rank_boundaries(axes: Any, folder: Path, extent: list[float]) -> list[
             ] * 2
             t += [start, stop]
         x, t = [*x, np.nan], [*t, np.nan]
-    return list(axes.plot(x, t, color="#D7263D", linewidth=1.0, label="rank boundary")) if x else []
+    return list(axes.plot(x, t, color="#D7263D", linewidth=1.0, label="ranks")) if x else []
 
 
 def profile_figure(curves: Curves, names: list[str], map_of: Path | None = None) -> Figure:

@@ -107,18 +107,26 @@ def index_of_time(times: Any, time: float, source: Path) -> int:
 def order_switches(folder: Path) -> dict[str, np.ndarray]:
     """Every switch up to the last snapshot, by step and then by cell."""
     parts = [read_datasets(path)[0] for path in RunFolder(folder).whole_files("switches")]
+    for part in parts:  # format version 1 has no discrete cells
+        part.setdefault("discrete", np.zeros_like(part["order"]))
     joined = {
         name: np.concatenate([np.zeros(0, kind), *(part[name] for part in parts)])
-        for name, kind in SWITCH_COLUMNS.items()
+        for name, kind in (SWITCH_COLUMNS | {"discrete": np.int32}).items()
     }
     in_order = np.lexsort((joined["cell"], joined["step"]))
     return {name: values[in_order] for name, values in joined.items()}
 
 
 def order_map(folder: Path, rows: int = 600, columns: int = 4000) -> tuple[np.ndarray, list[float]]:
-    """The order over (time, x), sampled evenly, and its extent [x₀, x₁, t₀, t₁]."""
+    """The order over (time, x), sampled evenly, and its extent [x₀, x₁, t₀, t₁].
+
+    A discrete cell has 0.
+    """
     first, last = (Snapshot.read(snapshot_paths(folder)[index]) for index in (0, -1))
-    orders, switches = first.fields["order"].copy(), order_switches(folder)
+    switches = order_switches(folder)
+    orders, new = (
+        each["order"] * (1 - each.get("discrete", 0)) for each in (first.fields, switches)
+    )
     start, end = first.attributes["time"], last.attributes["time"]
     stops = np.searchsorted(
         switches["time"], start + (np.arange(rows) + 0.5) / rows * (end - start)
@@ -126,6 +134,6 @@ def order_map(folder: Path, rows: int = 600, columns: int = 4000) -> tuple[np.nd
     shown = np.linspace(0, len(orders) - 1, min(columns, len(orders))).round().astype(int)
     image, done = np.empty((rows, len(shown)), np.int16), 0
     for row, stop in enumerate(stops):
-        orders[switches["cell"][done:stop]] = switches["order"][done:stop]  # the last one counts
+        orders[switches["cell"][done:stop]] = new[done:stop]  # the last one counts
         image[row], done = orders[shown], stop
     return image, [*first.case.domain.x, start, end]

@@ -18,8 +18,9 @@ from phme.jit.target import LANES
 from phme.parallel.balance import MIGRATION_NANOSECONDS, Balancer
 from phme.parallel.partition import even_edges
 from phme.parallel.team import Team
+from phme.physics.system import FLUID_ORDER
 from phme.ragged import HALO
-from phme.solvers.moments.layout import FLUID_ORDER
+from phme.solvers.base import Solver
 from phme.solvers.moments.solver import FLUID_NANOSECONDS, kinetic_cost
 
 _COLLECTIVES_PER_CHECK, _COLLECTIVES_PER_MOVE = 2, 7
@@ -49,13 +50,23 @@ class History:
             int(last.attributes["step"]),
         )
         self.switches = order_switches(folder)
+        if self.case.method.order == "auto" or self.switches["discrete"].any():
+            raise InputError(
+                f"{folder} has graded orders or discrete cells; the model takes two orders"
+            )
 
 
 def replay(history: History, ranks: int, machine: Machine, balanced: bool) -> dict[str, Any]:
-    settings, cost = history.case.balance, kinetic_cost(history.case.method.order)
+    settings, cost = history.case.balance, kinetic_cost(history.case.method.highest_order)
     kinetic, switches, step = history.kinetic.copy(), history.switches, history.first_step
-    balancer = Balancer(Team(), ranks, settings.threshold, cost, FLUID_NANOSECONDS, step)
-    edges = balancer.plan(kinetic, 0) if balanced else even_edges(len(kinetic), ranks)
+    balancer = Balancer(
+        Team(), ranks, settings.threshold, cost, Solver.front_speed, FLUID_NANOSECONDS, step
+    )
+    edges = (
+        balancer.plan(np.where(kinetic, cost, 1.0), 0)
+        if balanced
+        else even_edges(len(kinetic), ranks)
+    )
     collective = machine.latency * math.ceil(math.log2(ranks))
     time = alone = imbalance = 0.0
     moves = 0
@@ -83,7 +94,9 @@ def replay(history: History, ranks: int, machine: Machine, balanced: bool) -> di
             and balancer.is_urgent(step, loads[-1].max(), loads[-1].mean())
         ):
             time += 0.5 * (MIGRATION_NANOSECONDS + _COLLECTIVES_PER_MOVE * collective)
-            if proposal := balancer.propose(step, kinetic, 0, edges, loads[-1].max()):
+            if proposal := balancer.propose(
+                step, np.where(kinetic, cost, 1.0), 0, edges, loads[-1].max()
+            ):
                 time += 0.5 * (MIGRATION_NANOSECONDS + _COLLECTIVES_PER_MOVE * collective)
                 time += 2 * machine.kinetic * np.abs(proposal[0] - edges).max()
                 edges, moves = proposal[0], moves + 1

@@ -5,48 +5,66 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from phme.case.doubts import doubts_about
+from phme.case.plan import plan_of
 from phme.case.problem import Problem
+from phme.case.schema import MOST_VELOCITIES
 from phme.case.steadiness import steady_hint
 from phme.case.survey import Survey
 
+_FLUID_RAREFACTION = 1e-3
 
-def dvm_command(case_file: Path, out: Path, ranks: int, settings: Sequence[str] = ()) -> str:
-    """The command that runs the same case with the discrete-velocity method."""
-    launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
+
+def better_command(
+    problem: Problem,
+    survey: Survey,
+    case_file: Path,
+    out: Path,
+    ranks: int,
+    settings: Sequence[str] = (),
+) -> str:
+    """The same case by a method that needs no series: discrete cells, if it was kept from them."""
+    method = problem.case.method
+    changes = ["method.name=dvm"]
+    is_default = method.name == "hybrid" and method.scheme == "filtered" and method.discrete
+    if survey.strong and not is_default:
+        changes = ["method.name=hybrid"] * (method.name != "hybrid")
+        changes += ["method.scheme=filtered"] * (method.scheme != "filtered")
+        changes += ["method.discrete=true"] * (not method.discrete)
+    elif survey.velocities > MOST_VELOCITIES:
+        changes = ["method.name=hybrid", "method.cfl=0.4"]
     out = out if out.name not in ("", "..") else out.resolve()
-    folder = out.with_name(f"{out.name.removesuffix('.out')}-dvm.out")
-    words = [
-        "python",
-        "-m",
-        "phme",
-        str(case_file),
-        *settings,
-        "--set",
-        "method.name=dvm",
-        "--out",
-        str(folder),
-    ]
-    return shlex.join(launcher + words)
+    name = "dvm" if changes == ["method.name=dvm"] else "hybrid"
+    folder = out.with_name(f"{out.name.removesuffix('.out')}-{name}.out")
+    launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
+    words = [*settings, *(word for change in changes for word in ("--set", change))]
+    return shlex.join(
+        [*launcher, "python", "-m", "phme", str(case_file), *words, "--out", str(folder)]
+    )
 
 
 def advice_for(problem: Problem, survey: Survey, command: str) -> list[str]:
-    found = doubts_about(problem, survey)
-    if problem.case.method.uses_moments and (reason := _beyond_moments(problem, survey)):
-        found += [
-            f"this case is likely beyond the moment method: {reason}. Use dvm:\n    {command}"
-        ]
+    found, plan = doubts_about(problem, survey), plan_of(problem, survey)
+    if not problem.case.method.uses_moments or plan.velocities:
+        return found
+    if plan.all_fluid and survey.rarefaction > _FLUID_RAREFACTION:
+        found.append(
+            f"this case would need {survey.velocities} velocities, as its hottest gas is "
+            f"{survey.heating:.2g} times as hot as its coldest; the limit is {MOST_VELOCITIES}. "
+            "All cells are taken as fluid, which is wrong where the gas is rarefied. If the "
+            "temperature of the cold gas does not matter, raise it"
+        )
+    elif survey.strong and not plan.all_fluid and (reason := _beyond_series(problem, survey)):
+        found.append(f"this case is likely beyond a Hermite series: {reason}. Use:\n    {command}")
     return found
 
 
-def _beyond_moments(problem: Problem, survey: Survey) -> str | None:
-    """The thresholds come from the map in docs/choosing.md."""
+def _beyond_series(problem: Problem, survey: Survey) -> str | None:
+    """For `hme`, the paper's scheme and `discrete: false`."""
     shock = problem.case.shock
     if shock is not None:
-        return (
-            f"a Hermite series diverges in a shock of Mach {shock.mach:g}"
-            if shock.mach > 1.9
-            else None
-        )
+        return f"its shock has Mach {shock.mach:g}" if shock.mach > 1.9 else None
+    if any(side.type == "vacuum" for side in problem.sides):
+        return "no particles come from the vacuum"
     if survey.streaming > 3.5:
         return f"its streams differ by {survey.streaming:.2g} thermal speeds"
     if survey.density_ratio > 50:

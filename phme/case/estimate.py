@@ -4,6 +4,7 @@ import math
 import os
 from pathlib import Path
 
+from phme.case.plan import plan_of
 from phme.case.problem import Problem
 from phme.case.schema import BadValueError, Case
 from phme.case.survey import Survey
@@ -24,7 +25,7 @@ def memory_needed(case: Case, survey: Survey | None) -> float:
     """Peak bytes over all ranks, without Python's own. Without a survey, a lower bound."""
     method, functions = case.method, System(shear=bool(survey and survey.shear)).count
     if method.uses_moments:
-        values = functions * (method.order + 1)
+        values = functions * (method.highest_order + 1)
     elif method.name == "dvm":
         values = functions * (survey.velocities if survey else method.velocities or 8)
     else:
@@ -32,13 +33,18 @@ def memory_needed(case: Case, survey: Survey | None) -> float:
     return case.domain.cells * (8 * values * _COPIES + _BYTES_BESIDES)
 
 
+def memory_of_velocities(case: Case, survey: Survey) -> float:
+    """What `hybrid` would need besides, if all its cells were discrete."""
+    return case.domain.cells * 8 * System(shear=survey.shear).count * survey.velocities * _COPIES
+
+
 def steps_needed(problem: Problem, survey: Survey) -> int:
     """An estimate from above: the fastest wave is taken to be there all the time."""
     method = problem.case.method
-    if method.name == "dvm":
+    if method.name == "dvm" or plan_of(problem, survey).velocities:
         speed = max(map(abs, survey.velocity_range))
     else:
-        factor = fastest_wave(method.order) if method.uses_moments else math.sqrt(GAMMA)
+        factor = fastest_wave(method.highest_order) if method.uses_moments else math.sqrt(GAMMA)
         speed = survey.speed + factor * math.sqrt(survey.hottest)
     return math.ceil(min(problem.end_time * speed / (cfl_number(problem.case) * problem.dx), 1e30))
 

@@ -66,7 +66,7 @@ class Problem:
 
     @property
     def has_walls(self) -> bool:
-        """Or reservoirs."""
+        """Or reservoirs, or a vacuum."""
         return any(side.emits for side in self.sides)
 
     @property
@@ -115,6 +115,9 @@ class Problem:
     def boundary_state(self, side: int, times: Any) -> Profile:
         """What an inflow, a reservoir or a wall (with ρ = 1) holds at these scaled times."""
         times = np.asarray(times) * self.units.of("time")
+        if self.sides[side].type == "vacuum":
+            zero = np.zeros(times.shape)
+            return Profile(zero, zero, zero + 1, zero)
         state = self._scaled(self._state(self.sides[side], "t", times, self._boundary_key(side)))
         return (
             state._replace(rho=np.ones(times.shape)) if self.sides[side].type == "wall" else state

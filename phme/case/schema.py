@@ -3,7 +3,7 @@
 import math
 from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from phme.case.formula import suggestion
 from phme.case.gases import MOLECULAR, SPECIES
@@ -19,12 +19,13 @@ from phme.case.values import (
     InX,
     Knudsen,
     Number,
+    Order,
     Positive,
     one_of,
 )
 from phme.errors import InputError
 
-HIGHEST_ORDER = 200
+DEFAULT_ORDER, HIGHEST_ORDER = 40, 200
 MOST_VELOCITIES = 20_000
 MOST_SNAPSHOTS = 100_000
 
@@ -34,7 +35,7 @@ Collision = Literal["bgk", "shakhov"]
 Relaxation = Literal["power", "vhs"]
 Closure = Literal["maxent", "zero"]
 Scheme = Literal["filtered", "paper"]
-BoundaryType = Literal["outflow", "periodic", "specular", "inflow", "wall", "reservoir"]
+BoundaryType = Literal["outflow", "periodic", "specular", "inflow", "wall", "reservoir", "vacuum"]
 
 
 def _about(description: str, default: Any = ..., **limits: float) -> Any:
@@ -154,7 +155,9 @@ class Gas(Section):
 class Method(Section):
     shorthand = ("name",)
     name: Annotated[MethodName, one_of(MethodName)] = _about("The solver.", "hybrid")
-    order: Count = _about(f"M, from 4 to {HIGHEST_ORDER}.", 40)
+    order: Order = _about(
+        f"M, from 4 to {HIGHEST_ORDER}; or `auto`, for each cell to pick.", DEFAULT_ORDER
+    )
     eps1: Positive = _about("Threshold on the realizability indicator.", 1e-3)
     eps2: Positive = _about("Threshold on the coefficients above order 4.", 1e-4)
     closure: Annotated[Closure, one_of(Closure)] = _about(
@@ -162,11 +165,18 @@ class Method(Section):
     )
     scheme: Annotated[Scheme, one_of(Scheme)] = _about("Scheme of the moment methods.", "filtered")
     cfl: Positive | None = _about("At most 1; 0.9, or 0.45 for the `paper` scheme.", None)
-    velocities: Count | None = _about("Number of `dvm` velocities; chosen from the case.", None)
+    velocities: Count | None = _about("Number of discrete velocities; chosen from the case.", None)
     velocity_range: Interval | None = _about(
-        "Range of `dvm` velocities; chosen from the case.", None
+        "Range of discrete velocities; chosen from the case.", None
     )
-    tolerance: Positive | None = _about("Relative error to reach; 1e-5 for `steady`.", None)
+    tolerance: Positive | None = _about(
+        "For `order: auto`, 1e-4 unless given; for `steady`, 1e-5.", None
+    )
+    discrete: bool = _about("Let cells of `hybrid` turn to discrete velocities.", True)
+
+    @property
+    def highest_order(self) -> int:
+        return DEFAULT_ORDER if isinstance(self.order, str) else self.order
 
     @property
     def steady_tolerance(self) -> float:
@@ -178,7 +188,7 @@ class Method(Section):
 
     @model_validator(mode="after")
     def _in_range(self) -> Self:
-        if not 4 <= self.order <= HIGHEST_ORDER:
+        if not 4 <= self.highest_order <= HIGHEST_ORDER:
             raise BadValueError(f"must be from 4 to {HIGHEST_ORDER}, not {self.order}", "order")
         if self.cfl is not None and self.cfl > 1:
             raise BadValueError("must be at most 1", "cfl")
@@ -187,6 +197,18 @@ class Method(Section):
         if self.velocities is not None and not 8 <= self.velocities <= MOST_VELOCITIES:
             raise BadValueError(f"must be from 8 to {MOST_VELOCITIES}", "velocities")
         return self
+
+
+def _some_gas(value: Any) -> Any:
+    if value == 0:
+        raise ValueError(
+            "must be positive, not 0. For no gas beyond an end, use the boundary 'vacuum'; for "
+            "none in a region, give it 1e-10 of the other gas's density"
+        )
+    return value
+
+
+_AMOUNT = AfterValidator(_some_gas)
 
 
 _STATE_KEYS = ("rho", "u", "uy", "theta", "p", "n")
@@ -234,11 +256,11 @@ class State(Section):
 
 class Region(State):
     x: Interval | None = _about("Where the region lies; the whole domain unless given.", None)
-    rho: Annotated[InX, POSITIVE] | None = _about("Density.", None)
+    rho: Annotated[InX, _AMOUNT, POSITIVE] | None = _about("Density.", None)
     u: InX | None = _about("Velocity along x; 0 unless given.", None)
     uy: InX | None = _about("Tangential velocity; 0 unless given.", None)
     theta: Annotated[InX, POSITIVE] | None = _about("Temperature.", None)
-    p: Annotated[InX, POSITIVE] | None = _about("Pressure.", None)
+    p: Annotated[InX, _AMOUNT, POSITIVE] | None = _about("Pressure.", None)
     n: Annotated[InX, POSITIVE] | None = _about(_NUMBER_DENSITY, None)
     file: str | None = _about("A table or a snapshot with the values that are not given.", None)
 
@@ -275,13 +297,17 @@ _BOUNDARY_KEYS = {
 class Boundary(State):
     shorthand = ("type",)
     type: Annotated[BoundaryType, one_of(BoundaryType)] = _about("Kind of boundary.")
-    rho: Annotated[InT, POSITIVE] | None = _about("Density of an inflow or reservoir.", None)
+    rho: Annotated[InT, _AMOUNT, POSITIVE] | None = _about(
+        "Density of an inflow or reservoir.", None
+    )
     u: InT | None = _about("Velocity of an inflow or reservoir; 0 unless given.", None)
     uy: InT | None = _about("Tangential velocity; 0 unless given.", None)
     theta: Annotated[InT, POSITIVE] | None = _about(
         "Temperature; a wall's is 1 unless given.", None
     )
-    p: Annotated[InT, POSITIVE] | None = _about("Pressure of an inflow or reservoir.", None)
+    p: Annotated[InT, _AMOUNT, POSITIVE] | None = _about(
+        "Pressure of an inflow or reservoir.", None
+    )
     accommodation: InT | None = _about("A wall's diffuse share, 0 to 1; 1 unless given.", None)
     n: Annotated[InT, POSITIVE] | None = _about(_NUMBER_DENSITY, None)
     file: str | None = _about("A table over t with the values that are not given.", None)
@@ -291,9 +317,13 @@ class Boundary(State):
         return _BOUNDARY_KEYS.get(self.type, ())
 
     @property
+    def reflects(self) -> bool:
+        return self.type in ("wall", "specular")
+
+    @property
     def emits(self) -> bool:
         """Whether it sets the particles that leave it, and not the gas beyond it."""
-        return self.type in ("wall", "reservoir")
+        return self.type in ("wall", "reservoir", "vacuum")
 
     @model_validator(mode="after")
     def _fits_type(self) -> Self:
@@ -419,7 +449,7 @@ class Case(Section):
             if part is not None and part.n is not None and not self.gas.is_real:
                 raise BadValueError("needs a real gas; in scaled units, give rho", *place, "n")
         for side, boundary in dict(self.boundaries or {}).items():
-            if self.method.name == "euler" and boundary.emits:
+            if self.method.name == "euler" and boundary.emits and boundary.type != "vacuum":
                 message = f"euler cannot feel a {boundary.type}; use specular or inflow"
                 raise BadValueError(message, "boundaries", side)
             if boundary.type == "wall" and not boundary.given("theta", "file"):

@@ -14,10 +14,11 @@ import numpy as np
 from phme.case.problem import Problem, Profile
 from phme.case.schema import MOST_VELOCITIES, BadValueError
 from phme.physics.riemann import GAMMA, State, pushed_temperature, star_state
-from phme.physics.system import System
 
 _CHUNK = 1 << 15
 _LEAST_AMPLITUDE = 1e-9  # keeps the switching thresholds above round-off
+_DENSE_FREE_PATH = 0.15  # in cells
+_COLLISIONLESS = 1e4  # τ over the time of the run
 _TAIL = 6.0  # thermal speeds that the velocity grid reaches beyond the flow
 
 
@@ -39,6 +40,9 @@ class Survey:
     velocity_range: tuple[float, float]
     temperature_ratio: float = 1.0  # of the given states
     densities: tuple[float, float] = (1.0, 1.0)  # the least and the largest that are given
+    strong: bool = False  # a Hermite series cannot be trusted with the case
+    dense: bool = False  # some of the given gas collides faster than the next
+    dense_rate: float = math.inf  # the 1/τ at which the hottest particles go a fraction of a cell
 
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> "Survey":
@@ -54,12 +58,6 @@ class Survey:
         return 0.5 * (low + high) + steps * ((high - low) / self.velocities)
 
 
-def system_of(problem: Problem, survey: Survey) -> System:
-    method = problem.case.method
-    switching = method.name == "hybrid" and method.order > 4
-    return System(shear=survey.shear, walls=problem.has_walls, switching=switching)
-
-
 class _Extremes:
     """The least and largest value of each quantity, and the states of extreme pressure."""
 
@@ -67,6 +65,16 @@ class _Extremes:
         self.low: dict[str, float] = {}
         self.high: dict[str, float] = {}
         self.states: list[State] = []
+        # The largest fall and rise of u from any place to one further right, and its range so far.
+        self.closing = self.opening = 0.0
+        self._passed = math.inf, -math.inf
+
+    def add_in_order(self, u: np.ndarray) -> None:
+        least = np.minimum(np.minimum.accumulate(u), self._passed[0])
+        most = np.maximum(np.maximum.accumulate(u), self._passed[1])
+        self.closing = max(self.closing, float((most - u).max()))
+        self.opening = max(self.opening, float((u - least).max()))
+        self._passed = least[-1], most[-1]
 
     def add(self, **quantities: np.ndarray) -> None:
         for name, values in quantities.items():
@@ -91,9 +99,12 @@ def _chunks(cells: int) -> Iterator[tuple[int, int]]:
 def survey_of(problem: Problem) -> Survey:
     seen = _Extremes()
     for start, stop in _chunks(problem.cells):
-        seen.add_gas(problem.initial(start, stop))
-        seen.add(tau=problem.relaxation_scale(np.arange(start, stop)))
+        gas, scale = problem.initial(start, stop), problem.relaxation_scale(np.arange(start, stop))
+        seen.add_gas(gas)
+        seen.add(tau=scale, rate=gas.rho * gas.theta ** (1 - problem.omega) / scale)
+        seen.add_in_order(gas.u)
     uy_reference = 0.5 * (seen.low["uy"] + seen.high["uy"])
+    inner_span = seen.span("u")
     _add_boundaries(problem, seen)
     for name in ("rho", "theta"):
         if not 1e-30 < seen.low[name] <= seen.high[name] < 1e30:
@@ -109,10 +120,13 @@ def survey_of(problem: Problem) -> Survey:
         seen.span("theta") / seen.low["theta"],
         max(seen.span("u"), seen.span("uy")) / thermal,
         force * problem.length / thermal**2,
+        float("vacuum" in types),
     )
     tau = seen.high["tau"] * thermal ** (2 * problem.omega - 2) / seen.low["rho"]
     low, high, hottest, coldest = _expected_flow(problem, seen, types, tau)
-    count, limits = _velocity_grid(problem, types, (low, high), hottest, coldest, tau)
+    count, limits = _velocity_grid(problem, seen, types, (low, high), hottest, coldest, tau)
+    rarefaction = min(tau / min(problem.end_time, problem.length / thermal), 1e300)
+    dense_rate = math.sqrt(hottest) / (_DENSE_FREE_PATH * problem.dx)
     return Survey(
         amplitude=min(max(amplitude, _LEAST_AMPLITUDE), 1.0),
         shear=seen.span("uy") > 0 or problem.force_y != 0,
@@ -123,12 +137,53 @@ def survey_of(problem: Problem) -> Survey:
         density_ratio=seen.high["rho"] / seen.low["rho"],
         heating=hottest / seen.low["theta"],
         streaming=seen.span("u") / thermal,
-        rarefaction=min(tau / min(problem.end_time, problem.length / thermal), 1e300),
+        rarefaction=rarefaction,
         velocities=count,
         velocity_range=limits,
         temperature_ratio=seen.high["theta"] / seen.low["theta"],
         densities=(seen.low["rho"], seen.high["rho"]),
+        strong=_is_strong(problem, seen, types, inner_span, tau, rarefaction),
+        dense=seen.high["rate"] > dense_rate,
+        dense_rate=dense_rate,
     )
+
+
+def _is_strong(
+    problem: Problem,
+    seen: _Extremes,
+    types: set[str],
+    inner_span: float,
+    tau: float,
+    rarefaction: float,
+) -> bool:
+    """Each measure is scaled by what a series of order 40 can take when it comes alone."""
+    if problem.case.shock is not None:
+        return True  # a weak one too, as its few velocities cost less than order 40
+    if "vacuum" in types or (problem.has_walls and rarefaction > 0.75):
+        return True  # the distribution has a jump at v = 0 that collisions do not smooth
+    thermal, closing, opening = math.sqrt(seen.low["theta"]), seen.closing, seen.opening
+    mirrors = [way for way, side in zip((-1, 1), problem.sides, strict=True) if side.reflects]
+    for outward in mirrors:  # gas meets its mirror image
+        speeds = 2 * outward * seen.low["u"], 2 * outward * seen.high["u"]
+        closing, opening = max(closing, *speeds), max(opening, -min(speeds))
+    if problem.periodic or seen.span("u") > inner_span:
+        closing, opening = max(closing, seen.span("u")), max(opening, seen.span("u"))
+    weight = 0.0 if problem.periodic else abs(problem.force_x) * problem.length / thermal**2
+    measures = (
+        math.log(seen.high["theta"] / seen.low["theta"]) / math.log(1.7),
+        (math.log(seen.high["rho"] / seen.low["rho"]) + weight) / math.log(12),
+        opening / thermal / 2.2,
+        closing / thermal / (3.2 if rarefaction < 0.21 and closing < 2.1 * thermal else 1.1),
+        _slip(problem, seen, types, tau) / thermal / 2.2,
+    )
+    return math.hypot(*measures) > 1
+
+
+def _slip(problem: Problem, seen: _Extremes, types: set[str], tau: float) -> float:
+    """The spread of uy to expect. In Poiseuille flow, G is about 2 + δ/6."""
+    crossing = problem.length / math.sqrt(seen.low["theta"])
+    driven = min(problem.end_time, crossing * (2 + crossing / (6 * tau))) if "wall" in types else 0
+    return seen.span("uy") + abs(problem.force_y) * driven
 
 
 def _add_boundaries(problem: Problem, seen: _Extremes) -> None:
@@ -161,7 +216,12 @@ def _expected_flow(
         return low, high, hottest, coldest
 
     by_pressure = sorted(seen.states, key=lambda state: state.p)
-    drive = abs(star_state(by_pressure[-1], by_pressure[0])[1])
+    driver, driven = by_pressure[-1], by_pressure[0]
+    # Gas that is too thin to collide within the run is not heated by a shock either.
+    colliding = seen.low["rho"] * tau / (_COLLISIONLESS * problem.end_time)
+    if colliding > driven.rho:
+        driven = State(min(colliding, driver.rho), 0.0, min(colliding * driven.theta, driver.p))
+    drive = abs(star_state(driver, driven)[1])
     light_share = 1 / (1 + math.sqrt(seen.low["rho"] / seen.high["rho"]))
     piston = drive + (high - low if closed else light_share * seen.span("u"))
     hottest = pushed_temperature(hottest, piston)
@@ -169,15 +229,18 @@ def _expected_flow(
         hottest = pushed_temperature(hottest, drive)
     coldest *= max(1 - piston / (3 * math.sqrt(GAMMA * coldest)), 0.3) ** 2
 
-    slip = seen.span("uy")
-    if "wall" in types:  # Poiseuille flow: G is about 2 + δ/6
-        crossing = problem.length / math.sqrt(seen.low["theta"])
-        slip += abs(problem.force_y) * min(problem.end_time, crossing * (2 + crossing / (6 * tau)))
+    if "vacuum" in types:  # the gas leaves at about the speed of sound, and cools
+        drive, coldest = (
+            max(drive, math.sqrt(seen.high["theta"])),
+            min(coldest, 0.2 * seen.low["theta"]),
+        )
+    slip = _slip(problem, seen, types, tau)
     return low - drive, high + drive, hottest + slip**2 / 8, coldest
 
 
 def _velocity_grid(
     problem: Problem,
+    seen: _Extremes,
     types: set[str],
     flow: tuple[float, float],
     hottest: float,
@@ -185,7 +248,10 @@ def _velocity_grid(
     tau: float,
 ) -> tuple[int, tuple[float, float]]:
     method, reach = problem.case.method, _TAIL * math.sqrt(hottest)
-    low, high = flow[0] - reach, flow[1] + reach
+    # Far out in the tail of a dense gas, there are still more particles than a thin one has.
+    tail = math.sqrt(2 * math.log(3e5 * seen.high["rho"] / seen.low["rho"]) * seen.high["theta"])
+    low = min(flow[0] - reach, seen.low["u"] - tail)
+    high = max(flow[1] + reach, seen.high["u"] + tail)
     reflecting = problem.has_walls or "specular" in types
     if method.velocity_range is not None:
         low, high = (end / problem.units.of("speed") for end in method.velocity_range)
@@ -194,7 +260,7 @@ def _velocity_grid(
             raise BadValueError(message, "method", "velocity_range")
     elif reflecting:
         low, high = -max(-low, high), max(-low, high)
-    spacing = _velocity_spacing(problem, math.sqrt(coldest), tau)
+    spacing = _velocity_spacing(problem, math.sqrt(coldest), math.sqrt(seen.low["theta"]), tau)
     count = method.velocities or max(2 * math.ceil(0.5 * (high - low) / spacing), 8)
     if reflecting:
         count += count % 2  # a velocity of zero would neither arrive nor leave
@@ -204,16 +270,17 @@ def _velocity_grid(
     return count, (low, high)
 
 
-def _velocity_spacing(problem: Problem, thermal: float, tau: float) -> float:
+def _velocity_spacing(problem: Problem, thermal: float, given: float, tau: float) -> float:
     """Fine enough for the coldest Maxwellian, for the jump at a wall, and for free flight.
 
     After a time t, the beams that leave a jump are spacing · t apart. That shows only once they
     are more than a few cells apart, and only while a share exp(-t/τ) has not yet collided.
+    `thermal` is the thermal speed of the coldest gas to expect, and `given` of the coldest given.
     """
     spacing = 0.6 * thermal
     if problem.has_walls:
-        rarefaction = problem.length / (tau * thermal)
-        spacing = 0.12 * thermal * min(max(math.sqrt(rarefaction), 0.25), 1.0)
+        rarefaction = problem.length / (tau * given)
+        spacing = min(spacing, 0.12 * given * min(max(math.sqrt(rarefaction), 0.25), 1.0))
     if problem.case.time.steady is None and problem.case.shock is None:
         times = problem.end_time * np.geomspace(1e-6, 1, 400)
         collided = 0.02 * thermal * np.exp(np.minimum(times / tau, 50))

@@ -3,7 +3,7 @@
 import math
 import numbers
 import re
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import AfterValidator, BeforeValidator, WithJsonSchema
 
@@ -51,6 +51,14 @@ def _whole(value: Any) -> int:
     if not result.is_integer():
         raise ValueError(f"must be a whole number, not {result:g}")
     return int(result)
+
+
+def _order(value: Any) -> int | str:
+    if isinstance(value, str) and value.strip().isalpha():
+        if value.strip().lower() != "auto":
+            raise ValueError(f"expected a whole number or auto, but found '{value}'")
+        return "auto"
+    return _whole(value)
 
 
 def _interval(value: Any) -> tuple[float, float]:
@@ -106,6 +114,7 @@ POSITIVE = AfterValidator(_positive)
 Number = Annotated[float, BeforeValidator(_finite), _AS_TEXT_TOO]
 Positive = Annotated[Number, POSITIVE]
 Count = Annotated[int, BeforeValidator(_whole), POSITIVE, _AS_TEXT_TOO]
+Order = Annotated[int | Literal["auto"], BeforeValidator(_order), _AS_TEXT_TOO]
 Duration = Annotated[float, BeforeValidator(seconds), _AS_TEXT_TOO]
 Interval = Annotated[
     tuple[float, float],

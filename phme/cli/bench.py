@@ -138,7 +138,9 @@ def _model(results: dict[str, Any], trials: "Trials", args: argparse.Namespace) 
 
     def predicted(folder: Path, latency: float) -> tuple[History, list[dict[str, Any]]]:
         history = History(folder)
-        kinetic = times["order 40"] * kinetic_cost(history.case.method.order) / kinetic_cost(40)
+        kinetic = (
+            times["order 40"] * kinetic_cost(history.case.method.highest_order) / kinetic_cost(40)
+        )
         return history, predictions(
             history, Machine(times["fluid"], kinetic, overhead, 1e3 * latency)
         )

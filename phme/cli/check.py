@@ -19,9 +19,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> None:
     from phme.case import estimate
-    from phme.case.advice import advice_for, dvm_command, remarks_on
+    from phme.case.advice import advice_for, better_command, remarks_on
     from phme.case.document import to_yaml
     from phme.case.loading import open_case, overridden, parse_settings
+    from phme.case.plan import plan_of
     from phme.case.problem import Problem
     from phme.ragged import HALO
     from phme.report.log import Log
@@ -35,7 +36,8 @@ def execute(args: argparse.Namespace) -> None:
     print(to_yaml(case.as_dict()))
     if problem.units.si:
         print(f"# Kn = {problem.kn:.5g} and omega = {problem.omega:g}, from the gas's data")
-    if case.method.name == "dvm":
+    discrete = plan_of(problem, survey).velocities
+    if case.method.name == "dvm" or discrete:
         low, high = (end * problem.units.of("speed") for end in survey.velocity_range)
         print(f"# {survey.velocities} velocities in [{low:.4g}, {high:.4g}]")
     steady = case.method.name == "steady"
@@ -43,10 +45,13 @@ def execute(args: argparse.Namespace) -> None:
     print(f"# steps: {steps}")
     memory = estimate.format_bytes(estimate.memory_needed(case, survey))
     print(f"# memory: about {memory}, plus 0.1 GB per rank")
+    if discrete:
+        most = estimate.format_bytes(estimate.memory_of_velocities(case, survey))
+        print(f"#   and up to {most} more, as cells turn to discrete velocities")
     ranks = f"about {max(problem.cells // 1000, 1)}, and at most {problem.cells // HALO}"
     print(f"# ranks: {'one does all the work' if steady else ranks}")
     settings = [word for setting in args.settings for word in ("--set", setting)]
-    command = dvm_command(args.case, Path(f"{args.case.stem}.out"), 1, settings)
+    command = better_command(problem, survey, args.case, Path(f"{args.case.stem}.out"), 1, settings)
     log = Log(speaking=True, quiet=False)
     for text in remarks_on(problem):
         print(f"# {text}")

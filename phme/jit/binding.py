@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from phme.jit import marks
+from phme.jit.call import Call
 from phme.jit.record import Record
 
 ENTRY_SYMBOL = "phme_entry"
@@ -51,15 +52,20 @@ def _link(code: bytes) -> tuple[Any, int]:
     return engine, engine.get_function_address(ENTRY_SYMBOL)
 
 
-def bind(spec: KernelSpec, compiled: Compile, *records: Record) -> Callable[[], object]:
+def bind(spec: KernelSpec, compiled: Compile, *records: Record) -> Call:
     """The kernel as a call without arguments, on records that the caller keeps alive."""
     if (code := compiled(spec)) == CHECKED:
-        return functools.partial(_run_checked, find(spec.function), spec.described, records)
-    pointers = [ctypes.c_void_p(record.memory.ctypes.data) for record in records]
-    return functools.partial(ctypes.CFUNCTYPE(None)(_link(code)[1]), *pointers)
+        source = find(spec.function)
+        return Call(functools.partial(_run_checked, source, spec.described, records), None)
+    entry, addresses = _link(code)[1], [record.memory.ctypes.data for record in records]
+    function = functools.partial(ctypes.CFUNCTYPE(None)(entry), *map(ctypes.c_void_p, addresses))
+    return Call(function, entry, *addresses)
 
 
 def _run_checked(function: Callable[..., None], described: Any, records: Any) -> None:
-    marks.description.set(described)
-    with np.errstate(all="ignore"):  # unused lanes hold garbage
-        function(*records)
+    outer = marks.description.set(described)
+    try:
+        with np.errstate(all="ignore"):  # unused lanes hold garbage
+            function(*records)
+    finally:
+        marks.description.reset(outer)

@@ -9,6 +9,7 @@ import functools
 import hashlib
 import importlib.util
 import os
+import re
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
@@ -18,14 +19,7 @@ from phme.jit.child import compile_in_child
 from phme.jit.target import LANES, processor
 
 _PACKAGE = Path(__file__).parents[1]
-_KERNEL_SOURCES = (
-    "jit/**/*.py",
-    "physics/*.py",
-    "solvers/**/*.py",
-    "steady/kernels/*.py",
-    "ragged.py",
-    "bench/peak.py",
-)
+_IMPORT = re.compile(rb"^from phme([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _DIGEST_BYTES = hashlib.sha256().digest_size
 _compiled_here: dict[str, bytes] = {}  # spares a second compilation where the disk refuses
 
@@ -43,7 +37,7 @@ def _toolchain_digest() -> bytes:
     import llvmlite.binding as llvm
 
     digest = hashlib.sha256(repr((llvmlite.__version__, llvm.get_default_triple())).encode())
-    sources = [path for pattern in _KERNEL_SOURCES for path in sorted(_PACKAGE.glob(pattern))]
+    sources = sorted(_PACKAGE.glob("jit/**/*.py"))
     # numba's version is read from its file, as importing numba would double the start-up.
     if (numba := importlib.util.find_spec("numba")) and numba.origin:
         sources += Path(numba.origin).parent.glob("_version.py")
@@ -52,9 +46,31 @@ def _toolchain_digest() -> bytes:
     return digest.digest()
 
 
+@functools.cache
+def _listing(folder: Path) -> list[str]:
+    """One listing spares a cluster's file system a question for each imported name."""
+    return os.listdir(folder) if folder.is_dir() else []
+
+
+@functools.cache
+def _source_digest(module: str) -> bytes:
+    """Of a kernel's file, and of all of phme that it imports, directly or not."""
+    digest, names = hashlib.sha256(), [module.removeprefix("phme")]
+    for name in names:
+        path = _PACKAGE.joinpath(*name.split(".")).with_suffix(".py")
+        if path.name in _listing(path.parent):
+            digest.update(source := path.read_bytes())
+            for home, members in _IMPORT.findall(source):
+                for member in [b"", *re.findall(rb"\w+", members)]:  # a member may be a module
+                    if (imported := (home + b"." + member).rstrip(b".").decode()) not in names:
+                        names.append(imported)
+    return digest.digest()
+
+
 def cache_key(spec: KernelSpec, target: tuple[str, str] | None = None) -> str:
     described = repr((spec, LANES, target or processor()))
-    return hashlib.sha256(_toolchain_digest() + described.encode()).hexdigest()[:32]
+    sources = _source_digest(spec.function.partition(":")[0])
+    return hashlib.sha256(_toolchain_digest() + sources + described.encode()).hexdigest()[:32]
 
 
 def _read(path: Path) -> bytes | None:

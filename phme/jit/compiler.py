@@ -94,9 +94,11 @@ def compile_kernel(spec: KernelSpec, target: tuple[str, str]) -> bytes:
 
 def passes_trial(spec: KernelSpec, code: bytes) -> bool:
     """Whether a small problem comes out as it does from the kernel's source, run by Python."""
-    trial = find(spec.trial)
+    trial, unused = find(spec.trial), {spec: code}
     expected = trial(spec, lambda _: CHECKED)
-    found = trial(spec, lambda each: code if each == spec else CHECKED)
+    found = trial(spec, lambda each: unused.pop(each, CHECKED))
+    if unused:
+        raise LookupError(f"{spec.trial} does not call on {spec}")
     limit = _TRIAL_TOLERANCE * np.abs(expected).max()
     return bool(found.shape == expected.shape and np.abs(found - expected).max() <= limit)
 

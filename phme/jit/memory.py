@@ -4,12 +4,16 @@ Here, for the checked mode, each access is checked. Compiled, a view is a bare a
 (`lowering/memory.py`).
 """
 
+import contextlib
+import mmap
 from typing import overload
 
 import numpy as np
 
 from phme.jit.target import LANES
 from phme.jit.vector import Number, Vec, checked_index, lanes_of
+
+_NO_RESERVE = 0x4000  # Linux's flag, which Python names from 3.13 on
 
 
 def aligned_zeros(*shape: int) -> np.ndarray:
@@ -18,6 +22,15 @@ def aligned_zeros(*shape: int) -> np.ndarray:
     memory = np.zeros(count + 8)
     skip = -memory.ctypes.data % 64 // 8
     return memory[skip : skip + count].reshape(shape)
+
+
+def sparse_zeros(*shape: int) -> tuple[np.ndarray, mmap.mmap]:
+    """Zeros that take memory only in the pages that are written, and their mapping."""
+    flags = mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS | getattr(mmap, "MAP_NORESERVE", _NO_RESERVE)
+    mapping = mmap.mmap(-1, 8 * int(np.prod(shape)), flags)
+    with contextlib.suppress(OSError):  # a kernel without huge pages
+        mapping.madvise(mmap.MADV_NOHUGEPAGE)
+    return np.frombuffer(mapping, float).reshape(shape), mapping
 
 
 class Table:
@@ -89,6 +102,11 @@ def part_of(table: Table, first: int, count: int) -> Table:
     """table[first : first + count]"""
     checked_index(first, 0, len(table.values) - count + 1, f"a run of {count} from entry")
     return Table(table.values[first : first + count])
+
+
+def looked_up(table: Table, indices: Vec) -> Vec:
+    """Each lane's own entry."""
+    return Vec(np.array([table[int(index)] for index in indices.lanes]))
 
 
 def rows_at(table: Table, first: int, count: int) -> Rows:

@@ -4,14 +4,15 @@ from typing import Any, ClassVar, get_type_hints
 
 import numpy as np
 
+from phme.jit.call import Call
 from phme.jit.memory import Table
 
-# A Table is stored as its address.
-_STORED: dict[type, str] = {bool: "i8", int: "i8", float: "f8", Table: "i8"}
+# A Table or a Call is stored as its address.
+_STORED: dict[type, str] = {bool: "i8", int: "i8", float: "f8", Table: "i8", Call: "i8"}
 
 
 class Record:
-    """A subclass annotates its fields as bool, int, float, Table or another Record.
+    """A subclass annotates its fields as bool, int, float, Table, Call or another Record.
 
     They start as zeros. A record keeps its tables alive.
     """
@@ -32,11 +33,11 @@ class Record:
         self.held: dict[str, Any] = {
             name: Table(np.zeros(0)) if kind is Table else kind(self.memory[name])
             for name, kind in self.kinds.items()
-            if kind not in (bool, int, float)
+            if kind not in (bool, int, float, Call)
         }
 
     def __repr__(self) -> str:
-        shown = (name for name, kind in self.kinds.items() if kind is not Table)
+        shown = (name for name, kind in self.kinds.items() if kind not in (Table, Call))
         values = ", ".join(f"{name}={getattr(self, name)}" for name in shown)
         return f"{type(self).__name__}({values})"
 
@@ -45,11 +46,12 @@ def _accessor(name: str, kind: type) -> property:
     def write_number(record: Record, value: float) -> None:
         record.memory[name] = value
 
-    def write_table(record: Record, table: Table) -> None:
-        record.held[name], record.memory[name] = table, table.values.ctypes.data
+    def write_address(record: Record, value: Table | Call) -> None:
+        array = value.values if isinstance(value, Table) else value.frame
+        record.held[name], record.memory[name] = value, array.ctypes.data
 
     if kind in (bool, int, float):
         # numpy's double divides by zero as compiled code does, and is a float.
         read = np.float64 if kind is float else kind
         return property(lambda record: read(record.memory[name][()]), write_number)
-    return property(lambda record: record.held[name], write_table if kind is Table else None)
+    return property(lambda record: record.held[name], write_address if kind in _STORED else None)

@@ -39,7 +39,7 @@ def _domain_for(team: Team, problem: Problem, start: Start, log: Log) -> Domain:
         solver.store.unpack(solver.store.start, saved.cells)
         domain.keep_switches(saved.switches)
     else:
-        solver.store.unpack(solver.store.start, solver.adapt(saved.cells, saved.survey))
+        solver.store.unpack(solver.store.start, solver.adapt(saved.cells, saved.case, saved.survey))
     start.saved = None  # its cells are a second copy of the state
     domain.start_from(start.ledger)
     return domain

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from phme.case.document import spell
+from phme.case.plan import has_discrete_cells
 from phme.case.schema import Case, Key
 from phme.case.survey import Survey
 from phme.errors import InputError, PhmeError
@@ -91,6 +92,10 @@ def check_restart(saved: Saved, case: Case, survey: Survey) -> None:
     change = first_change(saved.case, case, _FREE_ON_RESTART)
     if old.name != new.name and not (old.uses_moments and new.uses_moments):
         change = f"method.name was {old.name} and is now {new.name}"
+    elif has_discrete_cells(old, saved.survey) and not has_discrete_cells(new, survey):
+        change = (
+            "it has discrete cells, which need hybrid with method.discrete and scheme: filtered"
+        )
     elif saved.case.gas.is_real != case.gas.is_real:
         change = "one gas is in SI units and the other is not"
     elif saved.survey.shear != survey.shear:

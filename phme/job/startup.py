@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from phme import __version__
-from phme.case.advice import advice_for, dvm_command, remarks_on
+from phme.case.advice import advice_for, better_command, remarks_on
 from phme.case.document import to_yaml
 from phme.case.estimate import node_memory
 from phme.case.loading import open_case, validated
+from phme.case.plan import has_discrete_cells
 from phme.case.problem import Problem
 from phme.case.schema import Case
 from phme.case.survey import Survey
@@ -110,6 +111,8 @@ def _restarted(team: Team, case: Case, survey: Survey, source: Path, log: Log) -
         raise InputError(f"--restart-from: there is no checkpoint in {source}")
     if saved.case.as_dict().get("initial") == case.as_dict().get("initial"):
         saved.case.initial = case.initial  # with its tables
+    if has_discrete_cells(saved.case.method, saved.survey):
+        survey = replace(survey, strong=True)  # its discrete cells need somewhere to go
     restart.check_restart(saved, case, survey)
     old = saved.ledger
     if case.time.end <= old.case_time:
@@ -142,6 +145,8 @@ def announce(
 ) -> None:
     method, survey = problem.case.method, start.survey
     size = {"dvm": f" with {survey.velocities} velocities", "euler": ""}
+    if has_discrete_cells(method, survey):
+        size["hybrid"] = f" with {survey.velocities} velocities where a series would fail"
     ranks = f"{team.size} ranks" if team.size > 1 else "one process, without MPI"
     kn = problem.kn if isinstance(problem.kn, str) else f"{problem.kn:.4g}"
     log.say(
@@ -164,5 +169,7 @@ def announce(
         log.say(f"{verb} from {start.saved.path} at t = {ledger.case_time:g}, step {ledger.step}")
     for text in remarks_on(problem):
         log.say(text)
-    for text in advice_for(problem, survey, dvm_command(folder.case, folder.path, team.size)):
+    for text in advice_for(
+        problem, survey, better_command(problem, survey, folder.case, folder.path, team.size)
+    ):
         log.warn(text)

@@ -2,6 +2,7 @@
 
 import math
 
+from phme.case.plan import plan_of
 from phme.marching.domain import Domain
 from phme.marching.ledger import Ledger
 
@@ -22,17 +23,19 @@ def _fault(domain: Domain) -> str | None:
     return f"{', '.join(wrong[:3]) or 'an overflow'} in cell {cell}, at x = {state['x']:.6g}"
 
 
-def describe_divergence(domain: Domain, ledger: Ledger, dvm_command: str) -> str:
+def describe_divergence(domain: Domain, ledger: Ledger, better_command: str) -> str:
     fault = next(filter(None, domain.team.collect(_fault(domain))))
     method = domain.problem.case.method
-    remedy = "Try more cells, or --set method.cfl=0.4"
-    if method.name == "dvm":
+    remedy, plan = (
+        "Try more cells, or --set method.cfl=0.4",
+        plan_of(domain.problem, domain.solver.survey),
+    )
+    if method.name == "dvm" or plan.velocities:
         remedy += ", or a wider method.velocity_range with more method.velocities"
-    elif method.uses_moments:
-        remedy = "Try --set method.scheme=filtered. " if method.scheme == "paper" else ""
-        remedy += (
+    elif method.uses_moments and not plan.all_fluid:
+        remedy = (
             "A Hermite series diverges where hot particles enter much colder gas. "
-            f"Try the discrete-velocity method, which has no such limit:\n    {dvm_command}"
+            f"Discrete velocities have no such limit:\n    {better_command}"
         )
     moment = f"t = {ledger.case_time:.6g} (step {ledger.step})"
     return f"the solution diverged at {moment}: {fault}.\n{remedy}"

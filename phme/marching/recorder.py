@@ -55,7 +55,7 @@ class Recorder:
             write_slabs(
                 self._team,
                 self.folder.switches(ledger.snapshots),
-                switch_slabs(switches),
+                switch_slabs(switches, self._case.method.highest_order),
                 self._stamp(),
             )
             self._domain.forget_switches()

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from phme.case.advice import dvm_command
+from phme.case.advice import better_command
 from phme.errors import DivergedError
 from phme.marching.divergence import describe_divergence
 from phme.marching.domain import Domain
@@ -20,7 +20,7 @@ from phme.report.log import Log
 from phme.report.results import doubts_about_results
 from phme.report.summary import report
 from phme.solvers.base import Evidence
-from phme.solvers.records import HALT, LONGEST_BATCH, SPEED
+from phme.solvers.records import DISCRETE, HALT, KINETIC, LONGEST_BATCH, SPEED
 
 STEADY_EVERY = 200  # steps between residuals
 _VALUES_PER_BATCH = 4e7  # keeps a batch under about 0.1 s, so that a signal is soon answered
@@ -56,11 +56,11 @@ class Simulation:
         self.time_unit = domain.problem.units.of("time")
         self.balancer = None
         if self.case.balance.enabled and self.team.size > 1 and self.solver.kinetic_cost > 1:
-            costs = self.solver.kinetic_cost, self.solver.cell_nanoseconds
+            costs = self.solver.kinetic_cost, self.solver.front_speed, self.solver.cell_nanoseconds
             self.balancer = Balancer(
                 self.team, self.team.size, self.case.balance.threshold, *costs, ledger.step
             )
-        self.stopped_by = 0
+        self.stopped_by, self._wide_share = 0, 1.0
         self._boundaries_vary = domain.problem.boundaries_vary
         self._began = monotonic(), ledger.case_time
 
@@ -90,7 +90,7 @@ class Simulation:
     def _begin(self) -> None:
         if self.balancer is not None:
             self.domain.repartition(
-                self.balancer.plan(self.solver.kinetic_cells(), self.solver.store.start)
+                self.balancer.plan(self.solver.cell_costs(), self.solver.store.start)
             )
         self.recorder.note_partition()
         if not self.ledger.snapshots:
@@ -108,6 +108,7 @@ class Simulation:
         ledger.step, ledger.time = ledger.step + steps, float(grid.time)
         landed = ledger.time >= target
         ledger.case_time = self.outputs[-1] if landed else ledger.time * self.time_unit
+        self.solver.after_batch()
         if grid.crowded:
             self.domain.keep_switches(self.solver.take_switches())
         verdict = self._agree(steps, perf_counter() - began)
@@ -120,7 +121,12 @@ class Simulation:
     def _batch_end(self) -> int:
         """The next step after which anything can be due. It is the same on all ranks."""
         step, case = self.ledger.step, self.case
-        values = self.solver.store.rows * self.domain.problem.cells / self.team.size
+        shape = self.solver.store.shape
+        values = (
+            (shape.narrow + 2 * self._wide_share * (shape.rows - shape.narrow))
+            * self.domain.problem.cells
+            / self.team.size
+        )
         ends = [self.last_step, step + min(max(int(_VALUES_PER_BATCH / values), 1), LONGEST_BATCH)]
         for period in (case.checkpoint.every_steps, self.balancer and case.balance.every):
             if period:
@@ -151,15 +157,19 @@ class Simulation:
     def _agree(self, steps: int, batch_seconds: float) -> Verdict:
         """Share the flags, and add the batch's loads to the ledger."""
         solver, ledger, team, cells = self.solver, self.ledger, self.team, self.domain.problem.cells
-        kinetic, extra = solver.kinetic_counts[:steps], solver.kinetic_cost - 1
+        census = solver.census[:steps]
         flags = [solver.grid.bad_cell >= 0, self.signals.received, False, False]
         if team.rank == 0:
             flags[2:] = self.clock.time_is_up(batch_seconds), self.clock.checkpoint_due()
-        own_loads = solver.store.stop - solver.store.start + extra * kinetic
-        maxima, kinetic = team.max(np.concatenate([flags, own_loads])), team.sum(kinetic)
-        largest, mean = maxima[len(flags) :], (cells + extra * kinetic) / team.size
+        own_loads = solver.store.stop - solver.store.start + solver.extra_load(census)
+        maxima, census = team.max(np.concatenate([flags, own_loads])), team.sum(census)
+        largest, mean = maxima[len(flags) :], (cells + solver.extra_load(census)) / team.size
         ledger.counted_steps += steps
-        ledger.kinetic_sum += float(kinetic.sum()) / cells
+        ledger.kinetic_sum += (
+            float(np.minimum(census[:, KINETIC] + census[:, DISCRETE], cells).sum()) / cells
+        )
+        ledger.discrete_sum += float(census[:, DISCRETE].sum()) / cells
+        self._wide_share = census[-1, DISCRETE] / cells
         ledger.imbalance_sum += float((largest / mean).sum())
         diverged, number, time_is_up, due = maxima[: len(flags)].tolist()
         return Verdict(
@@ -196,8 +206,8 @@ class Simulation:
             return
         if not self.balancer.is_urgent(step, largest, mean):
             return
-        began, kinetic, start = perf_counter(), self.solver.kinetic_cells(), self.solver.store.start
-        if proposal := self.balancer.propose(step, kinetic, start, self.domain.edges, largest):
+        began, costs, start = perf_counter(), self.solver.cell_costs(), self.solver.store.start
+        if proposal := self.balancer.propose(step, costs, start, self.domain.edges, largest):
             self.domain.repartition(proposal[0])
             self.recorder.note_partition()
             self.ledger.rebalances += 1
@@ -217,11 +227,14 @@ class Simulation:
         )
         self.log.progress(ledger.case_time / end, state, min(left, 1e9))
 
-    def _dvm_command(self) -> str:
-        return dvm_command(self.recorder.folder.case, self.recorder.folder.path, self.team.size)
+    def _better_command(self) -> str:
+        folder, solver = self.recorder.folder, self.solver
+        return better_command(
+            solver.problem, solver.survey, folder.case, folder.path, self.team.size
+        )
 
     def _divergence(self) -> DivergedError:
-        message = describe_divergence(self.domain, self.ledger, self._dvm_command())
+        message = describe_divergence(self.domain, self.ledger, self._better_command())
         self.domain.save_to(self.ledger)
         self.recorder.dump(self.recorder.folder.diverged)
         summary = summarise(self.domain, self.ledger, "diverged")
@@ -239,11 +252,7 @@ class Simulation:
             log.say(line)
         evidence = Evidence(ledger.counters, ledger.truncation, ledger.counted_steps, ledger.time)
         for concern in self.solver.concerns(evidence):
-            log.warn(
-                f"{concern}:\n    {self._dvm_command()}"
-                if self.case.method.uses_moments
-                else concern
-            )
+            log.warn(f"{concern}\n    {self._better_command()}" if concern[-1] == ":" else concern)
         for doubt in doubts_about_results(self.case, summary) if reason is None else []:
             log.warn(doubt)
         if reason is None and summary.get("converged") is False:

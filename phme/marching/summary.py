@@ -7,7 +7,7 @@ import numpy as np
 
 from phme.marching.domain import Domain
 from phme.marching.ledger import SOLVE_STAGES, Ledger
-from phme.report.results import mean_flows, shock_results, wall_loads
+from phme.report.results import ends_near_shock, mean_flows, shock_results, wall_loads
 from phme.report.summary import heading, plain, provenance
 
 _CONSERVED = ("mass", "momentum", "momentum_y", "energy")
@@ -27,6 +27,8 @@ def summarise(domain: Domain, ledger: Ledger, status: str) -> dict[str, Any]:
         "failed_closures": ledger.counters.get("failed_closures", 0),
     }
     summary |= provenance(domain.team)
+    if case.method.name == "hybrid":
+        summary["discrete_fraction"] = ledger.discrete_sum / steps
     if summary["bounded_cell_steps"]:
         counters, unit = ledger.counters, problem.units.of("time")
         summary["bounded_region"] = {
@@ -66,5 +68,6 @@ def _engineering_results(domain: Domain, ledger: Ledger) -> dict[str, Any]:
     if problem.case.shock is not None:
         firsts, lasts, inner = team.stack([rho[0], rho[-1], np.abs(np.diff(rho)).max()]).T
         steepest = max(inner.max(), np.abs(firsts[1:] - lasts[:-1]).max(initial=0.0)) / problem.dx
-        results |= shock_results(problem, steepest, firsts[0], lasts[-1])
+        near = ends_near_shock(problem, *team.sum([rho.sum(), rho @ rho]) / problem.cells)
+        results |= shock_results(problem, steepest, firsts[0], lasts[-1], near)
     return results

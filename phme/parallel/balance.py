@@ -13,7 +13,6 @@ from phme.parallel.team import Team
 
 MIGRATION_NANOSECONDS = 250e3  # planning and messages, whatever their size
 _LONGEST_LOOKAHEAD = 200  # steps
-_FRONT_SPEED = 0.2  # cells per step that a kinetic region is expected to gain on each side
 
 
 @dataclass
@@ -21,7 +20,8 @@ class Balancer:
     team: Team
     ranks: int
     threshold: float
-    kinetic_cost: float
+    kinetic_cost: float  # of the cells that a kinetic region gains
+    front_speed: float  # cells per step that it is expected to gain on each side
     cell_nanoseconds: float
     last_step: int  # of the latest move
 
@@ -35,20 +35,19 @@ class Balancer:
         moving = 2 * self.kinetic_cost * moved_cells
         return saved > MIGRATION_NANOSECONDS / self.cell_nanoseconds + moving
 
-    def plan(self, kinetic: np.ndarray, start: int, lookahead: int = 0) -> np.ndarray:
+    def plan(self, costs: np.ndarray, start: int, lookahead: int = 0) -> np.ndarray:
         """Balanced edges. Fluid cells that a front reaches in `lookahead` steps weigh in early."""
-        share = kinetic.astype(float)
-        if lookahead:
-            reach = 1 + _FRONT_SPEED * lookahead
-            share = np.clip(1.5 - distance_to_kinetic(self.team, kinetic, start) / reach, 0, 1)
-        return balanced_edges(self.team, 1 + (self.kinetic_cost - 1) * share, start, self.ranks)
+        if lookahead and self.front_speed:
+            reach = 1 + self.front_speed * lookahead
+            share = np.clip(1.5 - distance_to_kinetic(self.team, costs > 1, start) / reach, 0, 1)
+            costs = np.maximum(costs, 1 + (self.kinetic_cost - 1) * share)
+        return balanced_edges(self.team, costs, start, self.ranks)
 
     def propose(
-        self, step: int, kinetic: np.ndarray, start: int, edges: np.ndarray, largest: float
+        self, step: int, costs: np.ndarray, start: int, edges: np.ndarray, largest: float
     ) -> tuple[np.ndarray, float] | None:
         """New edges and their largest load, if the gain is worth the move."""
-        new = self.plan(kinetic, start, min(step - self.last_step, _LONGEST_LOOKAHEAD))
-        costs = np.where(kinetic, self.kinetic_cost, 1.0)
+        new = self.plan(costs, start, min(step - self.last_step, _LONGEST_LOOKAHEAD))
         new_largest = float(loads_within(self.team, costs, start, new).max())
         if not self._pays(step, largest - new_largest, int(np.abs(new - edges).max())):
             return None

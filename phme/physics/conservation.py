@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from phme.jit.marks import kernel
-from phme.jit.vector import Vec
+from phme.jit.vector import Mask, Vec, where
 from phme.physics.system import system
 
 
@@ -21,6 +21,26 @@ class Conserved(NamedTuple):
     momentum: Vec
     momentum_y: Vec
     energy: Vec
+
+
+@kernel
+def either(condition: Mask, a: Gas, b: Gas) -> Gas:
+    return Gas(
+        where(condition, a.rho, b.rho),
+        where(condition, a.u, b.u),
+        where(condition, a.theta, b.theta),
+        where(condition, a.uy, b.uy),
+    )
+
+
+@kernel
+def either_flux(condition: Mask, a: Conserved, b: Conserved) -> Conserved:
+    return Conserved(
+        where(condition, a.mass, b.mass),
+        where(condition, a.momentum, b.momentum),
+        where(condition, a.momentum_y, b.momentum_y),
+        where(condition, a.energy, b.energy),
+    )
 
 
 @kernel

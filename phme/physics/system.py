@@ -26,13 +26,16 @@ FUNCTIONS = (
 )
 G, H, J, A, R = range(5)
 
+FLUID_ORDER = 4
+
 
 @dataclass(frozen=True)
 class System:
     collision: str = "shakhov"  # BGK is its case Pr = 1, which spares a second compilation
     shear: bool = False
     walls: bool = False  # or reservoirs: ends that emit particles
-    switching: bool = False  # cells change their order
+    switching: bool = False  # cells change their order,
+    graded: bool = False  # and not only between 4 and M
 
     @property
     def kinds(self) -> tuple[int, ...]:

@@ -13,6 +13,8 @@ from phme.case.problem import Problem
 from phme.case.schema import Case
 
 _LARGEST_END_GAP = 1.5e-3  # the thickness is then about 2% short
+_LARGEST_PASSING_GAP = 0.01  # in a run that is not steady, the start's waves add to it
+_SHOCK_REACH = 2.5  # thicknesses
 _FEWEST_SHOCK_CELLS = 5.0
 
 
@@ -35,7 +37,7 @@ def wall_loads(
     """
     units, walls = problem.units, {}
     for side, name in enumerate(("left", "right")):
-        if problem.sides[side].type in ("wall", "reservoir", "specular"):
+        if problem.sides[side].emits or problem.sides[side].type == "specular":
             mass, momentum, drag, energy = fluxes[side]
             slide = float(problem.boundary_state(side, time).uy) - uy_reference
             heat = energy - slide * (drag - 0.5 * slide * mass)
@@ -48,7 +50,27 @@ def wall_loads(
     return {"walls": walls} if walls else {}
 
 
-def shock_results(problem: Problem, steepest: float, first: float, last: float) -> dict[str, float]:
+def ends_near_shock(problem: Problem, mean_rho: float, mean_square: float) -> list[bool]:
+    """Which ends a shock's own tails can reach. At the others, only waves from the start pass.
+
+    With s the density scaled between the end states, it lies at ∫(1 - s) dx,
+    and is 4∫s(1 - s) dx thick.
+    """
+    before, after = (float(problem.boundary_state(side, 0.0).rho) for side in range(2))
+    place = (after - mean_rho) / (after - before)
+    thickness = (
+        4 * ((before + after) * mean_rho - before * after - mean_square) / (after - before) ** 2
+    )
+    return [distance < _SHOCK_REACH * abs(thickness) for distance in (place, 1 - place)]
+
+
+def shock_results(
+    problem: Problem,
+    steepest: float,
+    first: float,
+    last: float,
+    near: Sequence[bool] = (True, True),
+) -> dict[str, float]:
     """From max|ρ′|, and ρ at the two ends.
 
     The thickness is (ρ₂ - ρ₁)/max|ρ′|, also in upstream mean free paths λ = 16 μ/(5ρ√(2πθ)).
@@ -61,7 +83,7 @@ def shock_results(problem: Problem, steepest: float, first: float, last: float) 
     return {
         "shock_thickness": thickness * problem.units.length,
         "shock_thickness_over_mean_free_path": thickness / free_path if free_path else math.inf,
-        "shock_end_gap": float(gaps.max()),
+        "shock_end_gap": float((gaps * near).max()),
     }
 
 
@@ -70,7 +92,8 @@ def doubts_about_results(case: Case, results: dict[str, Any]) -> list[str]:
     if case.shock is None or results.get("shock_thickness") is None:
         return []
     (low, high), cells = case.domain.x, case.domain.cells
-    if results["shock_end_gap"] > _LARGEST_END_GAP:
+    settled = case.method.name == "steady" or case.time.steady is not None
+    if results["shock_end_gap"] > (_LARGEST_END_GAP if settled else _LARGEST_PASSING_GAP):
         more = 1.5 * (high - low)
         return [
             f"the shock does not fit the domain: at an end, its density is still "

@@ -59,6 +59,8 @@ def report(summary: dict[str, Any]) -> list[str]:
             lines.append(f"  steady: residual {summary['residual']:.2g}")
     if summary["method"] == "hybrid":
         lines.append(f"  kinetic cells: {summary['kinetic_fraction']:.1%} on average")
+    if summary.get("discrete_fraction"):
+        lines[-1] += f", and {summary['discrete_fraction']:.1%} with discrete velocities"
     if summary["ranks"] > 1 and summary["method"] != "steady":
         lines.append(
             f"  imbalance {summary['imbalance']:.2f}, with {summary['rebalances']} rebalances"

@@ -1,20 +1,23 @@
 """What the time loop needs from a solver, and the parts that all solvers share."""
 
 import abc
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from phme.case.estimate import cfl_number
 from phme.case.problem import Problem, Profile
+from phme.case.schema import Case
 from phme.case.survey import Survey
 from phme.jit.binding import Compile, KernelSpec, bind
+from phme.jit.call import Call
 from phme.jit.memory import Table
 from phme.jit.record import Record
 from phme.physics.system import System
 from phme.ragged import HALO, Ragged
 from phme.solvers import records
-from phme.solvers.store import CellStore
+from phme.solvers.store import CellStore, Shape
 
 _KINDS = {
     "periodic": records.WRAP,
@@ -23,6 +26,7 @@ _KINDS = {
     "inflow": records.INFLOW,
     "wall": records.WALL,
     "reservoir": records.RESERVOIR,
+    "vacuum": records.RESERVOIR,  # one that emits nothing
 }
 _VALUES_AT_ONCE = 1 << 20
 
@@ -32,8 +36,7 @@ Fields = dict[str, np.ndarray]
 class Layout(NamedTuple):
     """What the shared kernels must know about the rows of a cell."""
 
-    rows: int
-    rows_per_order: int
+    shape: Shape
     density_row: int
     theta_row: int
     mirror_rows: np.ndarray  # under v → -v, row i becomes mirror_signs[i] times row mirror_rows[i]
@@ -64,33 +67,35 @@ class Solver(abc.ABC):
 
     # How each counter in the model's record combines over ranks: "sum", "min" or "max".
     counter_rules: dict[str, str] = {}  # noqa: RUF012 - never changed
-    kinetic_cost = 1.0  # of a cell above order 4, in fluid cells
+    kinetic_cost = 1.0  # of the cells that a kinetic region gains, in fluid cells
+    front_speed = 0.2  # cells per step that it is expected to gain on each side
+    march: Callable[[], object]
     model: Record  # the solver's own values for its kernels
     cell_nanoseconds = 10.0  # rough time of the cheapest cell, to weigh a migration against
 
     def __init__(self, problem: Problem, survey: Survey, layout: Layout, compiled: Compile) -> None:
         self.problem, self.survey = problem, survey
-        self.store = CellStore(
-            layout.rows, layout.rows_per_order, problem.relaxation_scale, compiled
-        )
+        self.store = CellStore(layout.shape, problem.relaxation_scale, compiled)
         self.grid = grid = self.store.grid
         self.ends = grid.left, grid.right
-        self._inflows = np.zeros((2, 1 + layout.rows))
-        boxes = np.zeros((2, 2, HALO * (1 + layout.rows)))
+        self._inflows = np.zeros((2, 1 + self.store.rows))
+        boxes = np.zeros((2, 2, HALO * (1 + self.store.rows)))
         self.link = Link(np.zeros(2), np.zeros(2), boxes[0], boxes[1], np.zeros(2))
-        self.kinetic_counts = np.zeros(records.LONGEST_BATCH)
+        self.census = np.zeros((records.LONGEST_BATCH, records.CENSUS_SIZE))
         grid.mirror_rows, grid.mirror_signs = Table(layout.mirror_rows), Table(layout.mirror_signs)
         grid.status, grid.sent = Table(self.link.status), Table(self.link.sent)
-        grid.loads = Table(self.kinetic_counts)
+        grid.loads = Table(self.census)
         grid.density_row, grid.theta_row = layout.density_row, layout.theta_row
         grid.dx, grid.cfl, grid.bad_cell = problem.dx, cfl_number(problem.case), -1
         grid.longest_step = np.inf
         grid.omega, grid.prandtl = problem.omega, problem.prandtl
         grid.force_x, grid.force_y = problem.force_x, problem.force_y
 
-    def bind_march(self, package: str, system: System, compiled: Compile, *more: Record) -> None:
-        spec = KernelSpec(f"{package}.march:march", "phme.solvers.trial:few_steps", system)
-        self.march = bind(spec, compiled, self.grid, *more)
+    def kernel(self, package: str, system: System, compiled: Compile, *more: Record) -> Call:
+        spec = KernelSpec(
+            f"phme.solvers.{package}.march:march", "phme.solvers.trial:few_steps", system
+        )
+        return bind(spec, compiled, self.grid, *more)
 
     def connect(self, rank: int, ranks: int) -> None:
         """Say what lies beyond each end of this rank's range."""
@@ -163,16 +168,26 @@ class Solver(abc.ABC):
         uy = fields.get("uy", np.zeros_like(fields["u"]))
         return Profile(fields["rho"], fields["u"], fields["theta"], uy)
 
-    def kinetic_cells(self) -> np.ndarray:
-        """Which of the rank's cells cost `kinetic_cost`."""
-        return np.zeros(self.store.stop - self.store.start, bool)
+    def cell_costs(self) -> np.ndarray:
+        """Of the rank's cells, in fluid cells."""
+        return np.ones(self.store.stop - self.store.start)
+
+    def extra_load(self, census: np.ndarray) -> np.ndarray:
+        """By how much the sum of those costs exceeds the number of cells, for each census."""
+        return np.zeros(len(census))
+
+    def after_batch(self) -> None:  # noqa: B027 - optional
+        """A chance to tidy up."""
+
+    def _holder(self, counter: str) -> Record:
+        return self.model
 
     def counters(self) -> dict[str, Any]:
-        return {name: getattr(self.model, name) for name in self.counter_rules}
+        return {name: getattr(self._holder(name), name) for name in self.counter_rules}
 
     def restore_counters(self, values: dict[str, Any]) -> None:
         for name, value in values.items():
-            setattr(self.model, name, value)
+            setattr(self._holder(name), name, value)
 
     def take_switches(self) -> np.ndarray:
         """The order switches since the last call, as rows of step, time, cell and new order."""
@@ -183,10 +198,10 @@ class Solver(abc.ABC):
         return 0.0
 
     def concerns(self, evidence: Evidence) -> list[str]:
-        """Reasons to doubt the result."""
+        """Reasons to doubt the result. One that ends in a colon is followed by a better command."""
         return []
 
-    def adapt(self, cells: Ragged, survey: Survey) -> Ragged:
+    def adapt(self, cells: Ragged, case: Case, survey: Survey) -> Ragged:
         """Cells that a run of the same family wrote with other settings."""
         return cells
 

@@ -47,11 +47,17 @@ def fill_boundaries(grid: Grid) -> None:
 
 
 @kernel
+def _make_like(grid: Grid, source: int, ghost: int) -> int:
+    """Give the ghost the source's kind. Returns the rows that it needs."""
+    grid.orders[ghost], grid.wide[ghost] = grid.orders[source], grid.wide[source]
+    return grid.rows if grid.wide[source] else grid.narrow_rows
+
+
+@kernel
 def _copy(grid: Grid, source: int, ghost: int) -> None:
     rows, lane = locate(grid, source)
     ghost_rows, ghost_lane = locate(grid, ghost)
-    grid.orders[ghost] = grid.orders[source]
-    for row in range(grid.rows):
+    for row in range(_make_like(grid, source, ghost)):
         ghost_rows[row, ghost_lane] = rows[row, lane]
 
 
@@ -60,8 +66,7 @@ def _mirror(grid: Grid, source: int, ghost: int) -> None:
     """f(v) becomes f(-v)."""
     rows, lane = locate(grid, source)
     ghost_rows, ghost_lane = locate(grid, ghost)
-    grid.orders[ghost] = grid.orders[source]
-    for row in range(grid.rows):
+    for row in range(_make_like(grid, source, ghost)):
         ghost_rows[row, ghost_lane] = (
             grid.mirror_signs[row] * rows[int(grid.mirror_rows[row]), lane]
         )
@@ -74,8 +79,7 @@ def _extrapolate(grid: Grid, edge: int, outward: int) -> None:
     second_rows, second_lane = locate(grid, edge - outward)
     third_rows, third_lane = locate(grid, edge - 2 * outward)
     ghost_rows, ghost_lane = locate(grid, edge + outward)
-    grid.orders[edge + outward] = grid.orders[edge]
-    for row in range(grid.rows):
+    for row in range(_make_like(grid, edge, edge + outward)):
         value, second = rows[row, lane], second_rows[row, second_lane]
         near, far = value - second, 2.0 * (second - third_rows[row, third_lane])
         ghost = value + max(min(near, far), min(max(near, far), 0.0))

@@ -1,7 +1,8 @@
 """Kernels that move cells between the blocks and ragged buffers: a length per cell, then values.
 
 A cell is known by its slot: lane slot % LANES of block slot // LANES. It uses the first
-(order + 1) · rows_per_order rows of its block, and the rest are zero.
+(order + 1) · rows_per_order rows of its block, and the other narrow rows are zero. Only a wide
+cell uses the rows beyond them, so those take no memory in a block without one.
 """
 
 from phme.jit.marks import kernel
@@ -27,6 +28,8 @@ def pack(grid: Grid, first: int, count: int, lengths: Table, values: Table) -> i
     for cell in range(count):
         rows, lane = locate(grid, first + cell)
         length = (int(grid.orders[first + cell]) + 1) * grid.rows_per_order
+        if grid.wide[first + cell]:
+            length = grid.rows
         lengths[cell] = length
         for row in range(length):
             values[used + row] = rows[row, lane] + 0.0  # the sign of a zero depends on the block
@@ -40,10 +43,11 @@ def unpack(grid: Grid, first: int, count: int, lengths: Table, values: Table) ->
     for cell in range(count):
         rows, lane = locate(grid, first + cell)
         length = int(lengths[cell])
-        grid.orders[first + cell] = length // grid.rows_per_order - 1
+        grid.orders[first + cell] = min(length, grid.narrow_rows) // grid.rows_per_order - 1
+        grid.wide[first + cell] = length > grid.narrow_rows
         for row in range(length):
             rows[row, lane] = values[used + row]
-        for row in range(length, grid.rows):
+        for row in range(length, grid.narrow_rows):
             rows[row, lane] = 0.0
         used += length
 

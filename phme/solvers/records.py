@@ -11,6 +11,9 @@ NEIGHBOUR, WRAP, OUTFLOW, MIRROR, INFLOW, WALL, RESERVOIR = range(7)
 # The two numbers that all ranks reduce by maximum once per step.
 SPEED, HALT = range(2)
 
+# A rank's census: its cells above order 4, the sum of their orders, and its discrete cells.
+KINETIC, ORDER_SUM, DISCRETE, CENSUS_SIZE = range(4)
+
 
 class Totals(Record):
     """Of the conserved quantities."""
@@ -38,14 +41,18 @@ class Grid(Record):
     """One rank's cells. A cell's slot is its place in the blocks."""
 
     cells: Table
-    orders: Table  # by slot, as is the next
+    orders: Table  # by slot, as are the next two
+    wide: Table  # 1 for a cell that uses all rows
     inverse_kn: Table
     scratch: Table
+    handover: Table  # some rows for each block; see handover.py
+    handover_rows: int
     first: int  # the slot of the rank's first cell
     count: int
     origin: int  # the global number of slot 0
 
     rows: int  # of a block
+    narrow_rows: int  # the most that any other than a wide cell uses
     rows_per_order: int
     density_row: int
     theta_row: int
@@ -55,7 +62,7 @@ class Grid(Record):
     status: Table
     agreed: Table
     sent: Table
-    loads: Table  # the kinetic cells in each step of the batch
+    loads: Table  # the census after each step of the batch
     step: int
     batch_start: int
     batch_end: int

@@ -4,24 +4,13 @@ from math import inf
 from typing import NamedTuple
 
 from phme.jit.marks import kernel
-from phme.jit.memory import Rows
+from phme.jit.memory import Rows, Table, part_of
 from phme.jit.target import LANES
-from phme.jit.vector import (
-    Mask,
-    Vec,
-    any_lane,
-    in_lane,
-    lane_max,
-    lane_numbers,
-    lane_sum,
-    maximum,
-    minimum,
-    where,
-)
+from phme.jit.vector import Mask, Vec, any_lane, in_lane, lane_max, lane_numbers, lane_sum, where
 from phme.physics.conservation import Conserved, Gas, seen_moving
 from phme.ragged import HALO
 from phme.solvers.ghosts import pack_halos, unpack_halos
-from phme.solvers.records import HALT, NEIGHBOUR, RESERVOIR, SPEED, WALL, End, Grid
+from phme.solvers.records import CENSUS_SIZE, HALT, NEIGHBOUR, RESERVOIR, SPEED, WALL, End, Grid
 
 
 class Span(NamedTuple):
@@ -38,6 +27,11 @@ def begin_step(grid: Grid) -> Span:
     grid.full_dt = grid.cfl * grid.dx / speed
     grid.dt = min(min(grid.full_dt, grid.longest_step), grid.target - grid.time)
     unpack_halos(grid)
+    return span_of(grid)
+
+
+@kernel
+def span_of(grid: Grid) -> Span:
     return Span((grid.first - HALO) // LANES, (grid.first + grid.count + HALO - 1) // LANES)
 
 
@@ -47,9 +41,14 @@ def time_after_step(grid: Grid) -> float:
 
 
 @kernel
-def end_step(grid: Grid, speed: float, kinetic_cells: float) -> bool:
+def census_of(grid: Grid) -> Table:
+    """That of the step in progress."""
+    return part_of(grid.loads, CENSUS_SIZE * (grid.step - grid.batch_start), CENSUS_SIZE)
+
+
+@kernel
+def end_step(grid: Grid, speed: float) -> bool:
     """Leave the halos and the status for the exchange. True if the next step can follow at once."""
-    grid.loads[grid.step - grid.batch_start] = kinetic_cells
     grid.time = time_after_step(grid)
     grid.step += 1
     pack_halos(grid)
@@ -78,6 +77,13 @@ def owned_faces(grid: Grid, block: int) -> Mask:
 
 
 @kernel
+def inner_faces(grid: Grid, block: int) -> Mask:
+    """The rank's faces, but for those at a wall or a reservoir."""
+    first, stop = grid.first + emits(grid.left), grid.first + grid.count + 1 - emits(grid.right)
+    return lanes_between(block, first, stop)
+
+
+@kernel
 def cell_numbers(grid: Grid, block: int) -> Vec:
     return lane_numbers() + (grid.origin + block * LANES)
 
@@ -100,18 +106,19 @@ def emits(end: End) -> bool:
 
 
 @kernel
-def limited_slope(left: Vec, centre: Vec, right: Vec, steepness: float) -> Vec:
-    """minmod(β δ₋, (δ₋ + δ₊)/2, β δ₊): minmod for β = 1, monotonised central for β = 2."""
-    behind, ahead = centre - left, right - centre
-    lowest = minimum(maximum(behind, ahead), 0.0)
-    highest = maximum(minimum(behind, ahead), 0.0)
-    return steepness * minimum(maximum((0.5 / steepness) * (right - left), lowest), highest)
+def flux_in(rows: Rows) -> Conserved:
+    return Conserved(rows[0], rows[1], rows[2], rows[3])
+
+
+@kernel
+def store_flux(rows: Rows, flux: Conserved) -> None:
+    rows[0], rows[1], rows[2], rows[3] = flux
 
 
 @kernel
 def flux_seen_from(rows: Rows, u: Vec) -> Conserved:
     """The conserved flux in the first four rows, for an observer who moves at u."""
-    return seen_moving(Conserved(rows[0], rows[1], rows[2], rows[3]), -u)
+    return seen_moving(flux_in(rows), -u)
 
 
 @kernel

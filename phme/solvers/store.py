@@ -4,36 +4,45 @@ The blocks cover a window of the global grid that is somewhat wider than the ran
 small change of range moves only the cells that change hands.
 """
 
+import mmap
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
 from phme.jit.binding import Compile, KernelSpec, bind
-from phme.jit.memory import Table, aligned_zeros
+from phme.jit.memory import Table, aligned_zeros, sparse_zeros
 from phme.jit.target import LANES
 from phme.ragged import HALO, Ragged
+from phme.solvers.handover import USED
 from phme.solvers.records import Grid, Transfer
 
 TRANSFER_KERNEL = KernelSpec("phme.solvers.packing:transfer", "phme.solvers.store:trial")
 _GUARD = HALO + LANES  # the sweep reads one block past the ghosts
 
 
+class Shape(NamedTuple):
+    """The rows of a block."""
+
+    rows: int
+    per_order: int
+    narrow: int  # the most that any other than a wide cell uses
+    handover: int = 0
+
+
 class CellStore:
     def __init__(
-        self,
-        rows: int,
-        rows_per_order: int,
-        relaxation_scale: Callable[[np.ndarray], np.ndarray],
-        compiled: Compile,
+        self, shape: Shape, relaxation_scale: Callable[[np.ndarray], np.ndarray], compiled: Compile
     ) -> None:
-        self.grid = Grid()
-        self.grid.rows, self.grid.rows_per_order = rows, rows_per_order
-        self.rows, self._rows_per_order = rows, rows_per_order
+        self.shape, self.rows = shape, shape.rows
+        grid = self.grid = Grid()
+        grid.rows, grid.rows_per_order, grid.narrow_rows, grid.handover_rows = shape
         self.start = self.stop = self._origin = 0
-        self._blocks, self._orders = np.zeros((0, rows, LANES)), np.zeros(0)
+        self._blocks = np.zeros((0, shape.rows, LANES))
+        self._orders, self._wide = np.zeros(0), np.zeros(0)
         self._relaxation_scale = relaxation_scale
         self._request = Transfer()
-        self._transfer = bind(TRANSFER_KERNEL, compiled, self.grid, self._request)
+        self._transfer = bind(TRANSFER_KERNEL, compiled, grid, self._request)
 
     def own(self, start: int, stop: int) -> None:
         """Take a new range. Cells in both ranges keep their state; the others must be unpacked."""
@@ -45,23 +54,42 @@ class CellStore:
         self.grid.first, self.grid.count = start - self._origin, stop - start
 
     def _move_window(self, first_block: int, stop_block: int) -> None:
-        blocks = aligned_zeros(stop_block - first_block, self.rows, LANES)
-        orders = aligned_zeros(len(blocks), LANES)
+        count, narrow = stop_block - first_block, self.shape.narrow
+        if narrow < self.rows:
+            blocks, self._mapping = sparse_zeros(count, self.rows, LANES)
+        else:
+            blocks = aligned_zeros(count, self.rows, LANES)
+        orders, wide = aligned_zeros(count, LANES), aligned_zeros(count, LANES)
         old_first = self._origin // LANES
         low, high = max(first_block, old_first), min(stop_block, old_first + len(self._blocks))
         if low < high:
-            new, old = (
-                slice(low - first_block, high - first_block),
-                slice(low - old_first, high - old_first),
-            )
-            blocks[new], orders[new] = self._blocks[old], self._orders.reshape(-1, LANES)[old]
-        self._blocks, self._orders, self._origin = blocks, orders.reshape(-1), first_block * LANES
-        cells = np.arange(self._origin, stop_block * LANES)
-        self.grid.origin, self.grid.inverse_kn = (
-            self._origin,
-            Table(1 / self._relaxation_scale(cells)),
-        )
-        self.grid.cells, self.grid.orders = Table(self._blocks), Table(self._orders)
+            new = slice(low - first_block, high - first_block)
+            old = slice(low - old_first, high - old_first)
+            blocks[new, :narrow] = self._blocks[old, :narrow]
+            orders[new] = self._orders.reshape(-1, LANES)[old]
+            wide[new] = self._wide.reshape(-1, LANES)[old]
+            for block in np.flatnonzero(wide.any(axis=1)):
+                blocks[block] = self._blocks[block + first_block - old_first]
+        self._blocks, self._orders, self._wide = blocks, orders.reshape(-1), wide.reshape(-1)
+        self._handover = aligned_zeros(count, self.shape.handover, LANES)
+        self._origin = first_block * LANES
+        grid, cells = self.grid, np.arange(self._origin, stop_block * LANES)
+        grid.origin, grid.inverse_kn = self._origin, Table(1 / self._relaxation_scale(cells))
+        grid.cells, grid.orders, grid.wide = Table(blocks), Table(orders), Table(wide)
+        grid.handover = Table(self._handover)
+
+    def release(self) -> None:
+        """Give back the memory of wide rows that are no longer in use."""
+        slots = self._slots(self.start, self.stop)
+        self._wide[: slots.start - HALO] = self._wide[slots.stop + HALO :] = 0.0
+        used = self._handover[:, USED, 0]
+        for block in np.flatnonzero(used * ~self._wide.reshape(-1, LANES).any(axis=1)).tolist():
+            used[block] = 0.0
+            first = -(-8 * LANES * (block * self.rows + self.shape.narrow) // mmap.PAGESIZE)
+            stop = 8 * LANES * (block + 1) * self.rows // mmap.PAGESIZE
+            if first < stop:
+                pages = first * mmap.PAGESIZE, (stop - first) * mmap.PAGESIZE
+                self._mapping.madvise(mmap.MADV_DONTNEED, *pages)
 
     def _slots(self, start: int, stop: int) -> slice:
         return slice(start - self._origin, stop - self._origin)
@@ -70,12 +98,18 @@ class CellStore:
     def orders(self) -> np.ndarray:
         return self._orders[self._slots(self.start, self.stop)]
 
+    @property
+    def wide(self) -> np.ndarray:
+        return self._wide[self._slots(self.start, self.stop)] > 0
+
     def row(self, row: int) -> np.ndarray:
         """One value of every cell of the range."""
         return self._blocks[:, row].reshape(-1)[self._slots(self.start, self.stop)] + 0.0
 
     def pack(self, start: int, stop: int) -> Ragged:
-        lengths = (self._orders[self._slots(start, stop)] + 1) * self._rows_per_order
+        slots = self._slots(start, stop)
+        lengths = (self._orders[slots] + 1) * self.shape.per_order
+        lengths[self._wide[slots] > 0] = self.rows
         cells = Ragged(lengths, np.empty(int(lengths.sum())))
         self._run_transfer(start, cells, unpack=False)
         return cells
@@ -97,7 +131,10 @@ class CellStore:
 
 def trial(spec: KernelSpec, compiled: Compile) -> np.ndarray:
     """Cells of three lengths, into the blocks and out again."""
-    store, lengths = CellStore(6, 2, np.ones_like, compiled), 2.0 + 2 * (np.arange(20) % 3)
+    store, lengths = (
+        CellStore(Shape(6, 2, 4), np.ones_like, compiled),
+        2.0 + 2 * (np.arange(20) % 3),
+    )
     store.own(3, 23)
     store.unpack(3, Ragged(lengths, np.arange(lengths.sum())))
     return np.concatenate([*store.pack(5, 22), store.row(5)])

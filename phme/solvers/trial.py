@@ -17,15 +17,21 @@ _CELLS, _STEPS = 21, 3
 
 def _case(package: str, system: System) -> Case:
     """A jump under a force, which calls on all that this system's kernels can do."""
-    name = {"moments": "hybrid" if system.switching else "hme"}.get(package, package)
+    hybrid = system.switching or package in ("dense", "discrete")
+    method = {"name": "hybrid" if hybrid else {"moments": "hme"}.get(package, package)}
+    method |= {"order": "auto" if system.graded else "7", "discrete": str(package != "moments")}
     wall = {"type": "wall", "theta": 1.2, "accommodation": 0.7}
     case: dict[str, Any] = {
         "domain": {"x": [0, 1], "cells": _CELLS},
-        "gas": {"kn": 0.05, "collision": system.collision, "omega": 0.7},
-        "method": {"name": name, "order": 7, "velocities": 12, "velocity_range": [-5, 5]},
+        "gas": {
+            "kn": "0.001 + 0.05*(x > 0.6)" if hybrid else 0.05,
+            "collision": system.collision,
+            "omega": 0.7,
+        },
+        "method": method | {"velocities": 12, "velocity_range": [-5, 5]},
         "initial": [
-            {"rho": "1 + 0.1*x", "theta": 1},
-            {"x": [0.8, 1], "rho": 1.5, "u": -0.2, "theta": 1.1},
+            {"rho": "1 + 0.1*x", "theta": "1 + 0.1*x"},
+            {"x": [0.8, 1], "rho": 20 if package == "discrete" else 1.5, "u": -0.2, "theta": 1.1},
         ],
         "boundaries": {"left": "outflow", "right": wall if system.walls else "specular"},
         "force": {"x": 0.1, "y": 0.2 * system.shear},

@@ -21,7 +21,7 @@ from phme.storage.reading import UnreadError, open_for_reading
 from phme.storage.slabs import Slab, slab_starts, write_slabs
 from phme.storage.snapshot import SWITCH_COLUMNS
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 _DATASETS = ("lengths", "values", "switches")
 _DIGEST_BYTES = 64
 

@@ -13,7 +13,7 @@ from phme.parallel.team import Team
 from phme.storage.reading import open_for_reading
 from phme.storage.slabs import Slab, write_slabs
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 # Each dataset's kind of quantity and its long name.
 QUANTITIES = {
@@ -27,7 +27,9 @@ QUANTITIES = {
     "sigma_xy": ("pressure", "shear stress"),
     "q_y": ("energy_flux", "tangential heat flux"),
     "order": ("number", "order of the expansion"),
+    "discrete": ("number", "1 in a cell with discrete velocities"),
 }
+CELL_KINDS = ("order", "discrete")  # they tell of the method, not of the gas
 SWITCH_COLUMNS = {"step": np.int64, "time": np.float64, "cell": np.int64, "order": np.int32}
 
 
@@ -52,7 +54,7 @@ def in_case_units(
     if "uy" in fields:
         fields = fields | {"uy": fields["uy"] + uy_reference}
     converted = {
-        name: values if name == "order" else values * problem.units.of(QUANTITIES[name][0])
+        name: values if name in CELL_KINDS else values * problem.units.of(QUANTITIES[name][0])
         for name, values in fields.items()
     }
     return {"x": problem.position(np.arange(first_cell, first_cell + count) + 0.5)} | converted
@@ -71,9 +73,13 @@ def write_snapshot(
     write_slabs(team, path, slabs, attributes | {"time_units": units.symbol("time")}, axis="x")
 
 
-def switch_slabs(switches: np.ndarray) -> dict[str, Slab]:
-    columns = zip(SWITCH_COLUMNS.items(), switches.T, strict=True)
-    return {name: Slab(column.astype(kind)) for (name, kind), column in columns}
+def switch_slabs(switches: np.ndarray, highest_order: int) -> dict[str, Slab]:
+    """A solver marks a cell that has turned discrete by a negative order."""
+    columns = dict(zip(SWITCH_COLUMNS, switches.T, strict=True))
+    discrete = columns["order"] < 0
+    columns["order"] = np.where(discrete, highest_order, columns["order"])
+    slabs = {name: Slab(columns[name].astype(kind)) for name, kind in SWITCH_COLUMNS.items()}
+    return slabs | {"discrete": Slab(discrete.astype(np.int32))}
 
 
 def read_datasets(path: Path) -> tuple[dict[str, np.ndarray], dict[str, Any], dict[str, str]]:

@@ -4,5 +4,5 @@ gas:
   kn: 5*sqrt(2*pi)/16   # makes the upstream mean free path the unit of length
   collision: shakhov
   omega: 0.5
-shock: {mach: 1.59}     # gives the initial state and both boundaries; above Mach 2 use dvm
+shock: {mach: 1.59}     # gives the initial state and both boundaries
 time: {end: 1000, steady: 1e-3}

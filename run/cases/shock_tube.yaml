@@ -5,7 +5,7 @@ gas:
   collision: bgk      # bgk | shakhov
 method:
   name: hybrid        # hybrid | hme | dvm | euler
-  order: 40
+  order: 40           # or auto
 initial:              # Maxwellian regions; a later one covers an earlier one
   - {rho: 7, u: 0, theta: 1}
   - {x: [0, 1.5], rho: 1, u: 0, theta: 1}

@@ -65,3 +65,19 @@ def test_the_report_says_where_the_bound_acted():
     assert summary["bounded_region"]["time"][1] < 0.03
     assert summary["bounded_region"]["x"] == pytest.approx([-0.28, 0.28], abs=0.03)
     assert not summary["warnings"]
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("name", LIMITS)
+def test_graded_orders_meet_the_limits_without_a_warning(name):
+    result = run(name, {"method.order": "auto"})
+    assert_within_limits(result, name)
+    assert not result.summary["warnings"]
+
+
+def test_a_shock_thinner_than_a_cell_is_nearly_as_sharp_as_dvms():
+    name = "shock_tube_kn0.0001"
+    reference = np.genfromtxt(TESTS / "reference" / f"{name}.csv", delimiter=",", names=True)
+    hybrid, dvm = (last(run(name, {"method.name": method})) for method in ("hybrid", "dvm"))
+    for field in ("rho", "u", "theta"):
+        assert l1(hybrid[field], reference[field]) < 1.3 * l1(dvm[field], reference[field]), field

@@ -101,6 +101,8 @@ def test_a_failed_member_does_not_stop_the_rest():
         *TUBE,
         "--set",
         "gas.kn=1",
+        "--set",
+        "method.discrete=false",
         "--vary",
         "initial.0.theta=30,1",
         "--out",
@@ -212,7 +214,7 @@ def test_a_warning_or_the_time_limit_requeues_the_job(target, slurm):
     long_but(
         [
             (["--set", "gas.kn=-1"], {}, 2),
-            (["--set", "gas.kn=1", "--set", "initial.0.theta=30"], {}, 3),
+            (["--set", "gas.kn=1", "--set", "initial.0.theta=30", "--set", "method=hme"], {}, 3),
             (["--max-steps", "1"], {"STATE": "COMPLETING"}, 75),
             (["--max-steps", "1"], {"SLURM_RESTART_COUNT": "100"}, 75),
         ],

@@ -101,6 +101,19 @@ def _part_of(builder: Any, start: Any, first: Any, count: Any) -> Any:
     return builder.gep(start, [first])
 
 
+@implements(memory.looked_up, vec, table, vec)
+def _looked_up(builder: Any, start: Any, indices: Any) -> Any:
+    def entry(index: Any) -> Any:
+        return builder.load(builder.gep(start, [builder.fptosi(index, _INDEX)]))
+
+    if LANES == 1:
+        return entry(indices)
+    values = indices
+    for lane in map(ir.IntType(32), range(LANES)):
+        values = builder.insert_element(values, entry(builder.extract_element(indices, lane)), lane)
+    return values
+
+
 @implements(memory.rows_at, _rows, table, types.intp, types.intp)
 def _rows_at(builder: Any, address: Any, first: Any, count: Any) -> Any:
     start = builder.gep(address, [builder.mul(first, _INDEX(LANES))])

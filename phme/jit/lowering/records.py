@@ -7,12 +7,20 @@ from numba.core import cgutils, types
 from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, lower_getattr_generic, lower_setattr_generic
 
-from phme.jit.lowering.extension import stored_as
+from phme.jit.call import MOST_RECORDS, Call, run
+from phme.jit.lowering.extension import implements, stored_as
 from phme.jit.lowering.memory import table
 from phme.jit.memory import Table
 from phme.jit.record import Record
 
-_FIELD_TYPES = {bool: types.boolean, int: types.int64, float: types.float64, Table: table}
+_FRAME = types.CPointer(types.voidptr)
+_FIELD_TYPES = {
+    bool: types.boolean,
+    int: types.int64,
+    float: types.float64,
+    Table: table,
+    Call: _FRAME,
+}
 
 
 class RecordType(types.Type):
@@ -62,3 +70,12 @@ def _write(context: Any, builder: Any, signature: Any, args: Any, name: str) -> 
         context, builder, _place(builder, owner, address, name), owner.field(name)
     )
     builder.store(context.cast(builder, value, given, kind), pointer)
+
+
+@implements(run, types.none, _FRAME)
+def _run(builder: Any, frame: Any) -> None:
+    entry, *records = (
+        builder.load(builder.gep(frame, [ir.IntType(64)(i)])) for i in range(1 + MOST_RECORDS)
+    )
+    kind = ir.FunctionType(ir.VoidType(), [record.type for record in records])
+    builder.call(builder.bitcast(entry, kind.as_pointer()), records)

@@ -13,9 +13,13 @@ RHO, U, THETA, Q, SIGMA, UY, SIGMA_XY, Q_Y, HEADER = range(9)
 SCRATCH_BUFFERS = 11
 
 
-class Model(Record):
+class VelocityModel(Record):
+    first_row: int  # of a block; a hybrid run keeps its moments before it
+    rows: int
+    scratch: Table
     velocities: int
     speeds: Table
     spacing: float
+    reciprocals: Table  # 1/(k + 1), for a projection on Hermite functions
     edge_weight: float  # the largest g√θ/ρ seen at either end of the grid
     coldest: float

@@ -6,15 +6,16 @@ from typing import NamedTuple
 from phme.jit.elementary import exp
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows
-from phme.jit.vector import Vec, splat, sqrt
+from phme.jit.vector import Vec, splat, sqrt, where
 from phme.physics.conservation import Conserved, Gas
 from phme.physics.shear import Reduced, boosted, carried
 from phme.physics.system import system
-from phme.solvers.dvm.layout import Model
+from phme.solvers.dvm.layout import VelocityModel
 
 # A Gaussian on an even grid obeys a product recurrence. It restarts from exp() this often, so
 # that neither round-off nor an underflow in a far tail carries along.
 _RUN = 24
+_UNDERFLOW = -700.0  # exp() goes no lower, and the recurrence would blow its floor up
 
 
 class Moments(NamedTuple):
@@ -36,7 +37,7 @@ class Fluxes(NamedTuple):
 
 
 @kernel
-def moments_of(f: Rows, model: Model) -> Moments:
+def moments_of(f: Rows, model: VelocityModel) -> Moments:
     speeds, count = model.speeds, system.count
     zero = g0 = g1 = g2 = g3 = h0 = h1 = j0 = j1 = j2 = a0 = r0 = splat(0.0)
     for i in range(model.velocities):
@@ -97,34 +98,33 @@ def fluxes_about(m: Moments, gas: Gas) -> Fluxes:
 
 
 @kernel
-def equilibrium(out: Rows, gas: Gas, q: Vec, q_y: Vec, model: Model) -> None:
+def equilibrium(out: Rows, gas: Gas, q: Vec, q_y: Vec, model: VelocityModel) -> None:
     """Shakhov's distribution with the heat flux (q, q_y); for zero it is the Maxwellian.
 
     With c = v - u, s = c²/θ, N the Maxwellian in v, x = q/(5ρθ²) and y = q_y/(5ρθ):
     g = N (1 + x c (s - 3)),  h = θ N (1 + x c (s - 1)),  j = y N (s - 1),  r = 2θ y N (s + 1).
     """
     speeds, count, spacing = model.speeds, system.count, model.spacing
-    cold = 1.0 / gas.theta
+    cold, zero = 1.0 / gas.theta, splat(0.0)
     height = gas.rho * sqrt(cold * (0.5 / pi))
     weight = 0.2 * cold / gas.rho
     x, y = q * weight * cold, q_y * weight
     curvature = exp(-spacing * spacing * cold)
     for start in range(0, model.velocities, _RUN):
         c = speeds[start] - gas.u
-        gaussian = height * exp(-0.5 * c * c * cold)
+        exponent = -0.5 * c * c * cold
+        gaussian = where(exponent > _UNDERFLOW, height * exp(exponent), 0.0)
         ratio = exp(-spacing * cold * (c + 0.5 * spacing))
         for i in range(start, min(start + _RUN, model.velocities)):
             c = speeds[i] - gas.u
             s, skew = c * c * cold, x * c * gaussian
             g = gaussian + skew * (s - 3.0)
             h = gas.theta * (g + 2.0 * skew)
-            if not system.shear:
-                out[count * i] = g
-                out[count * i + 1] = h
-            else:
+            values = Reduced(g, h, zero, zero, zero)
+            if system.shear:
                 j, r = y * gaussian * (s - 1.0), 2.0 * gas.theta * y * gaussian * (s + 1.0)
-                values = boosted(Reduced(g, h, j, splat(0.0), r), gas.uy)
-                for function in range(count):
-                    out[count * i + function] = carried(values, function)
+                values = boosted(Reduced(g, h, j, zero, r), gas.uy)
+            for function in range(count):
+                out[count * i + function] = carried(values, function)
             gaussian *= ratio
             ratio *= curvature

@@ -7,16 +7,29 @@ so S′ needs no iteration. Over Δt/2 this gives the distribution at a face, an
 Navier-Stokes fluxes when Δt ≫ τ. Over Δt it advances the cell.
 """
 
-from typing import NamedTuple
+from math import inf
 
 from phme.jit.marks import kernel
-from phme.jit.memory import Rows, every, left_neighbours, right_neighbours, rows_at
-from phme.jit.target import LANES
-from phme.jit.vector import Mask, Vec, splat, where
+from phme.jit.memory import Rows, left_neighbours, right_neighbours, rows_at
+from phme.jit.vector import Mask, Vec, lane_max, maximum, sqrt, where
 from phme.physics.collisions import collision_rate, decay_over
-from phme.physics.conservation import Conserved, Gas, after_fluxes
+from phme.physics.conservation import Conserved, after_fluxes, either
+from phme.physics.limiter import limited_slope
+from phme.physics.positivity import Side, keep_positive, kinetic_side_of
 from phme.physics.system import system
-from phme.solvers.dvm.layout import HEADER, Q_Y, RHO, SIGMA, SIGMA_XY, THETA, UY, Model, Q, U
+from phme.solvers.dvm.buffers import cells_of, distributions, gas_of, header_of, work_of
+from phme.solvers.dvm.layout import (
+    HEADER,
+    Q_Y,
+    RHO,
+    SIGMA,
+    SIGMA_XY,
+    THETA,
+    UY,
+    Q,
+    U,
+    VelocityModel,
+)
 from phme.solvers.dvm.quadrature import (
     conserved_flux,
     equilibrium,
@@ -24,82 +37,37 @@ from phme.solvers.dvm.quadrature import (
     gas_from,
     moments_of,
 )
-from phme.solvers.packing import block_of
-from phme.solvers.records import WALL, End, Grid
-from phme.solvers.stepping import (
-    emits,
-    end_face,
-    ends_in_block,
-    flux_seen_from,
-    lanes_between,
-    limited_slope,
-)
-
-
-class Work(NamedTuple):
-    """The scratch of one block, each buffer shaped like a block of cells."""
-
-    spare: Rows
-    settled: Rows  # S at the start of the step
-    traced: Rows  # f̄
-    leaving: Rows  # f̄ at the foot of the characteristic through the downwind face
-    face: Rows  # f at each cell's left face, at the half step; its header has the conserved flux
+from phme.solvers.dvm.walls import continue_to_ends, emit_at_ends
+from phme.solvers.records import Grid
+from phme.solvers.stepping import flux_seen_from, inner_faces, store_flux
 
 
 @kernel
-def work_of(grid: Grid, block: int) -> Work:
-    third, parity = block % 3, block & 1
-    return Work(
-        _buffer(grid, 0),
-        _buffer(grid, 1 + third),
-        _buffer(grid, 4 + third),
-        _buffer(grid, 7 + parity),
-        _buffer(grid, 9 + parity),
-    )
-
-
-@kernel
-def _buffer(grid: Grid, index: int) -> Rows:
-    return distributions(rows_at(grid.scratch, index * (grid.rows + 1), grid.rows))
-
-
-@kernel
-def gas_of(cells: Rows) -> Gas:
-    return Gas(cells[RHO], cells[U], cells[THETA], cells[UY])
-
-
-@kernel
-def distributions(cells: Rows) -> Rows:
-    return every(cells, HEADER, 1)
-
-
-@kernel
-def _header(buffer: Rows) -> Rows:
-    return every(buffer, -HEADER, 1)
-
-
-@kernel
-def trace(grid: Grid, model: Model, block: int) -> None:
-    cells, work = block_of(grid, block), work_of(grid, block)
+def trace(grid: Grid, model: VelocityModel, block: int) -> None:
+    cells, work = cells_of(grid, model, block), work_of(model, block)
     gas, f, missing = gas_of(cells), distributions(cells), 1.0 - grid.prandtl
     equilibrium(work.settled, gas, missing * cells[Q], missing * cells[Q_Y], model)
     rate = collision_rate(gas.rho, gas.theta, rows_at(grid.inverse_kn, block, 1)[0], grid.omega)
     decay = decay_over(0.5 * grid.dt * rate)
     surviving = decay.keep / decay.gain
-    for row in range(grid.rows - HEADER):
+    for row in range(model.rows - HEADER):
         work.traced[row] = work.settled[row] + surviving * (f[row] - work.settled[row])
 
 
 @kernel
-def face_values(grid: Grid, model: Model, block: int) -> Conserved:
+def face_values(grid: Grid, model: VelocityModel, block: int) -> Conserved:
     """Fill the block's faces, and return their conserved fluxes."""
-    work, count = work_of(grid, block), system.count
+    work, count = work_of(model, block), system.count
     _upwind(grid, model, block)
     if system.walls:
-        _continue_to_ends(grid, model, block)
+        continue_to_ends(grid, model, block)
 
     moments = moments_of(work.face, model)
+    cells = cells_of(grid, model, block)
+    left = left_neighbours(cells_of(grid, model, block - 1), cells)
     gas = gas_from(moments)
+    sound = (gas.rho > 0.0) & (gas.theta > 0.0)  # steep slopes can leave no gas at a face
+    gas = either(sound, gas, either(left[RHO] < cells[RHO], gas_of(left), gas_of(cells)))
     inverse_kn = rows_at(grid.inverse_kn, block, 1)
     mean = 0.5 * (
         left_neighbours(rows_at(grid.inverse_kn, block - 1, 1), inverse_kn)[0] + inverse_kn[0]
@@ -107,16 +75,22 @@ def face_values(grid: Grid, model: Model, block: int) -> Conserved:
     gain = decay_over(0.5 * grid.dt * collision_rate(gas.rho, gas.theta, mean, grid.omega)).gain
     fluxes = fluxes_about(moments, gas)
     share = (1.0 - grid.prandtl) * gain * _heat_flux_factor(gain, grid.prandtl)
+    share = where(sound, share, 0.0)
     equilibrium(work.spare, gas, share * fluxes.q, share * fluxes.q_y, model)
     for row in range(count * model.velocities):
         work.face[row] = gain * work.face[row] + (1.0 - gain) * work.spare[row]
     if system.walls:
-        _emit_at_ends(grid, model, block)
+        emit_at_ends(grid, model, block)
 
-    flux, header = conserved_flux(moments_of(work.face, model)), _header(work.face)
-    for row in range(4):
-        header[row] = flux[row]
+    flux, nu = conserved_flux(moments_of(work.face, model)), grid.dt / grid.dx
+    flux = keep_positive(flux, _side(left, nu), _side(cells, nu), nu, inner_faces(grid, block))
+    store_flux(header_of(work.face), flux)
     return flux
+
+
+@kernel
+def _side(cells: Rows, nu: float) -> Side:
+    return kinetic_side_of(gas_of(cells), cells[SIGMA], cells[SIGMA_XY], cells[Q], nu)
 
 
 @kernel
@@ -126,9 +100,13 @@ def _heat_flux_factor(gain: Vec, prandtl: float) -> Vec:
 
 
 @kernel
-def _upwind(grid: Grid, model: Model, block: int) -> None:
+def _upwind(grid: Grid, model: VelocityModel, block: int) -> None:
     """f̄(x_face - v Δt/2), from the limited slope in the upwind cell."""
-    before, work, after = work_of(grid, block - 1), work_of(grid, block), work_of(grid, block + 1)
+    before, work, after = (
+        work_of(model, block - 1),
+        work_of(model, block),
+        work_of(model, block + 1),
+    )
     left = left_neighbours(before.traced, work.traced)
     right = right_neighbours(work.traced, after.traced)
     from_left = left_neighbours(before.leaving, work.leaving)
@@ -146,70 +124,17 @@ def _upwind(grid: Grid, model: Model, block: int) -> None:
 
 
 @kernel
-def _continue_to_ends(grid: Grid, model: Model, block: int) -> None:
-    """At a wall, f̄ of the leaving velocities too comes from the inner cell's slope.
-
-    The state at the face is then that of the gas. With the wall's own Maxwellian in their place it
-    would be off by v Δt/2 times the gradient, which in a dense gas far outweighs the true slip.
-    """
-    before, work, after = work_of(grid, block - 1), work_of(grid, block), work_of(grid, block + 1)
-    left = left_neighbours(before.traced, work.traced)
-    right = right_neighbours(work.traced, after.traced)
-    from_left = left_neighbours(before.leaving, work.leaving)
-    speeds, count, half_nu = model.speeds, system.count, 0.5 * grid.dt / grid.dx
-    for side in range(2):
-        face, first = end_face(grid, side), 0 if side else model.velocities // 2
-        beside = (face - side) // LANES <= block <= face // LANES
-        if beside and emits(grid.right if side else grid.left):
-            here = lanes_between(block, face, face + 1)
-            for i in range(first, first + model.velocities // 2):
-                offset = side - 0.5 - half_nu * speeds[i]
-                for row in range(count * i, count * (i + 1)):
-                    centre = work.traced[row]
-                    value = centre + offset * limited_slope(left[row], centre, right[row], 2.0)
-                    if side:
-                        work.leaving[row] = value
-                        value = from_left[row]
-                    work.face[row] = where(here, value, work.face[row])
-
-
-@kernel
-def _emit_at_ends(grid: Grid, model: Model, block: int) -> None:
-    for side in range(2):
-        end = grid.right if side else grid.left
-        if ends_in_block(grid, block, side) and emits(end):
-            here = lanes_between(block, end_face(grid, side), end_face(grid, side) + 1)
-            _emit(end, side, here, work_of(grid, block), model)
-
-
-@kernel
-def _emit(end: End, side: int, here: Mask, work: Work, model: Model) -> None:
-    """Particles leave with α ρ_w M_w + (1 - α) f(-v). At a wall, ρ_w returns all that arrives."""
-    speeds, count, zero = model.speeds, system.count, splat(0.0)
-    wall = Gas(splat(end.rho), splat(end.u), splat(end.theta), splat(end.uy))
-    equilibrium(work.spare, wall, zero, zero, model)
-    half, last = model.velocities // 2, model.velocities - 1
-    first = 0 if side else half
-    diffuse = splat(end.accommodation)
-    if end.kind == WALL:
-        incident = emitted = zero
-        for i in range(first, first + half):
-            incident += speeds[i] * work.face[count * (last - i)]
-            emitted += speeds[i] * work.spare[count * i]
-        diffuse *= incident / emitted
-    for i in range(first, first + half):
-        for function in range(count):
-            row, mirrored = count * i + function, work.face[count * (last - i) + function]
-            leaving = diffuse * work.spare[row] + (1.0 - end.accommodation) * mirrored
-            work.face[row] = where(here, leaving, work.face[row])
-
-
-@kernel
-def update(grid: Grid, model: Model, block: int) -> None:
-    cells, work, after = block_of(grid, block), work_of(grid, block), work_of(grid, block + 1)
+def update(grid: Grid, model: VelocityModel, block: int) -> None:
+    cells, work, after = (
+        cells_of(grid, model, block),
+        work_of(model, block),
+        work_of(model, block + 1),
+    )
     old, f, nu = gas_of(cells), distributions(cells), grid.dt / grid.dx
-    left_flux = flux_seen_from(_header(work.face), old.u)
-    right_flux = flux_seen_from(right_neighbours(_header(work.face), _header(after.face)), old.u)
+    left_flux = flux_seen_from(header_of(work.face), old.u)
+    right_flux = flux_seen_from(
+        right_neighbours(header_of(work.face), header_of(after.face)), old.u
+    )
     new = after_fluxes(old, left_flux, right_flux, nu)
     inverse_kn = rows_at(grid.inverse_kn, block, 1)[0]
     middle_rho, middle_theta = 0.5 * (old.rho + new.rho), 0.5 * (old.theta + new.theta)
@@ -235,3 +160,13 @@ def update(grid: Grid, model: Model, block: int) -> None:
         f[row] += (1.0 - gain) * work.spare[row]
     cells[RHO], cells[U], cells[THETA], cells[UY] = new
     cells[Q], cells[SIGMA], cells[SIGMA_XY], cells[Q_Y] = q, fluxes.sigma, fluxes.sigma_xy, q_y
+
+
+@kernel
+def watch_limits(model: VelocityModel, cells: Rows, counted: Mask) -> None:
+    """Note how near these cells come to the limits of the velocity grid."""
+    gas, f = gas_of(cells), distributions(cells)
+    edge = maximum(abs(f[0]), abs(f[system.count * (model.velocities - 1)]))
+    weight = where(counted, edge * sqrt(gas.theta) / gas.rho, 0.0)
+    model.edge_weight = max(model.edge_weight, lane_max(weight))
+    model.coldest = min(model.coldest, -lane_max(where(counted, -gas.theta, -inf)))

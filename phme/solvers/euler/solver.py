@@ -1,4 +1,6 @@
-"""The Python side of the Euler solver. A cell is ρ, u, θ and uy."""
+"""The Python side of the Euler solver."""
+
+import math
 
 import numpy as np
 
@@ -11,17 +13,31 @@ from phme.physics.riemann import GAMMA
 from phme.physics.system import System
 from phme.ragged import Ragged
 from phme.solvers.base import Fields, Layout, Solver
+from phme.solvers.euler.layout import ROWS, SCRATCH_BUFFERS
+from phme.solvers.records import INFLOW, RESERVOIR
+from phme.solvers.store import Shape
 
-ROWS = 4
-SCRATCH_BUFFERS = 4
+_VACUUM = 1e-15  # of the least given density
 
 
 class EulerSolver(Solver):
     def __init__(self, problem: Problem, survey: Survey, compiled: Compile) -> None:
-        layout = Layout(ROWS, ROWS, 0, 2, np.arange(ROWS), np.array([1.0, -1.0, 1.0, 1.0]))
+        layout = Layout(
+            Shape(ROWS, ROWS, ROWS), 0, 2, np.arange(ROWS), np.array([1.0, -1.0, 1.0, 1.0])
+        )
         super().__init__(problem, survey, layout, compiled)
         self.grid.scratch = Table(aligned_zeros(SCRATCH_BUFFERS * ROWS, LANES))
-        self.bind_march(__package__, System(shear=True), compiled)  # uy costs next to nothing
+        self.march = self.kernel("euler", System(shear=True), compiled)  # uy costs next to nothing
+
+    def connect(self, rank: int, ranks: int) -> None:
+        """A vacuum is next to no gas, which leaves too fast for any wave to come back."""
+        super().connect(rank, ranks)
+        survey = self.survey
+        escape = survey.speed + math.sqrt(GAMMA * survey.hottest)
+        for u, end in zip((-escape, escape), self.ends, strict=True):
+            if end.kind == RESERVOIR:
+                thin = _VACUUM * survey.densities[0], u, survey.coldest, 0.0
+                end.kind, end.inflow = INFLOW, Table(np.array([ROWS, *thin]))
 
     def maxwellians(self, state: Profile, cells: np.ndarray | None) -> Ragged:
         return Ragged.from_table(np.transpose(state), ROWS)

@@ -7,9 +7,9 @@ from phme.jit.memory import Rows, every, rows_at
 from phme.jit.vector import Vec, lane_max, splat, where
 from phme.physics.conservation import Gas
 from phme.physics.hermite import Frame
-from phme.physics.shear import Reduced, boosted, carried
-from phme.physics.system import A, G, H, J, R, system
-from phme.solvers.moments.layout import FLUID_ORDER, NOTE_ROWS, Model, row_of
+from phme.physics.shear import Reduced, boosted, carried, maxwellian
+from phme.physics.system import FLUID_ORDER, A, G, H, J, R, system
+from phme.solvers.moments.layout import NOTE_ROWS, Model, row_of
 from phme.solvers.records import Grid
 
 
@@ -78,6 +78,15 @@ def gas_of(block: Rows) -> Gas:
     if not system.shear:
         return Gas(rho, frame.u, frame.theta, splat(0.0))
     return Gas(rho, frame.u, frame.theta, entry(block, J, 0) / rho)
+
+
+@kernel
+def set_maxwellian(block: Rows, gas: Gas, order: int) -> None:
+    clear_degrees(block, 0, order)
+    set_frame(block, Frame(gas.u, gas.theta))
+    values = maxwellian(gas.rho, gas.theta, gas.uy)
+    for function in range(system.count):
+        part(block, function)[0] = carried(values, function)
 
 
 @kernel

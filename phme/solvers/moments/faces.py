@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from phme.jit.marks import kernel
-from phme.jit.memory import Rows, Table, every, left_neighbours, rows_at
+from phme.jit.memory import Rows, Table, every, left_neighbours, looked_up, rows_at
 from phme.jit.vector import Vec, any_lane, maximum, minimum, splat, sqrt, where
 from phme.physics.conservation import Conserved, seen_moving
 from phme.physics.hermite import (
@@ -15,7 +15,7 @@ from phme.physics.hermite import (
     shift_between,
     shifted,
 )
-from phme.physics.system import G, H, J, system
+from phme.physics.system import FLUID_ORDER, G, H, J, system
 from phme.solvers.moments.expansion import (
     Orders,
     Work,
@@ -25,7 +25,7 @@ from phme.solvers.moments.expansion import (
     regularising_term,
     set_frame,
 )
-from phme.solvers.moments.layout import FLUID_ORDER, TO_LEFT, TO_RIGHT, Model
+from phme.solvers.moments.layout import TO_LEFT, TO_RIGHT, Model
 from phme.solvers.records import Grid
 from phme.solvers.stepping import owned_faces
 
@@ -43,7 +43,9 @@ class Upwinding(NamedTuple):
 
 @kernel
 def wave_factor(model: Model, order: Vec) -> Vec:
-    """C in the fastest waves u ± C√θ. It is an upper bound for orders between 4 and M."""
+    """C in the fastest waves u ± C√θ."""
+    if system.graded:
+        return looked_up(model.waves, order)
     return where(order > FLUID_ORDER, model.kinetic_wave, model.fluid_wave)
 
 

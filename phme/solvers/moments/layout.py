@@ -5,12 +5,12 @@ k + d, and a cell of order m holds all of total degree ≤ m. Rows are sorted by
 fluid cell is a prefix of a kinetic one. The frame sits in h's two unused rows.
 """
 
+from phme.jit.call import Call
 from phme.jit.marks import kernel
 from phme.jit.memory import Table
 from phme.jit.record import Record
 from phme.physics.system import FUNCTIONS
 
-FLUID_ORDER = 4
 FIRST_FILTERED = 5
 
 # Rows of notes that the predictor and the faces leave for the update. The last three have one
@@ -20,7 +20,8 @@ HALF_U, HALF_THETA, KEEP, GAIN, SLOW_KEEP, SLOW_GAIN = range(6)
 INSIDE, TO_LEFT, TO_RIGHT, NOTE_ROWS = (6 + group * len(FUNCTIONS) for group in range(4))
 SCRATCH_BUFFERS = 6
 
-# An order switch is four doubles: step, time, cell, new order.
+# An order switch is four doubles: step, time, cell, new order. The order is negative for a cell
+# that has turned discrete.
 EVENT_SIZE = 4
 
 
@@ -30,8 +31,10 @@ class Model(Record):
     maxent: bool
     eps1: float
     eps2: float
+    tolerance: float  # of graded orders
     fluid_wave: float
     kinetic_wave: float
+    waves: Table  # C of every order
     crossing_time: float
     lasting_filter: float
     filter_strength: float
@@ -39,10 +42,18 @@ class Model(Record):
     buffer_rows: int
     damping: Table  # √k + √(k+1)
     filter_weights: Table  # (k/k₀)⁸, for each degree of a function in turn
+    root_factorials: Table
     inverse_root_factorials: Table
     quadrature: Table
     maxent_space: Table
     absolute_speed: Table
+
+    # The other parts of a hybrid step. Velocities come only with the dense part.
+    with_dense: bool
+    with_velocities: bool
+    dense_step: Call
+    discrete_step: Call
+    discrete_speed: float  # the fastest particle, if this rank has a discrete cell
 
     events: Table
     event_count: int

@@ -4,12 +4,27 @@ The sweep is a pipeline that works in place and stays in cache. It predicts a bl
 fluxes through its left faces, and then updates the block before it.
 """
 
+from phme.jit.call import run
 from phme.jit.marks import kernel
 from phme.jit.memory import flush_denormals, left_neighbours, restore_denormals, rows_at
-from phme.jit.vector import Vec, any_lane, lane_max, lane_sum, maximum, splat, sqrt, where
+from phme.jit.target import LANES
+from phme.jit.vector import (
+    Mask,
+    Vec,
+    any_lane,
+    lane_max,
+    lane_sum,
+    maximum,
+    no_lanes,
+    splat,
+    sqrt,
+    where,
+)
+from phme.physics.conservation import either_flux
 from phme.physics.shear import boosted, carried
-from phme.physics.system import H, system
+from phme.physics.system import FLUID_ORDER, H, system
 from phme.solvers.ghosts import fill_boundaries
+from phme.solvers.handover import FIXED, GIVEN, NEW, OPEN, SETTLED, WAVE, handover_of
 from phme.solvers.moments.expansion import (
     Orders,
     clear_degrees,
@@ -21,21 +36,24 @@ from phme.solvers.moments.expansion import (
     work_of,
 )
 from phme.solvers.moments.faces import conserved_flux, face_fluxes, wave_factor
-from phme.solvers.moments.layout import FLUID_ORDER, Model
+from phme.solvers.moments.grading import grade_orders
+from phme.solvers.moments.layout import Model
 from phme.solvers.moments.predictor import predict
 from phme.solvers.moments.switching import switch_orders
 from phme.solvers.moments.update import set_filter_strength, update
 from phme.solvers.moments.walls import wall_flux
 from phme.solvers.packing import block_of
-from phme.solvers.records import Grid
+from phme.solvers.records import KINETIC, ORDER_SUM, Grid
 from phme.solvers.stepping import (
     Span,
     account_boundary,
     begin_step,
+    census_of,
     check_health,
     emits,
     end_step,
     ends_in_block,
+    flux_in,
     half_kick,
     is_forced,
     owned_cells,
@@ -50,19 +68,28 @@ def march(grid: Grid, model: Model) -> None:
         _accelerate(grid, span)
         fill_boundaries(grid)
         set_filter_strength(grid, model)
-        speed, kinetic_cells = _sweep(grid, model, span)
+        if system.switching and model.with_velocities:
+            run(model.discrete_step)
+        if system.switching and model.with_dense:
+            run(model.dense_step)
+        speed = _sweep(grid, model, span)
         _accelerate(grid, span)
-        going = end_step(grid, speed, kinetic_cells)
+        if system.switching and model.with_velocities:
+            run(model.discrete_step)
+        going = end_step(grid, max(speed, model.discrete_speed))
     restore_denormals(mode)
 
 
 @kernel
-def _sweep(grid: Grid, model: Model, span: Span) -> tuple[float, float]:
-    """Returns the fastest wave speed and the number of kinetic cells after the step."""
-    speed = kinetic_cells = splat(0.0)
+def _sweep(grid: Grid, model: Model, span: Span) -> float:
+    """Returns the fastest wave speed after the step."""
+    speed = kinetic_cells = order_sum = splat(0.0)
+    assisted = system.switching and model.with_dense
     for block in range(span.first, span.last + 2):
         inside = span.first < block <= span.last
-        if system.switching and inside and _all_fluid(grid, block):
+        if assisted and not _has_open_cells_near(grid, block):
+            _account_ends(grid, model, block)
+        elif system.switching and inside and _all_fluid(grid, block):
             # The same kernels with a constant order: LLVM unrolls them and drops the masks.
             fluid = Orders(splat(FLUID_ORDER), FLUID_ORDER, FLUID_ORDER)
             _fluxes(grid, model, block, fluid, fluid, FLUID_ORDER, False)
@@ -75,19 +102,54 @@ def _sweep(grid: Grid, model: Model, span: Span) -> tuple[float, float]:
             if block <= span.last:
                 faces = orders_of(maximum(left[0], own.each))
                 _fluxes(grid, model, block, own, faces, before.highest, True)
-            if block == span.first:
-                continue
-            _update(grid, model, block - 1, before)
+            if block > span.first:
+                _update(grid, model, block - 1, before)
+        if block == span.first:
+            continue
 
-        if system.switching:
-            switch_orders(grid, model, block - 1)
         cells, owned = block_of(grid, block - 1), owned_cells(grid, block - 1)
+        free = _take_settled(grid, block - 1) if assisted else owned
+        if system.graded:
+            if any_lane(free):
+                grade_orders(grid, model, block - 1, free)
+        elif system.switching and model.order > FLUID_ORDER and any_lane(free):
+            switch_orders(grid, model, block - 1, free)
         gas, order = gas_of(cells), _orders(grid, block - 1)
         check_health(grid, block - 1, gas, heat_flux(cells) + part(cells, H)[0])
         fastest = abs(gas.u) + wave_factor(model, order) * sqrt(gas.theta)
+        kinetic = free & (order > FLUID_ORDER)
+        if assisted:
+            given = handover_of(grid, block - 1)
+            fastest = where((given[SETTLED] > OPEN) & ~kinetic, given[WAVE], fastest)
         speed = maximum(where(owned, fastest, 0.0), speed)
-        kinetic_cells += where(owned & (order > FLUID_ORDER), 1.0, 0.0)
-    return lane_max(speed), lane_sum(kinetic_cells)
+        kinetic_cells += where(kinetic, 1.0, 0.0)
+        order_sum += where(kinetic, order, 0.0)
+    census = census_of(grid)
+    census[KINETIC], census[ORDER_SUM] = lane_sum(kinetic_cells), lane_sum(order_sum)
+    return lane_max(speed)
+
+
+@kernel
+def _has_open_cells_near(grid: Grid, block: int) -> bool:
+    """Whether a cell that is left to the moment method needs this block's turn in the sweep."""
+    wanted = no_lanes()
+    for other in range(block - 1, min(block + 1, (grid.first + grid.count) // LANES) + 1):
+        wanted |= owned_cells(grid, other) & (handover_of(grid, other)[SETTLED] == OPEN)
+    return any_lane(wanted)
+
+
+@kernel
+def _take_settled(grid: Grid, block: int) -> Mask:
+    """Put in the cells that others have advanced. Returns those that may change their order."""
+    cells, given, owned = block_of(grid, block), handover_of(grid, block), owned_cells(grid, block)
+    settled = owned & (given[SETTLED] > OPEN)
+    if any_lane(settled):
+        fluid_rows = system.count * (FLUID_ORDER + 1)
+        for row in range(fluid_rows):
+            cells[row] = where(settled, given[NEW + row], cells[row])
+        for row in range(fluid_rows, system.count * (int(lane_max(_orders(grid, block))) + 1)):
+            cells[row] = where(settled, 0.0, cells[row])
+    return owned & (given[SETTLED] < FIXED)
 
 
 @kernel
@@ -116,11 +178,22 @@ def _fluxes(
     clear_degrees(work.plus, cells.highest + 1, faces.highest + 1)
     clear_degrees(before.plus, order_before + 1, faces.highest + 1)
     face_fluxes(grid, model, block, faces, before, work)
+    if system.walls and may_meet_wall:
+        for side in range(2):
+            if ends_in_block(grid, block, side) and emits(grid.right if side else grid.left):
+                wall_flux(grid, model, block, side, before, work)
+    _account_ends(grid, model, block)
+
+
+@kernel
+def _account_ends(grid: Grid, model: Model, block: int) -> None:
     for side in range(2):
         if ends_in_block(grid, block, side):
-            if system.walls and may_meet_wall and emits(grid.right if side else grid.left):
-                wall_flux(grid, model, block, side, before, work)
-            account_boundary(grid, side, conserved_flux(work.flux, splat(0.0)))
+            flux = conserved_flux(work_of(grid, model, block).flux, splat(0.0))
+            if system.switching and model.with_dense:
+                given = handover_of(grid, block)
+                flux = either_flux(given[GIVEN] > 0.0, flux_in(given), flux)
+            account_boundary(grid, side, flux)
 
 
 @kernel

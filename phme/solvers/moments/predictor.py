@@ -15,7 +15,8 @@ from phme.physics.collisions import (
 )
 from phme.physics.conservation import Gas
 from phme.physics.hermite import Frame
-from phme.physics.system import G, H, J, system
+from phme.physics.limiter import limited_slope
+from phme.physics.system import FLUID_ORDER, G, H, J, system
 from phme.solvers.moments.expansion import (
     Orders,
     Work,
@@ -28,7 +29,6 @@ from phme.solvers.moments.expansion import (
     set_frame,
 )
 from phme.solvers.moments.layout import (
-    FLUID_ORDER,
     GAIN,
     HALF_THETA,
     HALF_U,
@@ -47,7 +47,6 @@ from phme.solvers.moments.relaxation import (
 )
 from phme.solvers.packing import block_of
 from phme.solvers.records import Grid
-from phme.solvers.stepping import limited_slope
 
 
 class Motion(NamedTuple):

@@ -1,33 +1,41 @@
 """The Python side of the moment solver: its tables, its starting cells and its output."""
 
 import math
-from typing import Any
 
 import numpy as np
 
+from phme.case.plan import plan_of
 from phme.case.problem import Problem, Profile
-from phme.case.survey import Survey, system_of
+from phme.case.schema import Case
+from phme.case.survey import Survey
 from phme.jit.binding import Compile
 from phme.jit.memory import Table, aligned_zeros
 from phme.jit.target import LANES
 from phme.physics import tables
-from phme.physics.shear import Reduced, boosted, maxwellian
-from phme.physics.system import FUNCTIONS, G, H, J
+from phme.physics.shear import maxwellian
+from phme.physics.system import FLUID_ORDER, G, H, J, System
 from phme.ragged import Ragged
 from phme.solvers.base import Evidence, Fields, Layout, Solver
+from phme.solvers.dense.layout import DenseModel
+from phme.solvers.handover import NEW
 from phme.solvers.moments import layout
-from phme.solvers.moments.layout import FLUID_ORDER, row_of
+from phme.solvers.moments.layout import row_of
+from phme.solvers.moments.series import moment_fields
+from phme.solvers.records import KINETIC, ORDER_SUM
+from phme.solvers.store import Shape
 
 FLUID_NANOSECONDS = 30.0
 _TOLERATED_TRUNCATION = 1.5e-3
 _TOLERATED_BOUNDED_SHARE = 0.02
 _WALL_FILTER_CELLS = 5  # between walls, the filter ends up as weak as on so coarse a grid
 _FILTER_ORDER = 40  # above this order the filter stays where it is
+_COST_OFFSET, _COST_PER_ORDER = 0.42, 0.159  # in fluid cells, fitted to `phme bench`
+_TOLERANCE = 1e-4
 
 
 def kinetic_cost(order: int) -> float:
-    """The time of a cell of this order over that of a fluid cell, fitted to `phme bench`."""
-    return 1.0 if order == FLUID_ORDER else 0.42 + 0.159 * order
+    """The time of a cell of this order over that of a fluid cell."""
+    return 1.0 if order == FLUID_ORDER else _COST_OFFSET + _COST_PER_ORDER * order
 
 
 def _fastest(state: Profile, order: int) -> float:
@@ -47,32 +55,38 @@ class MomentSolver(Solver):
 
     def __init__(self, problem: Problem, survey: Survey, compiled: Compile) -> None:
         method = problem.case.method
-        self.system = system_of(problem, survey)
-        self._order, self._functions = method.order, self.system.count
-        self._starting_order = FLUID_ORDER if self.system.switching else method.order
+        plan = self.plan = plan_of(problem, survey)
+        self.system, self._order, self._functions = plan.system, plan.order, plan.system.count
+        self._starting_order = FLUID_ORDER if self.system.switching else plan.order
         self._wall_cells = np.array([0, problem.cells - 1])[[side.emits for side in problem.sides]]
         self._u_row, self._theta_row = self._row(H, -2), self._row(H, -1)
         super().__init__(problem, survey, self._layout(), compiled)
 
         self.cell_nanoseconds = FLUID_NANOSECONDS * self._functions / 2
         if self.system.switching:
-            self.kinetic_cost = kinetic_cost(method.order)
+            self.kinetic_cost = kinetic_cost(FLUID_ORDER + 4 if self.system.graded else plan.order)
         model = self.model = layout.Model()
-        model.order, model.paper = method.order, method.scheme == "paper"
+        model.order, model.paper = plan.order, method.scheme == "paper"
         model.maxent = method.closure == "maxent"
         # Absolute thresholds would take any weak disturbance for a fluid.
         model.eps1, model.eps2 = (
             method.eps1 * survey.amplitude,
             method.eps2 * survey.amplitude,
         )
+        model.tolerance = (method.tolerance or _TOLERANCE) * survey.amplitude
         model.fluid_wave = tables.fastest_wave(FLUID_ORDER)
-        model.kinetic_wave = tables.fastest_wave(method.order)
+        model.kinetic_wave = tables.fastest_wave(plan.order)
         model.bounded_first_time = model.bounded_left = math.inf
         model.crossing_time = problem.length / math.sqrt(survey.coldest)
-        model.lasting_filter = _WALL_FILTER_CELLS / problem.cells if self.system.walls else 1.0
+        model.lasting_filter = _WALL_FILTER_CELLS / problem.cells if problem.has_walls else 1.0
         self._attach_tables()
         self._events = np.zeros((0, layout.EVENT_SIZE))
-        self.bind_march(__package__, self.system, compiled, model)
+        self.march = self.kernel("moments", self.system, compiled, model)
+        if plan.has_dense_part:
+            dense = self._dense = DenseModel()
+            dense.least_rate, dense.fluid_rate = plan.least_rate, plan.fluid_rate
+            dense.takes_jumps, model.with_dense = plan.velocities, True
+            model.dense_step = self.kernel("dense", System(shear=survey.shear), compiled, dense)
 
     def _row(self, function: int, k: int) -> int:
         return row_of(function, k, self.system.degrees)
@@ -82,7 +96,9 @@ class MomentSolver(Solver):
         k = rows // self._functions - np.take(self.system.degrees, rows % self._functions)
         signs = np.where(k % 2, -1.0, 1.0)
         signs[[self._u_row, self._theta_row]] = -1.0, 1.0
-        return Layout(len(rows), self._functions, 0, self._theta_row, rows, signs)
+        handover = (NEW + self._functions * (FLUID_ORDER + 1)) * self.plan.has_dense_part
+        shape = Shape(len(rows), self._functions, len(rows), handover)
+        return Layout(shape, 0, self._theta_row, rows, signs)
 
     def _attach_tables(self) -> None:
         order = self._order
@@ -91,6 +107,9 @@ class MomentSolver(Solver):
         model = self.model
         model.damping = Table(np.sqrt(k) + np.sqrt(k + 1))
         model.filter_weights = Table((k / centres[:, None]) ** 8 * (not model.paper))
+        if self.system.graded:
+            model.waves = Table(np.array([0.0, *map(tables.fastest_wave, range(1, order + 1))]))
+        model.root_factorials = Table(tables.root_factorials(order))
         model.inverse_root_factorials = Table(1 / tables.root_factorials(order))
         model.quadrature = Table(tables.maxent_quadrature(order))
         model.maxent_space = Table(aligned_zeros(2 * tables.MAXENT_NODES))
@@ -110,12 +129,16 @@ class MomentSolver(Solver):
             table[:, self._row(function, 0)] = values[kind]
         return Ragged.from_table(table, self._functions * (orders + 1))
 
-    def adapt(self, cells: Ragged, survey: Survey) -> Ragged:
+    def adapt(self, cells: Ragged, case: Case, survey: Survey) -> Ragged:
         """Kinetic cells are cut to the new order, or padded with zeros."""
         kinetic = cells.lengths > self._functions * (FLUID_ORDER + 1)
-        kinetic |= np.isin(np.arange(self.store.start, self.store.stop), self._wall_cells)
         orders = np.where(kinetic, self._order, self._starting_order)
-        table = cells.to_table(max(self.store.rows, int(cells.lengths.max())))
+        if self.system.graded:  # the even order that holds all that the cell has
+            orders = np.minimum(orders, cells.lengths // (2 * self._functions) * 2)
+        orders[np.isin(np.arange(self.store.start, self.store.stop), self._wall_cells)] = (
+            self._order
+        )
+        table = cells.to_table(max(self.store.shape.narrow, int(cells.lengths.max())))
         return Ragged.from_table(table, self._functions * (orders + 1))
 
     def wave_speed(self, state: Profile) -> float:
@@ -125,14 +148,19 @@ class MomentSolver(Solver):
         """The first step is as short as order M needs, as cells at a jump are about to switch."""
         return _fastest(self.state(), self._order)
 
-    def kinetic_cells(self) -> np.ndarray:
-        return self.store.orders > FLUID_ORDER
+    def cell_costs(self) -> np.ndarray:
+        orders = self.store.orders
+        return np.where(orders > FLUID_ORDER, _COST_OFFSET + _COST_PER_ORDER * orders, 1.0)
+
+    def extra_load(self, census: np.ndarray) -> np.ndarray:
+        extra = (_COST_OFFSET - 1) * census[:, KINETIC] + _COST_PER_ORDER * census[:, ORDER_SUM]
+        return extra * self.system.switching
 
     def take_switches(self) -> np.ndarray:
         taken = self._events[: self.model.event_count].copy()
         self.model.event_count, self.grid.crowded = 0, False
         # The kernel halts a batch once a further step could overfill the buffer.
-        needed = (self.store.stop - self.store.start) * self.system.switching + 4096
+        needed = 2 * (self.store.stop - self.store.start) * self.system.switching + 4096
         if not needed <= len(self._events) <= 4 * needed:
             self._events = np.empty((needed + needed // 4, layout.EVENT_SIZE))
             self.model.events = Table(self._events)
@@ -167,36 +195,20 @@ class MomentSolver(Solver):
         if still_bounded and (unsettled or share > _TOLERATED_BOUNDED_SHARE):
             return [
                 f"the Hermite series diverges: the coefficient bound acted on {share:.1%} of the "
-                "cell-steps, up to the end, so the result may be wrong. Check it with dvm"
+                "cell-steps, up to the end, so the result may be wrong. Check it:"
             ]
         if unsettled:
             return [
                 f"order {self._order} does not resolve the distribution, so the result may "
-                f"be off by {evidence.truncation:.1%} or more. Try a higher order, or dvm"
+                f"be off by {evidence.truncation:.1%} or more. Try a higher order, or:"
             ]
         return []
 
-    def _coefficient(self, function: int, k: int) -> Any:
-        if function >= self._functions or k + self.system.degrees[function] > FLUID_ORDER:
-            return 0.0
-        return self.store.row(self._row(function, k))
-
     def fields(self) -> Fields:
-        rho = self._coefficient(G, 0)
-        fields = {
-            "rho": rho,
-            "u": self.store.row(self._u_row),
-            "theta": self.store.row(self._theta_row),
-            "q": 3 * self._coefficient(G, 3) + self._coefficient(H, 1),
-            "sigma": 2 * self._coefficient(G, 2),
-            "order": self.store.orders.astype(np.int32),
-        }
-        if self.survey.shear:
-            uy, stress = self._coefficient(J, 0) / rho, self._coefficient(J, 1)
-            zeroth, second = (
-                boosted(Reduced(*(self._coefficient(f, k) for f in range(len(FUNCTIONS)))), -uy)
-                for k in (0, 2)
-            )
-            fields |= {"uy": uy, "sigma_xy": stress, "q_y": second.j + zeroth.r}
-            fields["q"] -= uy * stress
-        return fields
+        rows = range(self._functions * (FLUID_ORDER + 1))
+        found = moment_fields(np.transpose(list(map(self.store.row, rows))), self.system)
+        fields = {name: found.pop(name) for name in ("rho", "u", "theta", "q", "sigma")}
+        fields |= {"order": self.store.orders.astype(np.int32)} | found
+        return fields | (
+            {"discrete": self.store.wide.astype(np.int32)} if self.system.switching else {}
+        )

@@ -3,7 +3,7 @@
 import math
 
 from phme.jit.marks import kernel
-from phme.jit.memory import Rows, part_of, rows_at
+from phme.jit.memory import Rows, rows_at
 from phme.jit.target import LANES
 from phme.jit.vector import Mask, any_lane, holds_in_lane, in_lane, no_lanes, splat, sqrt, where
 from phme.physics import maxent
@@ -16,7 +16,8 @@ from phme.physics.indicator import (
     within_sheared,
 )
 from phme.physics.shear import Reduced, boosted, carried
-from phme.physics.system import G, H, J, system
+from phme.physics.system import FLUID_ORDER, G, H, J, system
+from phme.solvers.moments.events import away_from_walls, log_switches
 from phme.solvers.moments.expansion import (
     entry,
     gas_of,
@@ -25,22 +26,19 @@ from phme.solvers.moments.expansion import (
     peculiar,
     tangential_heat_flux,
 )
-from phme.solvers.moments.layout import EVENT_SIZE, FLUID_ORDER, Model
+from phme.solvers.moments.layout import Model
 from phme.solvers.packing import block_of
 from phme.solvers.records import Grid
-from phme.solvers.stepping import emits, lanes_between, owned_cells, time_after_step
+from phme.solvers.stepping import lanes_between
 
 
 @kernel
-def switch_orders(grid: Grid, model: Model, block: int) -> None:
+def switch_orders(grid: Grid, model: Model, block: int, owned: Mask) -> None:
     cells, orders = block_of(grid, block), rows_at(grid.orders, block, 1)
     calm, kinetic = near_equilibrium(cells, model.eps1), orders[0] > FLUID_ORDER
-    owned = owned_cells(grid, block)
     if not any_lane(owned & ((calm & kinetic) | ~(calm | kinetic))):
         return
-    # The flux at a wall comes from half-range integrals, which need the full order.
-    first, stop = grid.first + emits(grid.left), grid.first + grid.count - emits(grid.right)
-    falling = lanes_between(block, first, stop) & calm & kinetic
+    falling = owned & away_from_walls(grid, block) & calm & kinetic
     if any_lane(falling):
         falling &= _tail_is_small(cells, model)
     if any_lane(falling):
@@ -50,9 +48,7 @@ def switch_orders(grid: Grid, model: Model, block: int) -> None:
     if any_lane(rising):
         _reconstruct(grid, model, cells, rising)
     orders[0] = where(rising, model.order, where(falling, FLUID_ORDER, orders[0]))
-    for lane in range(LANES):
-        if holds_in_lane(rising | falling, lane):
-            _log_switch(grid, model, block * LANES + lane)
+    log_switches(grid, model, block, rising | falling)
 
 
 @kernel
@@ -148,15 +144,3 @@ def _fill_g(model: Model, g: Rows, lane: int, theta: float) -> bool:
         size *= thermal
         g[k, lane] = maxent.coefficient(work, k) * size * scales[k]
     return True
-
-
-@kernel
-def _log_switch(grid: Grid, model: Model, slot: int) -> None:
-    event = part_of(model.events, EVENT_SIZE * model.event_count, EVENT_SIZE)
-    event[0] = grid.step + 1
-    event[1] = time_after_step(grid)
-    event[2] = grid.origin + slot
-    event[3] = grid.orders[slot]
-    model.event_count += 1
-    if model.event_count + grid.count > model.event_capacity:
-        grid.crowded = True

@@ -21,9 +21,10 @@ from phme.jit.vector import (
     where,
 )
 from phme.physics.collisions import Decay, has_shakhov_term, relax
-from phme.physics.conservation import Gas, after_fluxes
+from phme.physics.conservation import Gas, after_fluxes, either_flux
 from phme.physics.hermite import Frame, add_higher_terms, empty_window, shift_between, shifted
 from phme.physics.system import G, J, system
+from phme.solvers.handover import GIVEN, OPEN, SETTLED, handover_of, on_right
 from phme.solvers.moments.expansion import (
     Orders,
     Work,
@@ -50,7 +51,7 @@ from phme.solvers.moments.layout import (
 from phme.solvers.moments.relaxation import complete_collisions, departures_of
 from phme.solvers.packing import block_of
 from phme.solvers.records import Grid
-from phme.solvers.stepping import cell_numbers, owned_cells, time_after_step
+from phme.solvers.stepping import cell_numbers, flux_seen_from, owned_cells, time_after_step
 
 
 class Finish(NamedTuple):
@@ -81,6 +82,11 @@ def update(grid: Grid, model: Model, block: int, orders: Orders, work: Work, aft
     old, departures = gas_of(cells), departures_of(cells)
     left_flux = conserved_flux(work.flux, old.u)
     right_flux = conserved_flux(right_neighbours(work.flux, after.flux), old.u)
+    if system.switching and model.with_dense:
+        given, beyond = handover_of(grid, block), on_right(grid, block)
+        left_flux = either_flux(given[GIVEN] > 0.0, flux_seen_from(given, old.u), left_flux)
+        right_flux = either_flux(beyond[GIVEN] > 0.0, flux_seen_from(beyond, old.u), right_flux)
+        owned &= given[SETTLED] == OPEN
     new = after_fluxes(old, left_flux, right_flux, nu)
 
     _transport(cells, new, nu, orders, owned, work, after)

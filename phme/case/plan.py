@@ -1,0 +1,62 @@
+"""Which kinds of cell a run of the moment methods may have."""
+
+import math
+from dataclasses import dataclass
+
+from phme.case.problem import Problem
+from phme.case.schema import MOST_VELOCITIES, Method
+from phme.case.survey import Survey
+from phme.physics.system import FLUID_ORDER, System
+
+# Beside discrete cells. The waves of a higher order would be faster than the fastest particles.
+_GRADED_TOP = 12
+_FLUID = 15  # times as dense, a free path is a hundredth of a cell
+
+
+@dataclass(frozen=True)
+class Plan:
+    order: int  # the highest that a series has
+    system: System  # of the moment kernels
+    least_rate: float = math.inf  # the 1/τ above which a cell is dense
+    fluid_rate: float = 0.0  # and above which a dense cell never turns kinetic
+    velocities: bool = False
+
+    @property
+    def has_dense_part(self) -> bool:
+        return self.velocities or self.least_rate < math.inf
+
+    @property
+    def all_fluid(self) -> bool:
+        """The case needs more velocities than there can be, so every cell counts as dense."""
+        return self.least_rate < 0
+
+
+def _wants_velocities(method: Method, survey: Survey) -> bool:
+    default = method.name == "hybrid" and method.scheme == "filtered" and method.discrete
+    return default and survey.strong
+
+
+def has_discrete_cells(method: Method, survey: Survey) -> bool:
+    return _wants_velocities(method, survey) and survey.velocities <= MOST_VELOCITIES
+
+
+def series_order(method: Method, survey: Survey) -> int:
+    """Beside velocities, order M would cost as much as they do, and halve the time step."""
+    if not has_discrete_cells(method, survey):
+        return method.highest_order
+    return _GRADED_TOP if method.order == "auto" else FLUID_ORDER
+
+
+def plan_of(problem: Problem, survey: Survey) -> Plan:
+    method = problem.case.method
+    hybrid, order = method.name == "hybrid", series_order(method, survey)
+    graded = hybrid and method.order == "auto"
+    system = System(shear=survey.shear, walls=problem.has_walls, switching=hybrid, graded=graded)
+    if has_discrete_cells(method, survey):
+        return Plan(order, system, survey.dense_rate, velocities=True)
+    if _wants_velocities(method, survey):
+        return Plan(order, system, least_rate=-1.0)
+    if not hybrid or method.scheme == "paper" or not survey.dense:
+        return Plan(order, system)
+    fluid_rate = 0.0 if graded or survey.strong else _FLUID * survey.dense_rate
+    return Plan(order, system, survey.dense_rate, fluid_rate)

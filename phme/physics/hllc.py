@@ -1,0 +1,44 @@
+"""The flux of the Euler equations: MUSCL-Hancock in ρ, u, p and uy, with the HLLC solver."""
+
+from phme.jit.marks import kernel
+from phme.jit.vector import maximum, minimum, sqrt, where
+from phme.physics.conservation import Conserved, Gas, either
+from phme.physics.limiter import limited_slope
+from phme.physics.riemann import GAMMA
+
+
+@kernel
+def edge_states(left: Gas, gas: Gas, right: Gas, half_nu: float) -> tuple[Gas, Gas]:
+    """The half-step states at both edges. A cell where either is not positive stays first order."""
+    p = gas.rho * gas.theta
+    drho = limited_slope(left.rho, gas.rho, right.rho, 2.0)
+    du = limited_slope(left.u, gas.u, right.u, 2.0)
+    dp = limited_slope(left.rho * left.theta, p, right.rho * right.theta, 2.0)
+    duy = limited_slope(left.uy, gas.uy, right.uy, 2.0)
+    rho = gas.rho - half_nu * (gas.u * drho + gas.rho * du)
+    u = gas.u - half_nu * (gas.u * du + dp / gas.rho)
+    uy = gas.uy - half_nu * gas.u * duy
+    p = p - half_nu * (gas.u * dp + GAMMA * p * du)
+    positive = (rho > 0.5 * abs(drho)) & (p > 0.5 * abs(dp))
+    minus = Gas(rho - 0.5 * drho, u - 0.5 * du, (p - 0.5 * dp) / (rho - 0.5 * drho), uy - 0.5 * duy)
+    plus = Gas(rho + 0.5 * drho, u + 0.5 * du, (p + 0.5 * dp) / (rho + 0.5 * drho), uy + 0.5 * duy)
+    return either(positive, minus, gas), either(positive, plus, gas)
+
+
+@kernel
+def hllc(left: Gas, right: Gas) -> Conserved:
+    """The flux of the star state on the upwind side of the contact, or of the state beyond it."""
+    left_sound, right_sound = sqrt(GAMMA * left.theta), sqrt(GAMMA * right.theta)
+    slowest = minimum(left.u - left_sound, right.u - right_sound)
+    fastest = maximum(left.u + left_sound, right.u + right_sound)
+    left_mass, right_mass = left.rho * (slowest - left.u), right.rho * (fastest - right.u)
+    push = right.rho * right.theta - left.rho * left.theta
+    contact = (push + left_mass * left.u - right_mass * right.u) / (left_mass - right_mass)
+
+    gas, wave = either(contact >= 0.0, left, right), where(contact >= 0.0, slowest, fastest)
+    u = where((slowest >= 0.0) | (fastest <= 0.0), gas.u, contact)
+    p = gas.rho * (gas.theta + (wave - gas.u) * (u - gas.u))
+    mass = u * gas.rho * (wave - gas.u) / (wave - u)
+    energy = 1.5 * gas.theta + 0.5 * (gas.u * gas.u + gas.uy * gas.uy)
+    energy += (u - gas.u) * (u + gas.theta / (wave - gas.u))
+    return Conserved(mass, mass * u + p, mass * gas.uy, mass * energy + p * u)

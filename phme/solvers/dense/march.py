@@ -1,0 +1,208 @@
+"""The dense part of a hybrid step: Navier-Stokes fluxes where a cell is many free paths wide.
+
+A moment flux damps every wave at the thermal speed, which smears contacts and shear layers, and a
+series cannot bridge a strong jump. HLLC with central viscous fluxes has neither fault.
+"""
+
+import math
+
+from phme.jit.marks import kernel
+from phme.jit.memory import Rows, every, left_neighbours, right_neighbours, rows_at
+from phme.jit.vector import Mask, Vec, any_lane, holds_in_lane, maximum, minimum, splat, sqrt, where
+from phme.physics.collisions import collision_rate, shakhov_coefficient
+from phme.physics.conservation import Conserved, Gas, after_fluxes, either_flux
+from phme.physics.hllc import edge_states, hllc
+from phme.physics.positivity import keep_positive, side_of
+from phme.physics.riemann import GAMMA
+from phme.physics.shear import Reduced, boosted
+from phme.physics.system import FLUID_ORDER, system
+from phme.solvers.dense.layout import ROUGH_JUMP, DenseModel
+from phme.solvers.handover import (
+    FIXED,
+    GIVEN,
+    MAY_SWITCH,
+    NEW,
+    OPEN,
+    RATE,
+    ROUGH,
+    SETTLED,
+    SPARE,
+    STIR,
+    WAVE,
+    handover_of,
+    on_left,
+    on_right,
+    wide_cells,
+)
+from phme.solvers.moments.events import away_from_walls
+from phme.solvers.moments.expansion import Orders, add_coefficients, gas_of, set_maxwellian
+from phme.solvers.packing import block_of
+from phme.solvers.records import Grid
+from phme.solvers.stepping import flux_in, flux_seen_from, inner_faces, span_of, store_flux
+
+_EDGE = SPARE  # four rows: the state at each cell's right edge
+_STRESS, _DRAG, _HEAT, _VISCOSITY = range(SPARE + 4, SPARE + 8)  # at its left face
+_SOUND = math.sqrt(GAMMA)
+_MOST_DIFFUSION = 0.45  # D Δt/Δx²; the step follows D, but one step late
+_MOST_FREE_PATH = 2.0  # in cells; the step is not cut for a longer one
+
+
+def march(grid: Grid, dense: DenseModel) -> None:
+    span = span_of(grid)
+    for block in range(span.first, span.last + 1):
+        _measure(grid, dense, block)
+    for block in range(span.first, span.last + 1):
+        _share_out(grid, dense, block)
+    for block in range(span.first, span.last + 2):
+        if block <= span.last:
+            _fluxes(grid, block)
+        if block > span.first and any_lane(handover_of(grid, block - 1)[SETTLED] > OPEN):
+            _settle(grid, block - 1)
+
+
+@kernel
+def _left_gas(grid: Grid, block: int) -> Gas:
+    return gas_of(left_neighbours(block_of(grid, block - 1), block_of(grid, block)))
+
+
+@kernel
+def _measure(grid: Grid, dense: DenseModel, block: int) -> None:
+    rows, gas = handover_of(grid, block), gas_of(block_of(grid, block))
+    inverse_kn = rows_at(grid.inverse_kn, block, 1)[0]
+    rows[RATE] = collision_rate(gas.rho, gas.theta, inverse_kn, grid.omega)
+    if dense.takes_jumps:
+        left = _left_gas(grid, block)
+        du, duy, cold = gas.u - left.u, gas.uy - left.uy, minimum(gas.theta, left.theta)
+        jump = maximum(abs(gas.theta - left.theta), sqrt((du * du + duy * duy) * cold)) / cold
+        jump = maximum(abs(gas.rho - left.rho) / minimum(gas.rho, left.rho), jump)
+        rows[ROUGH] = where(jump > ROUGH_JUMP, 1.0, 0.0)
+        rows[STIR] = jump * minimum(1.0, sqrt(cold) / (grid.dx * rows[RATE]))
+
+
+@kernel
+def _share_out(grid: Grid, dense: DenseModel, block: int) -> None:
+    """Discrete cells have their faces already. A rough face is taken here until it is theirs."""
+    rows, left, right = handover_of(grid, block), on_left(grid, block), on_right(grid, block)
+    dense_face = minimum(left[RATE], rows[RATE]) > dense.least_rate
+    rough_cell = rows[ROUGH] + right[ROUGH] > 0.0
+    ours = inner_faces(grid, block) & (dense_face | rough_cell | (left[ROUGH] > 0.0))
+    rows[GIVEN] = where(_discrete_faces(grid, block) | ours, 1.0, 0.0)
+    fluid = rows_at(grid.orders, block, 1)[0] == FLUID_ORDER
+    fluid = (fluid & dense_face & (right[RATE] > dense.least_rate)) | rough_cell
+    verdict = where(rough_cell | (rows[RATE] > dense.fluid_rate), FIXED, MAY_SWITCH)
+    verdict = where(fluid & away_from_walls(grid, block), verdict, OPEN)
+    rows[SETTLED] = where(wide_cells(grid, block), FIXED, verdict)
+
+
+@kernel
+def _discrete_faces(grid: Grid, block: int) -> Mask:
+    on_its_left = left_neighbours(rows_at(grid.wide, block - 1, 1), rows_at(grid.wide, block, 1))[0]
+    return wide_cells(grid, block) | (on_its_left > 0.0)
+
+
+@kernel
+def _own_faces(grid: Grid, block: int) -> Mask:
+    return (handover_of(grid, block)[GIVEN] > 0.0) & ~_discrete_faces(grid, block)
+
+
+@kernel
+def _fluxes(grid: Grid, block: int) -> None:
+    """σ = -(4/3) μ ∂u,  σ_xy = -μ ∂uy,  q = -(5/2)(μ/Pr) ∂θ,  with μ = pτ."""
+    rows, beside, nu = handover_of(grid, block), on_left(grid, block), grid.dt / grid.dx
+    ours = _own_faces(grid, block)
+    if not any_lane(ours) and not holds_in_lane(_own_faces(grid, block + 1), 0):
+        return
+    cells = block_of(grid, block)
+    left, gas = _left_gas(grid, block), gas_of(cells)
+    right = gas_of(right_neighbours(cells, block_of(grid, block + 1)))
+    minus, plus = edge_states(left, gas, right, 0.5 * nu)
+    rows[_EDGE], rows[_EDGE + 1], rows[_EDGE + 2], rows[_EDGE + 3] = plus
+    ideal = hllc(Gas(beside[_EDGE], beside[_EDGE + 1], beside[_EDGE + 2], beside[_EDGE + 3]), minus)
+
+    mu = (left.rho * left.theta / beside[RATE] + gas.rho * gas.theta / rows[RATE]) * (0.5 / grid.dx)
+    rows[_VISCOSITY] = mu
+    mu = minimum(mu, minimum(left.rho, gas.rho) * (_MOST_DIFFUSION / (_diffusion(grid) * nu)))
+    stress, drag = (4 / 3) * mu * (left.u - gas.u), mu * (left.uy - gas.uy)
+    heat = (2.5 / grid.prandtl) * mu * (left.theta - gas.theta)
+    rows[_STRESS], rows[_DRAG], rows[_HEAT] = stress, drag, heat
+    work = 0.5 * (stress * (left.u + gas.u) + drag * (left.uy + gas.uy))
+    flux = Conserved(
+        ideal.mass, ideal.momentum + stress, ideal.momentum_y + drag, ideal.energy + heat + work
+    )
+    flux = keep_positive(flux, side_of(left), side_of(gas), nu, ours)
+    store_flux(rows, either_flux(ours, flux, flux_in(rows)))
+
+
+@kernel
+def _diffusion(grid: Grid) -> float:
+    """The larger diffusivity, of momentum or of heat, over μ/ρ."""
+    return max(4 / 3, GAMMA / grid.prandtl)
+
+
+@kernel
+def _settle(grid: Grid, block: int) -> None:
+    """The new state, with the mean stress and heat flux of its faces that are not discrete.
+
+    They are held to what a distribution can have. A discrete cell keeps its own elsewhere.
+    """
+    rows, right, old = (
+        handover_of(grid, block),
+        on_right(grid, block),
+        gas_of(block_of(grid, block)),
+    )
+    gas = after_fluxes(
+        old, flux_seen_from(rows, old.u), flux_seen_from(right, old.u), grid.dt / grid.dx
+    )
+    new, thermal = every(rows, NEW, 1), sqrt(gas.theta)
+    set_maxwellian(new, gas, FLUID_ORDER)
+    rows[WAVE] = abs(gas.u) + _SOUND * thermal
+    wide = wide_cells(grid, block)
+    if not any_lane(~wide):
+        return
+    from_left = ~_discrete_faces(grid, block)
+    from_right = ~wide & (_wide_on_right(grid, block) == 0.0)
+    half = 0.5 * gas.rho * gas.theta
+    stress = _within(_mean(rows[_STRESS], from_left, right[_STRESS], from_right), half)
+    drag = _within(_mean(rows[_DRAG], from_left, right[_DRAG], from_right), half)
+    heat = _within(_mean(rows[_HEAT], from_left, right[_HEAT], from_right), half * thermal)
+    _add_departure(new, gas, stress, drag, heat)
+    mu = maximum(where(from_left, rows[_VISCOSITY], 0.0), where(from_right, right[_VISCOSITY], 0.0))
+    rows[WAVE] += 2.0 * _diffusion(grid) * minimum(mu / gas.rho, _MOST_FREE_PATH * thermal)
+
+
+@kernel
+def _wide_on_right(grid: Grid, block: int) -> Vec:
+    return right_neighbours(rows_at(grid.wide, block, 1), rows_at(grid.wide, block + 1, 1))[0]
+
+
+@kernel
+def _mean(left: Vec, from_left: Mask, right: Vec, from_right: Mask) -> Vec:
+    """Of the faces that count."""
+    total = where(from_left, left, 0.0) + where(from_right, right, 0.0)
+    return where(from_left & from_right, 0.5 * total, total)
+
+
+@kernel
+def _within(value: Vec, limit: Vec) -> Vec:
+    return maximum(minimum(value, limit), -limit)
+
+
+@kernel
+def _add_departure(cells: Rows, gas: Gas, stress: Vec, drag: Vec, heat: Vec) -> None:
+    """Chapman and Enskog's: Shakhov's shape for q, and for the stresses
+
+    g₂ = σ/2,  h₀ = -σ/2,  h₂ = θσ/2;  j₁ = σ_xy,  r₁ = 2θσ_xy.
+    """
+    fluid, zero = Orders(splat(FLUID_ORDER), FLUID_ORDER, FLUID_ORDER), splat(0.0)
+    for k in range(4):
+        g, h, j, a, r = shakhov_coefficient(k, 0.2 * heat, zero, gas.theta)
+        if k == 0:
+            h = -0.5 * stress
+        elif k == 1:
+            j, r = drag, 2.0 * gas.theta * drag
+        elif k == 2:
+            g, h = 0.5 * stress, 0.5 * gas.theta * stress
+        values = Reduced(g, h, j, a, r)
+        if system.shear:
+            values = boosted(values, gas.uy)
+        add_coefficients(cells, k, values, fluid)

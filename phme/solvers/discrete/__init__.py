@@ -1,0 +1,1 @@
+"""The cells of a hybrid run that hold discrete velocities."""

@@ -1,0 +1,69 @@
+"""Between a cell's Hermite series and its values on the velocity grid."""
+
+from math import pi
+
+from phme.jit.elementary import exp
+from phme.jit.marks import kernel
+from phme.jit.memory import Rows
+from phme.jit.vector import Mask, splat, sqrt, where
+from phme.physics.conservation import Gas
+from phme.physics.system import G, J, system
+from phme.solvers.dvm.buffers import distributions
+from phme.solvers.dvm.layout import Q_Y, RHO, SIGMA, SIGMA_XY, THETA, UY, Q, U, VelocityModel
+from phme.solvers.dvm.quadrature import equilibrium
+from phme.solvers.moments.expansion import (
+    entry,
+    gas_of,
+    heat_flux,
+    part,
+    restore_constraints,
+    set_maxwellian,
+    tangential_heat_flux,
+)
+
+
+@kernel
+def evaluate(series: Rows, order: int, out: Rows, model: VelocityModel, lanes: Mask) -> None:
+    """f(v) = Σ f_k H_k, with θ H_{k+1} = (v - u) H_k - k H_{k-1}. It fills the header too."""
+    gas, f = gas_of(series), distributions(out)
+    cold = 1.0 / gas.theta
+    height = sqrt(cold * (0.5 / pi))
+    for i in range(model.velocities):
+        c = model.speeds[i] - gas.u
+        gaussian = height * exp(-0.5 * c * c * cold)
+        for function in range(system.count):
+            coefficients, row = part(series, function), system.count * i + function
+            below, mode, total = splat(0.0), gaussian, splat(0.0)
+            for k in range(order - system.degrees[function] + 1):
+                total += coefficients[k] * mode
+                below, mode = mode, cold * (c * mode - k * below)
+            f[row] = where(lanes, total, f[row])
+    out[SIGMA] = where(lanes, 2.0 * entry(series, G, 2), out[SIGMA])
+    out[Q] = where(lanes, heat_flux(series), out[Q])
+    out[SIGMA_XY] = where(lanes, entry(series, J, 1) if system.shear else splat(0.0), out[SIGMA_XY])
+    out[Q_Y] = where(lanes, tangential_heat_flux(series) if system.shear else splat(0.0), out[Q_Y])
+    for row, value in ((RHO, gas.rho), (U, gas.u), (THETA, gas.theta), (UY, gas.uy)):
+        out[row] = where(lanes, value, out[row])
+
+
+@kernel
+def project(f: Rows, gas: Gas, out: Rows, order: int, model: VelocityModel, spare: Rows) -> None:
+    """f_k = ∫ f P_k dv, with (k+1) P_{k+1} = (v - u) P_k - θ P_{k-1}.
+
+    Only the departure from the Maxwellian is summed, so that the grid's own error cancels.
+    """
+    zero = splat(0.0)
+    equilibrium(spare, gas, zero, zero, model)
+    set_maxwellian(out, gas, order)
+    for i in range(model.velocities):
+        c = model.speeds[i] - gas.u
+        for function in range(system.count):
+            coefficients, row = part(out, function), system.count * i + function
+            below, term = zero, model.spacing * (f[row] - spare[row])
+            for k in range(order - system.degrees[function] + 1):
+                coefficients[k] += term
+                below, term = term, (c * term - gas.theta * below) * model.reciprocals[k]
+    part(out, G)[0] = gas.rho
+    if system.shear:
+        part(out, J)[0] = gas.rho * gas.uy
+    restore_constraints(out)

@@ -1,0 +1,56 @@
+"""Views of a block of discrete-velocity cells, and of its scratch."""
+
+from typing import NamedTuple
+
+from phme.jit.marks import kernel
+from phme.jit.memory import Rows, every, rows_at
+from phme.physics.conservation import Gas
+from phme.solvers.dvm.layout import HEADER, RHO, THETA, UY, U, VelocityModel
+from phme.solvers.records import Grid
+
+
+class Work(NamedTuple):
+    """The scratch of one block, each buffer shaped like a block of cells."""
+
+    spare: Rows
+    settled: Rows  # S at the start of the step
+    traced: Rows  # f̄
+    leaving: Rows  # f̄ at the foot of the characteristic through the downwind face
+    face: Rows  # f at each cell's left face, at the half step; its header has the conserved flux
+
+
+@kernel
+def work_of(model: VelocityModel, block: int) -> Work:
+    third, parity = block % 3, block & 1
+    return Work(
+        _buffer(model, 0),
+        _buffer(model, 1 + third),
+        _buffer(model, 4 + third),
+        _buffer(model, 7 + parity),
+        _buffer(model, 9 + parity),
+    )
+
+
+@kernel
+def _buffer(model: VelocityModel, index: int) -> Rows:
+    return distributions(rows_at(model.scratch, index * (model.rows + 1), model.rows))
+
+
+@kernel
+def cells_of(grid: Grid, model: VelocityModel, block: int) -> Rows:
+    return rows_at(grid.cells, block * grid.rows + model.first_row, model.rows)
+
+
+@kernel
+def gas_of(cells: Rows) -> Gas:
+    return Gas(cells[RHO], cells[U], cells[THETA], cells[UY])
+
+
+@kernel
+def distributions(cells: Rows) -> Rows:
+    return every(cells, HEADER, 1)
+
+
+@kernel
+def header_of(buffer: Rows) -> Rows:
+    return every(buffer, -HEADER, 1)

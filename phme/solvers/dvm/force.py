@@ -1,0 +1,39 @@
+"""What a body force does to a distribution on the velocity grid."""
+
+from phme.jit.marks import kernel
+from phme.jit.memory import Rows, every
+from phme.jit.vector import splat
+from phme.physics.shear import Reduced, boosted, carried
+from phme.physics.system import system
+from phme.solvers.dvm.layout import VelocityModel
+
+
+@kernel
+def shift_velocities(f: Rows, model: VelocityModel, du: float, duy: float) -> None:
+    count = system.count
+    if du != 0.0:
+        for function in range(count):
+            _slide(every(f, function, count), model.velocities, du / model.spacing)
+    if system.shear:
+        for row in range(0, count * model.velocities, count):
+            old = Reduced(f[row], f[row + 1], f[row + 2], f[row + 3], f[row + 4])
+            new = boosted(old, splat(duy))
+            for function in range(1, count):
+                f[row + function] = carried(new, function)
+
+
+@kernel
+def _slide(f: Rows, count: int, s: float) -> None:
+    """f(v) ← f(v - s Δv), by five-point interpolation, which keeps moments up to the fourth."""
+    w_far_below, w_below = s * (s * s - 1) * (s + 2) / 24, -s * (s + 1) * (s * s - 4) / 6
+    w_far_above, w_above = s * (s * s - 1) * (s - 2) / 24, -s * (s - 1) * (s * s - 4) / 6
+    far_below = below = splat(0.0)
+    for i in range(count):
+        centre = f[i]
+        above = f[i + 1] if i + 1 < count else splat(0.0)
+        far_above = f[i + 2] if i + 2 < count else splat(0.0)
+        near = w_below * (below - centre) + w_above * (above - centre)
+        f[i] = centre + (
+            near + w_far_below * (far_below - centre) + w_far_above * (far_above - centre)
+        )
+        far_below, below = below, centre

@@ -1,0 +1,121 @@
+"""The Python side of a velocity grid: its record, its cells as tables, and its limits."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from phme.case.problem import Problem, Profile
+from phme.case.survey import Survey
+from phme.jit.memory import Table, aligned_zeros
+from phme.jit.target import LANES
+from phme.physics.shear import maxwellian
+from phme.physics.system import System
+from phme.solvers.dvm.layout import (
+    HEADER,
+    RHO,
+    SCRATCH_BUFFERS,
+    SIGMA_XY,
+    THETA,
+    UY,
+    Q,
+    U,
+    VelocityModel,
+)
+
+COUNTER_RULES = {"edge_weight": "max", "coldest": "min"}
+_EDGE_WEIGHT = 1e-5  # a Maxwellian has it at 4.6 thermal speeds, and loses 1e-4 of its energy
+_WIDEST_SPACING = 1.3  # in thermal speeds; a Maxwellian's energy is then off by 1e-4
+
+
+def _equilibria(state: Profile, speeds: np.ndarray, system: System) -> np.ndarray:
+    """Shaped (cells, velocities, functions)."""
+    rho, u, theta, uy = (value[:, None] for value in state)
+    g = rho / np.sqrt(2 * math.pi * theta) * np.exp(-0.5 * (speeds - u) ** 2 / theta)
+    values = maxwellian(g, theta, uy)
+    return np.stack([values[kind] for kind in system.kinds], axis=-1)
+
+
+class Velocities:
+    """A table has one row for each cell, with the values of `layout.py`."""
+
+    def __init__(self, problem: Problem, survey: Survey, first_row: int = 0) -> None:
+        self.problem, self.survey = problem, survey
+        self.system = System(shear=survey.shear, walls=problem.has_walls)
+        self.speeds = survey.velocity_grid()
+        self.spacing = (survey.velocity_range[1] - survey.velocity_range[0]) / survey.velocities
+        self.rows = HEADER + self.system.count * survey.velocities
+        # The force, too, may move a particle by less than one interval in a step.
+        forced = abs(problem.force_x) * problem.dx / self.spacing
+        self.fastest = max(float(np.abs(self.speeds).max()), forced)
+        model = self.model = VelocityModel()
+        model.first_row, model.rows, model.velocities = first_row, self.rows, survey.velocities
+        model.speeds, model.spacing, model.coldest = Table(self.speeds), self.spacing, math.inf
+        model.scratch = Table(aligned_zeros(SCRATCH_BUFFERS * (self.rows + 1), LANES))
+
+    def mirror(self) -> tuple[np.ndarray, np.ndarray]:
+        """Under v → -v, each row's partner and sign."""
+        body = np.arange(HEADER, self.rows).reshape(-1, self.system.count)
+        partners, signs = (
+            np.concatenate([np.arange(HEADER), body[::-1].ravel()]),
+            np.ones(self.rows),
+        )
+        signs[[U, Q, SIGMA_XY]] = -1
+        return self.model.first_row + partners, signs
+
+    def maxwellians(self, state: Profile) -> np.ndarray:
+        table = np.zeros((len(state.rho), self.rows))
+        table[:, [RHO, U, THETA, UY]] = np.transpose(state)
+        values = _equilibria(state, self.speeds, self.system)
+        table[:, HEADER:] = values.reshape(len(table), self.rows - HEADER)
+        return table
+
+    def adapt(self, table: np.ndarray, old_speeds: np.ndarray) -> np.ndarray:
+        """The departure from equilibrium is interpolated to the new velocities."""
+        if np.array_equal(old_speeds, self.speeds):
+            return table
+        state = Profile(*table[:, [RHO, U, THETA, UY]].T)
+        old = table[:, HEADER:].reshape(len(table), -1, self.system.count)
+        departure = old - _equilibria(state, old_speeds, self.system)
+        moved = np.apply_along_axis(
+            lambda f: np.interp(self.speeds, old_speeds, f, 0, 0), 1, departure
+        )
+        settled = _equilibria(state, self.speeds, self.system)
+        new = settled + self._without_conserved(moved, settled, state)
+        return np.hstack([table[:, :HEADER], new.reshape(len(table), -1)])
+
+    def _without_conserved(
+        self, departure: np.ndarray, settled: np.ndarray, state: Profile
+    ) -> np.ndarray:
+        """Take out the mass, momentum and energy that interpolation has put into a departure."""
+        xi = (self.speeds - state.u[:, None]) / np.sqrt(state.theta[:, None])
+        weight = settled[..., 0] / settled[..., 0].sum(axis=1, keepdims=True)
+        g, h = departure[..., 0], departure[..., 1]
+        g -= weight * (g.sum(axis=1, keepdims=True) + xi * (g * xi).sum(axis=1, keepdims=True))
+        h -= weight * (0.5 * self.speeds**2 * g + h).sum(axis=1, keepdims=True)
+        if self.system.shear:
+            departure[..., 2] -= weight * departure[..., 2].sum(axis=1, keepdims=True)
+        return departure
+
+    def concerns(self, counters: dict[str, Any]) -> list[str]:
+        found, speed = [], self.problem.units.of("speed")
+        if counters["edge_weight"] > _EDGE_WEIGHT * max(self.survey.amplitude, 0.01):
+            low, high = (end * speed for end in self.survey.velocity_range)
+            usual = (self.survey.speed + 6 * math.sqrt(self.survey.hottest)) * speed
+            more = max(0.25 * (high - low), usual - high, usual + low)
+            found.append(
+                f"the distribution reached the edge of the velocity range [{low:.4g}, {high:.4g}] "
+                f"(g√θ/ρ = {counters['edge_weight']:.1e} there); widen it, as with "
+                f"--set 'method.velocity_range=[{low - more:.4g}, {high + more:.4g}]'"
+            )
+        if counters["coldest"] > 0 and self.spacing > _WIDEST_SPACING * math.sqrt(
+            counters["coldest"]
+        ):
+            enough = math.ceil(
+                self.survey.velocities * self.spacing / (0.8 * math.sqrt(counters["coldest"]))
+            )
+            found.append(
+                f"{self.survey.velocities} velocities are too few for the coldest gas of the run; "
+                f"try --set method.velocities={enough}"
+            )
+        return found

@@ -1,0 +1,77 @@
+"""The distribution at a wall or a reservoir, on the velocity grid."""
+
+from phme.jit.marks import kernel
+from phme.jit.memory import left_neighbours, right_neighbours
+from phme.jit.target import LANES
+from phme.jit.vector import Mask, splat, where
+from phme.physics.conservation import Gas
+from phme.physics.limiter import limited_slope
+from phme.physics.system import system
+from phme.solvers.dvm.buffers import Work, work_of
+from phme.solvers.dvm.layout import VelocityModel
+from phme.solvers.dvm.quadrature import equilibrium
+from phme.solvers.records import WALL, End, Grid
+from phme.solvers.stepping import emits, end_face, ends_in_block, lanes_between
+
+
+@kernel
+def continue_to_ends(grid: Grid, model: VelocityModel, block: int) -> None:
+    """At a wall, f̄ of the leaving velocities too comes from the inner cell's slope.
+
+    The state at the face is then that of the gas. With the wall's own Maxwellian in their place it
+    would be off by v Δt/2 times the gradient, which in a dense gas far outweighs the true slip.
+    """
+    before, work, after = (
+        work_of(model, block - 1),
+        work_of(model, block),
+        work_of(model, block + 1),
+    )
+    left = left_neighbours(before.traced, work.traced)
+    right = right_neighbours(work.traced, after.traced)
+    from_left = left_neighbours(before.leaving, work.leaving)
+    speeds, count, half_nu = model.speeds, system.count, 0.5 * grid.dt / grid.dx
+    for side in range(2):
+        face, first = end_face(grid, side), 0 if side else model.velocities // 2
+        beside = (face - side) // LANES <= block <= face // LANES
+        if beside and emits(grid.right if side else grid.left):
+            here = lanes_between(block, face, face + 1)
+            for i in range(first, first + model.velocities // 2):
+                offset = side - 0.5 - half_nu * speeds[i]
+                for row in range(count * i, count * (i + 1)):
+                    centre = work.traced[row]
+                    value = centre + offset * limited_slope(left[row], centre, right[row], 2.0)
+                    if side:
+                        work.leaving[row] = value
+                        value = from_left[row]
+                    work.face[row] = where(here, value, work.face[row])
+
+
+@kernel
+def emit_at_ends(grid: Grid, model: VelocityModel, block: int) -> None:
+    for side in range(2):
+        end = grid.right if side else grid.left
+        if ends_in_block(grid, block, side) and emits(end):
+            here = lanes_between(block, end_face(grid, side), end_face(grid, side) + 1)
+            _emit(end, side, here, work_of(model, block), model)
+
+
+@kernel
+def _emit(end: End, side: int, here: Mask, work: Work, model: VelocityModel) -> None:
+    """Particles leave with α ρ_w M_w + (1 - α) f(-v). At a wall, ρ_w returns all that arrives."""
+    speeds, count, zero = model.speeds, system.count, splat(0.0)
+    wall = Gas(splat(1.0), splat(end.u), splat(end.theta), splat(end.uy))
+    equilibrium(work.spare, wall, zero, zero, model)
+    half, last = model.velocities // 2, model.velocities - 1
+    first = 0 if side else half
+    diffuse = splat(end.accommodation * end.rho)
+    if end.kind == WALL:
+        incident = emitted = zero
+        for i in range(first, first + half):
+            incident += speeds[i] * work.face[count * (last - i)]
+            emitted += speeds[i] * work.spare[count * i]
+        diffuse *= incident / emitted
+    for i in range(first, first + half):
+        for function in range(count):
+            row, mirrored = count * i + function, work.face[count * (last - i) + function]
+            leaving = diffuse * work.spare[row] + (1.0 - end.accommodation) * mirrored
+            work.face[row] = where(here, leaving, work.face[row])

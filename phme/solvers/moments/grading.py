@@ -1,0 +1,53 @@
+"""Let each cell pick its order, in steps of two, from the size of its last coefficients.
+
+a_d is the largest |f_k| √k!/(ρ θ^(d/2)) of total degree d. A cell of order m rises when
+(4/m) max(a_m, a_{m-1}) exceeds the tolerance. It falls when order m - 2 would meet half of it,
+also with the coefficients that it drops. Degrees below 4 never count.
+"""
+
+from phme.jit.marks import kernel
+from phme.jit.memory import Rows, rows_at
+from phme.jit.vector import Mask, Vec, any_lane, maximum, splat, sqrt, where
+from phme.physics.shear import carried
+from phme.physics.system import FLUID_ORDER, J, system
+from phme.solvers.moments.events import away_from_walls, log_switches
+from phme.solvers.moments.expansion import gas_of, orders_of, peculiar
+from phme.solvers.moments.layout import Model
+from phme.solvers.packing import block_of
+from phme.solvers.records import Grid
+
+
+@kernel
+def coefficient_size(cells: Rows, model: Model, degree: int) -> Vec:
+    """a_d, times ρ θ^(d/2). Of the shear functions only j counts, as it drives the others."""
+    size = splat(0.0)
+    for function in range(J + 1 if system.shear else system.count):
+        k = degree - system.degrees[function]
+        if k > 0:
+            value = carried(peculiar(cells, k, min(k + 3, model.order)), function)
+            size = maximum(abs(value) * model.root_factorials[k], size)
+    return size
+
+
+@kernel
+def grade_orders(grid: Grid, model: Model, block: int, owned: Mask) -> None:
+    cells, orders = block_of(grid, block), rows_at(grid.orders, block, 1)
+    gas, own = gas_of(cells), orders_of(orders[0])
+    step = 1.0 / sqrt(gas.theta)
+    scale = 4.0 / (model.tolerance * gas.rho * gas.theta * gas.theta)
+    last_two = last_four = splat(0.0)
+    for degree in range(FLUID_ORDER, own.highest + 1):
+        if degree >= own.lowest - 3:
+            size = coefficient_size(cells, model, degree) * scale
+            last_two = where(own.each <= degree + 1, maximum(size, last_two), last_two)
+            last_four = where(own.each <= degree + 3, maximum(size, last_four), last_four)
+        scale = where(own.each > degree, scale * step, 0.0)
+    rising = owned & (last_two > own.each) & (own.each < model.order)
+    falling = owned & away_from_walls(grid, block) & (own.each > FLUID_ORDER)
+    falling &= last_four < 0.5 * (own.each - 2.0)
+    if any_lane(rising | falling):
+        orders[0] = own.each + where(rising, 2.0, where(falling, -2.0, 0.0))
+        for degree in range(max(own.lowest - 1, FLUID_ORDER + 1), own.highest + 1):
+            for row in range(system.count * degree, system.count * (degree + 1)):
+                cells[row] = where(orders[0] < degree, 0.0, cells[row])
+        log_switches(grid, model, block, rising | falling)
