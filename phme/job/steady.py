@@ -24,7 +24,7 @@ from phme.report.results import doubts_about_results
 from phme.report.summary import heading, plain, provenance, report
 from phme.steady.flow import flow_of
 from phme.steady.levels import Work
-from phme.steady.results import profiles, results
+from phme.steady.results import cleaned, profiles, results
 from phme.steady.solve import Solution, solve
 from phme.steady.transport import kernel_for
 from phme.storage.folder import RunFolder
@@ -72,12 +72,12 @@ def run_steady(
             solution, status = Solution(None, math.inf, None), "stopped"
     summary = _summary(problem, status, ranks, solution, work, time.perf_counter() - began)
     if solution.answer is not None:
-        began = time.perf_counter()
-        fields = in_case_units(problem, profiles(flow, solution.answer), flow.uy_reference)
+        answer, began = cleaned(flow, solution.answer), time.perf_counter()
+        fields = in_case_units(problem, profiles(flow, answer), flow.uy_reference)
         attributes = stamp(0.0, 0, case_text) | {"estimated_error": solution.error}
         write_snapshot(Team(), folder.snapshot(0), fields, problem.units, attributes)
         summary["stage_seconds"]["snapshots"] = time.perf_counter() - began
-        summary |= results(problem, flow, solution.answer)
+        summary |= results(problem, flow, answer)
     return _finish(case, solution, summary, folder, log)
 
 

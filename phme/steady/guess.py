@@ -73,7 +73,10 @@ def _conducting(flow: Flow, depths: np.ndarray) -> Fields:
     slips = [1.5 * (2 / max(side.accommodation, 1e-9) - 1) / flow.rate for side in flow.sides]
     share = (depths + slips[0]) / (1 + slips[0] + slips[1])
     heating = share * (1 - share) * (right.uy - left.uy) ** 2 * (flow.model.prandtl / 5)
-    power = 1 + flow.model.omega * flow.rate / (flow.rate + 10)
+    # θ^power is linear: ln θ without collisions, and θ^(1 + ω) by Fourier's law.
+    power = max(
+        (1 + flow.model.omega) / (1 + 10 * max(left.theta, right.theta) ** 0.25 / flow.rate), 0.01
+    )
     theta = (left.theta**power + share * (right.theta**power - left.theta**power)) ** (1 / power)
     theta += heating
     x = flow.depth.place(depths)

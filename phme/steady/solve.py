@@ -15,6 +15,7 @@ from phme.steady.levels import MOST_UNKNOWNS, Aim, Level, Work, settle
 from phme.steady.start import cold_start
 
 _MOST_LEVELS = 8
+_DENSEST = 1e8
 
 
 class Solution(NamedTuple):
@@ -26,7 +27,7 @@ class Solution(NamedTuple):
 @np.errstate(all="ignore")  # Newton's method meets overflow in its trials, and steps back
 def solve(flow: Flow, tolerance: float, work: Work) -> Solution:
     if (level := cold_start(work, flow)) is None:
-        return Solution(None, math.inf, _failure(work))
+        return Solution(None, math.inf, _failure(work, flow))
     digits, latest = max(-math.log10(tolerance), 3.5), _answer(level)
     best, setbacks = Solution(None, math.inf, None), 0
     for number in range(_MOST_LEVELS):
@@ -35,7 +36,7 @@ def solve(flow: Flow, tolerance: float, work: Work) -> Solution:
         state = latest.mesh.interpolate(level.point.state, mesh.nodes(inset=1e-9))
         aim = Aim(digits + 0.6 + 0.7 * number, 0.01 * tolerance, jacobians=10)
         if (level := settle(work, flow, mesh, state, level, aim)) is None:
-            return best._replace(failure=_failure(work))
+            return best._replace(failure=_failure(work, flow))
         before, latest = latest, _answer(level)
         error = change_between(flow, before, latest)
         work.note(f"estimated error {error:.1e}")
@@ -49,10 +50,15 @@ def solve(flow: Flow, tolerance: float, work: Work) -> Solution:
     return best._replace(failure="finer grids no longer lower the error")
 
 
-def _failure(work: Work) -> str:
+def _failure(work: Work, flow: Flow) -> str:
     if work.too_large:
         return f"it would take more than {MOST_UNKNOWNS} unknowns"
-    return "Newton's method found no solution"
+    found, inflows = "Newton's method found no solution", (flow.sides[0].u, -flow.sides[1].u)
+    if flow.rate > _DENSEST:
+        return f"{found}, as round-off swamps a domain of {flow.rate:.0e} mean free paths"
+    if flow.shock is None and min(inflows) < 0 and max(inflows) > 1:
+        return f"{found}; a shock between two given states may have no place, but 'shock' holds one"
+    return found
 
 
 def _answer(level: Level) -> Answer:

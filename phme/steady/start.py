@@ -39,6 +39,8 @@ def cold_start(work: Work, flow: Flow) -> Level | None:
             factor **= 1.5 if work.jacobians - before <= 3 else 1.0
         elif found:
             factor = math.sqrt(share / reached)
+        elif stage == _milder(flow, 0.0):
+            break
         share = min(reached * factor, 1.0) if found else min(share / 30, 10 / flow.rate)
         share = 1.0 if share > 0.99 else share
         if factor < 1.05 or share < _LEAST_SHARE:

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from helpers import last, solve
 from plates import gap, left_loads, reservoir, shock, wall
+from scipy.integrate import quad
 
 
 def test_collisionless_loads_with_partial_accommodation():
@@ -71,6 +72,26 @@ def test_gas_under_its_own_weight_is_barometric(delta, top):
     exact = -50 * np.diff(np.exp(-2 * np.linspace(0, 1, 51))) / (1 - math.exp(-2))
     np.testing.assert_allclose(fields["rho"], exact, atol=1e-5)
     np.testing.assert_allclose(fields["theta"], 1, atol=1e-5)
+
+
+@pytest.mark.long
+def test_particles_fly_freely_under_their_weight():
+    """Those that evaporate too slowly to leave fall back, so f has a jump along a parabola."""
+    result = solve(gap(0, reservoir(rho=1, theta=1), "vacuum", cells=10, force={"x": -0.5}), "out")
+    escaping = math.exp(-0.5) / math.sqrt(2 * math.pi)
+    assert result.summary["walls"]["right"]["mass_flux"] == pytest.approx(escaping, rel=1e-5)
+
+    def density(x):
+        return 0.5 * math.exp(-0.5 * x) * (1 + math.erf(math.sqrt(0.5 * (1 - x))))
+
+    exact = [10 * quad(density, cell / 10, (cell + 1) / 10)[0] for cell in range(10)]
+    np.testing.assert_allclose(last(result)["rho"], exact, atol=1e-5)
+
+
+def test_dense_vapour_leaves_into_a_vacuum_at_the_speed_of_sound():
+    fields = last(solve(gap(1e4, reservoir(p=1, theta=1), "vacuum", "shakhov"), "out"))
+    mach = fields["u"] / np.sqrt(5 / 3 * fields["theta"])
+    np.testing.assert_allclose(mach[10:40], 1, atol=2e-3)
 
 
 def test_a_weak_shock_has_taylors_thickness():
