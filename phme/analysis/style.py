@@ -79,6 +79,28 @@ def add_legend(figure: Figure, *all_axes: Any) -> None:
     )
 
 
+def with_plain_margins(figure: Figure) -> Figure:
+    """Margins that hold any tick's label. To fit them to the labels takes longer than to draw."""
+    figure.set_layout_engine("none")
+    (width, height), first = figure.get_size_inches(), figure.axes[0].get_subplotspec()
+    rows, columns = first.get_geometry()[:2] if first else (1, 1)
+    legend = sum(each.get_window_extent().height / figure.dpi + 0.1 for each in figure.legends)
+    left, right, bottom, top = 0.95, 0.15, 0.5, 0.25  # inches around each panel
+    across, up = width / columns - left - right, (height - legend) / rows - bottom - top
+    figure.subplotpars.update(
+        left=left / width,
+        right=1 - right / width,
+        bottom=(legend + bottom) / height,
+        top=1 - top / height,
+        wspace=(left + right) / across,
+        hspace=(bottom + top) / up,
+    )
+    for axes in figure.axes:
+        if place := axes.get_subplotspec():
+            axes.set_position(place.get_position(figure))
+    return figure
+
+
 def save(figure: Figure, path: Path, dpi: int = 150) -> None:
     if path.suffix[1:].lower() not in ("png", "pdf", "svg", "eps", "jpg", "jpeg"):
         raise InputError(f"cannot tell the format of {path}; end it in .png, .pdf or .svg")

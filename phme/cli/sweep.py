@@ -3,11 +3,9 @@
 import argparse
 import contextlib
 import gc
-import importlib
 import math
 import shlex
 import sys
-from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -96,11 +94,9 @@ def _run_here(args: argparse.Namespace, crew: Crew) -> int:
     collect_seldom()
     manifest, todo = _prepare(args, on_cluster=False)
     print(f"{len(todo)} of {len(manifest.members)} members to run, in {manifest.path}", flush=True)
-    with ThreadPoolExecutor(1) as idle_time:
-        idle_time.submit(importlib.import_module, "phme.analysis.sweeps")
-        if not crew.run(manifest, todo):
-            print("stopped; the same command finishes the sweep")
-            return STOPPED
+    if not crew.run(manifest, todo):
+        print("stopped; the same command finishes the sweep")
+        return STOPPED
     states = [manifest.state_of(member) for member in manifest.members]
     if "finished" in states:
         _collect(manifest, args.plot, crew)
@@ -187,9 +183,11 @@ def _collect(manifest: "Manifest", results: str | None, crew: Crew) -> int:
 
         write_text(written[0], sweeps.results_csv(sweeps.result_rows(manifest)))
         if curves := sweeps.member_curves(manifest, None, _MOST_CURVES):
-            style.save(plots.profile_figure(curves, plots.field_names(curves, None)), written[2])
+            figure = plots.profile_figure(curves, plots.field_names(curves, None))
+            style.save(style.with_plain_margins(figure), written[2])
         if results:
             written.append(manifest.path / "results.png")
-            style.save(sweeps.result_figure(manifest, results.split(",")), written[3])
+            figure = sweeps.result_figure(manifest, results.split(","))
+            style.save(style.with_plain_margins(figure), written[3])
     print("wrote", ", ".join(map(str, written)))
     return 0

@@ -174,19 +174,20 @@ def _lay_out(
     # The 1.8 format has checksums on its own structures, and any HDF5 since then reads it.
     with ShieldedFile(path) as raw, h5py.File(raw, "w", libver=("v108", "v108")) as file:
         file.attrs.update(attributes)
+        datasets = {}
         for (name, slab), total in zip(slabs.items(), totals, strict=True):
             settings = h5py.h5p.create(h5py.h5p.DATASET_CREATE)
             settings.set_alloc_time(h5py.h5d.ALLOC_TIME_EARLY)
-            dataset = file.create_dataset(
+            datasets[name] = dataset = file.create_dataset(
                 name, (total,), slab.values.dtype, dcpl=settings, fill_time="never"
             )
             dataset.attrs.update(slab.attributes)
         if axis is not None:
-            file[axis].make_scale(axis)
-            for name in slabs:
+            datasets[axis].make_scale(axis)
+            for name, dataset in datasets.items():
                 if name != axis:
-                    file[name].dims[0].attach_scale(file[axis])
-        return [file[name].id.get_offset() or 0 for name in slabs]
+                    dataset.dims[0].attach_scale(datasets[axis])
+        return [dataset.id.get_offset() or 0 for dataset in datasets.values()]
 
 
 def _fill_alone(path: Path, arrays: list[np.ndarray], places: list[int]) -> None:

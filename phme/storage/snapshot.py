@@ -89,7 +89,8 @@ def read_datasets(path: Path) -> tuple[dict[str, np.ndarray], dict[str, Any], di
             attributes = dict(file.attrs)
             if attributes["format_version"] > FORMAT_VERSION:
                 raise InputError(f"{path} comes from a newer phme ({attributes['phme_version']})")
-            units = {name: file[name].attrs.get("units", "1") for name in file}
-            return {name: file[name][:] for name in file}, attributes, units
+            datasets = {name: file[name] for name in file}
+            units = {name: each.attrs.get("units", "1") for name, each in datasets.items()}
+            return {name: each[:] for name, each in datasets.items()}, attributes, units
     except (OSError, KeyError) as error:
         raise InputError(f"cannot read {path} as a file of phme: {error}") from None
