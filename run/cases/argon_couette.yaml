@@ -1,4 +1,5 @@
 # Couette flow of argon in a 1 mm gap, in SI units. Kn follows from the gas's data.
+method: steady        # needs no 'time'; with hybrid or dvm it marches to the steady state
 domain: {x: [0, 1e-3], cells: 100}          # m
 gas: {name: argon, collision: shakhov}      # argon | helium | neon | krypton | xenon
 initial:

@@ -1,4 +1,5 @@
 # Vapour that evaporates from one surface and condenses on a colder one.
+method: steady        # needs no 'time'; with hybrid or dvm it marches to the steady state
 domain: {x: [0, 1], cells: 100}
 gas: {kn: 0.1, collision: shakhov}
 initial:

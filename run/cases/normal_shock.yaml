@@ -1,4 +1,5 @@
 # The structure of a normal shock in hard spheres. The summary has its thickness.
+method: steady          # needs no 'time'; with hybrid or dvm it marches to the steady state
 domain: {x: [-25, 25], cells: 200}
 gas:
   kn: 5*sqrt(2*pi)/16   # makes the upstream mean free path the unit of length

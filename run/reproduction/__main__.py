@@ -4,7 +4,7 @@ from pathlib import Path
 
 from phme.parallel.launch import limit_threads
 
-PARTS = ("paper", "flows", "limits")
+PARTS = ("paper", "flows", "steady", "limits")
 
 
 def main() -> None:
@@ -13,8 +13,9 @@ def main() -> None:
         "parts",
         nargs="*",
         metavar="PART",
-        default=PARTS[:2],
-        help="paper, flows (walls and shocks) or limits (the map of methods); default: paper flows",
+        default=PARTS[:3],
+        help="paper, flows (walls and shocks), steady, or limits (the map of methods); "
+        "default: all but limits",
     )
     parser.add_argument("--out", type=Path, default=Path("reproduce.out"), metavar="DIR")
     args = parser.parse_args()

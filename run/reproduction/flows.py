@@ -9,9 +9,9 @@ from phme.analysis.compare import compare
 from reproduction import published
 from reproduction.common import Experiment, Outcome, brief, run_all, show_table
 
-METHODS = ("hybrid", "hme", "dvm")
+METHODS = ("hybrid", "hme", "dvm", "steady")
 PLATES = published.PLATE_FLOWS | {"Couette, BGK, wall speed 1e-4": published.couette(1e-4)}
-SHOCK_METHODS = {1.59: METHODS, 8: ("dvm",)}
+SHOCK_METHODS = {1.59: METHODS, 8: ("dvm", "steady")}
 NONLINEAR = {
     "strong Couette": Experiment(
         "couette",

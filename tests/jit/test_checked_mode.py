@@ -42,6 +42,15 @@ def test_every_solver_runs_checked_to_the_compiled_result(example, method, monke
         assert values == pytest.approx(compiled[name], abs=1e-11), name
 
 
+@pytest.mark.long
+def test_the_steady_solver_runs_checked_to_the_compiled_result(monkeypatch):
+    overrides = {"gas.kn": 100, "method.tolerance": 0.01}
+    compiled = last(solve("heat_transfer", "out", overrides))
+    monkeypatch.setenv("PHME_CHECKED", "1")
+    for name, values in last(solve("heat_transfer", "out", overrides)).items():
+        assert values == pytest.approx(compiled[name], abs=1e-11), name
+
+
 def test_the_checked_mode_catches_a_row_out_of_range(monkeypatch):
     monkeypatch.setenv("PHME_CHECKED", "1")
     monkeypatch.setattr(update, "SLOW_GAIN", 99)

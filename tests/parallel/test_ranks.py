@@ -38,7 +38,7 @@ MOVING_WALL = {
 MOVING_WALL |= {
     "gas": {"kn": "0.002 + 0.02*x", "collision": "shakhov", "omega": 0.7},
     "domain.cells": 53,
-    "method.order": 9,
+    "method": {"name": "hybrid", "order": 9},
 }
 VARIANTS = {
     "periodic": ("shock_tube", SMALL | {"boundaries": "periodic", "gas.kn": 0.005}),
@@ -50,8 +50,8 @@ VARIANTS = {
     "euler": ("shock_tube", SMALL | {"method.name": "euler", "boundaries": "periodic"}),
     "walls": ("couette", MOVING_WALL),
     "dvm walls": ("couette", MOVING_WALL | {"method.name": "dvm"}),
-    "steady": ("heat_transfer", {"domain.cells": 9, "method.order": 8}),
-    "shock": ("normal_shock", {"domain.cells": 50, "time": {"end": 10}}),
+    "steady": ("heat_transfer", {"domain.cells": 9, "method": {"name": "hybrid", "order": 8}}),
+    "shock": ("normal_shock", {"method": "hybrid", "domain.cells": 50, "time": {"end": 10}}),
 }
 
 

@@ -131,7 +131,7 @@ def test_an_oscillating_plate_drives_stokes_layer(method):
 
 @pytest.mark.long
 def test_gas_at_rest_between_walls_settles_to_the_barometric_law():
-    overrides = {"force": {"x": 0.5}, "gas.kn": 0.1, "domain.cells": 50}
+    overrides = {"method": "hybrid", "force": {"x": 0.5}, "gas.kn": 0.1, "domain.cells": 50}
     fields = last(solve("poiseuille", "out", overrides))
     assert fields["rho"] == pytest.approx(
         0.5 * np.exp(0.5 * fields["x"]) / math.expm1(0.5), rel=1e-3
@@ -188,6 +188,7 @@ def test_a_shear_layer_switches_orders_and_matches_dvm():
 def test_the_residual_means_the_same_for_any_grid_and_driving():
     def stop_time(cells, excess):
         overrides = {
+            "method": "hybrid",
             "domain.cells": cells,
             "boundaries.left.theta": 1 + excess,
             "boundaries.right.theta": 1 - excess,
@@ -200,7 +201,7 @@ def test_the_residual_means_the_same_for_any_grid_and_driving():
 
 
 def test_reaching_the_end_first_is_not_converged():
-    summary = solve("couette", "out", {"time.end": 0.5}).summary
+    summary = solve("couette", "out", {"method": "hybrid", "time.end": 0.5}).summary
     assert (summary["status"], summary["converged"]) == ("finished", False)
     assert "not converged" in summary["warnings"][0]
 
@@ -209,13 +210,16 @@ def test_argon_in_si_units_equals_its_scaled_twin():
     gas_constant, gap = 1.380649e-23 / 66.3e-27, 1e-3
     speed, rho = math.sqrt(gas_constant * 300), 20 / (gas_constant * 300)
     real = solve(
-        "argon_couette", "real", {"time": {"end": 2 * gap / speed}, "force.y": 0.1 * speed**2 / gap}
+        "argon_couette",
+        "real",
+        {"method": "hybrid", "time": {"end": 2 * gap / speed}, "force.y": 0.1 * speed**2 / gap},
     )
     viscosity = real.summary["kn"] * gap / speed * 20
     assert viscosity == pytest.approx(2.117e-5 * (300 / 273.15) ** 0.81, rel=2e-3)
 
     overrides = {
         "gas": {"kn": real.summary["kn"], "omega": 0.81, "collision": "shakhov"},
+        "method": "hybrid",
         "time": {"end": 2},
     }
     overrides |= {

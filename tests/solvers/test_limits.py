@@ -11,7 +11,10 @@ from phme.case.loading import parse_settings
 
 HOT = {"initial.0": {"rho": 1, "theta": 10}, "time.end": 0.1, "output": None}
 HARD = {
-    "Mach 8": ("normal_shock", {"shock.mach": 8, "gas.omega": 0.72, "time": {"end": 5}}),
+    "Mach 8": (
+        "normal_shock",
+        {"method": "hybrid", "shock.mach": 8, "gas.omega": 0.72, "time": {"end": 5}},
+    ),
     "temperature 10, Kn 0.01": ("shock_tube", HOT | {"gas.kn": 0.01}),
     "temperature 10, Kn 1": ("shock_tube", HOT | {"gas.kn": 1}),
     "density 100": ("shock_tube", {"initial.0.rho": 100, "output": None}),

@@ -25,6 +25,7 @@ COUETTE = gap(1, wall(uy=-0.5), wall(uy=0.5, theta=1.5), "shakhov")
         ({"boundaries.right": "outflow"}, "boundaries.right: an outflow"),
         ({"boundaries.left.uy": "sin(t)"}, "boundaries.left.uy: varies in time"),
         ({"boundaries.left": "specular", "boundaries.right.accommodation": 0}, "two mirrors"),
+        ({"boundaries.right": "vacuum"}, "all the gas leaves into the vacuum"),
         ({"gas.kn": math.inf, "force.y": 1}, "speeds the slow particles up without end"),
         ({"gas.kn": math.inf, "force.x": -1, "boundaries.left": "specular"}, "bounce on the"),
         ({"gas.kn": "abs(x - 0.5) - 1e-4"}, "gas.kn: must be positive"),
@@ -83,7 +84,7 @@ def test_a_resume_does_only_what_is_left():
 
 def test_a_missed_tolerance_exits_with_3_and_names_one_that_can_be_met(monkeypatch):
     monkeypatch.setattr(levels, "MOST_UNKNOWNS", 400)
-    case = CASES["couette"], "--set", "method=steady", "--out", "out", "--resume"
+    case = CASES["couette"], "--out", "out", "--resume"
     said = cli_here(*case, "--set", "method.tolerance=1e-6", expect=3)
     assert "did not converge to 1e-06" in said
     assert (summary("out")["status"], summary("out")["converged"]) == ("diverged", False)

@@ -78,7 +78,11 @@ def test_stop_and_resume_on_other_ranks(cause, first, second, unbroken):
         ("shock_tube", SMALL | {"method.name": "euler"}),
         (
             "argon_couette",
-            {"domain.cells": 10, "method.order": 8, "boundaries.left.uy": "-50*(1 - exp(-1e6*t))"},
+            {
+                "domain.cells": 10,
+                "method": {"name": "hybrid", "order": 8},
+                "boundaries.left.uy": "-50*(1 - exp(-1e6*t))",
+            },
         ),
     ],
 )

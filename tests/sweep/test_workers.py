@@ -27,7 +27,7 @@ def test_members_share_a_process_and_keep_their_own_messages(tmp_path):
         "if 'phme.cli.worker' in sys.orig_argv:\n"
         f"    print(file=open({str(tmp_path / 'starts')!r}, 'a'))\n"
     )
-    words = "sweep", CASES["normal_shock"], "--set", "method=steady", "--out", "s", "--jobs", 1
+    words = "sweep", CASES["normal_shock"], "--out", "s", "--jobs", 1
     process = launch(command(*words, "--vary", "gas.kn=0.5,5,0.6"), {"PYTHONPATH": "site"})
     lines = finish(process)[0].splitlines()
     assert Path("starts").read_text() == "\n"
