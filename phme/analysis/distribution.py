@@ -11,7 +11,7 @@ from phme.case.problem import Problem
 from phme.case.survey import Survey
 from phme.errors import InputError
 from phme.physics.system import H
-from phme.solvers.dvm.layout import HEADER, RHO, THETA, U
+from phme.solvers.dvm.layout import RHO, THETA, U
 from phme.solvers.moments.layout import row_of
 from phme.solvers.moments.series import summed
 from phme.storage.checkpoint import read_cell, read_header
@@ -53,7 +53,7 @@ def distribution_at(source: Path, x: float) -> Distribution:
     series_rows = system.count * (plan.order + 1) if problem.case.method.uses_moments else 0
     if len(values) > series_rows:
         rho, u, theta = values[series_rows:][[RHO, U, THETA]]
-        v, g = survey.velocity_grid(), values[series_rows + HEADER :: system.count]
+        v, g = survey.velocity_grid(), values[series_rows + system.state_rows :: system.count]
         xi = (v - u) / math.sqrt(theta)
     else:
         rho, u, theta = values[[0, row_of(H, -2, system.degrees), row_of(H, -1, system.degrees)]]

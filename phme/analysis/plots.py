@@ -22,7 +22,7 @@ from phme.storage.slabs import writing
 
 Curves = list[tuple[str, Snapshot]]
 
-_USUAL: tuple[str, ...] = ("rho", "u", "theta", "q", "uy", "sigma_xy")
+_USUAL: tuple[str, ...] = ("rho", "u", "theta", "theta_rot", "q", "uy", "sigma_xy")
 _FLUID, _LOW, _KINETIC, _DISCRETE = "#3B5B92", "#4FA3A5", "#F4D35E", "#C98BD0"
 
 
@@ -163,7 +163,9 @@ def exact_riemann(snapshot: Snapshot) -> Snapshot:
         raise InputError(
             "the exact Riemann solution needs a case that starts from two uniform states"
         )
-    left, right = (State(rho, u, rho * theta) for rho, u, theta in start[:, [0, -1]].T)
+    left, right = (
+        State(rho, u, rho * theta, problem.gamma) for rho, u, theta in start[:, [0, -1]].T
+    )
     units, x = problem.units, np.linspace(*problem.case.domain.x, 4001)
     jump = problem.position(on_left.sum() + 0.5 * between)
     exact = exact_solution(
@@ -172,6 +174,8 @@ def exact_riemann(snapshot: Snapshot) -> Snapshot:
     scales = {"rho": units.density, "u": units.of("speed"), "theta": units.temperature}
     fields = {name: exact[name] * scales[name] for name in exact}
     fields["p"] = exact["rho"] * exact["theta"] * units.of("pressure")
+    if problem.is_molecular:
+        exact["theta_rot"], scales["theta_rot"] = exact["theta"], units.temperature
     return Snapshot({"x": x} | fields, snapshot.attributes, {})
 
 

@@ -16,6 +16,7 @@ SYMBOLS = {
     "u": "$u$",
     "theta": r"$\theta$",
     "p": "$p$",
+    "theta_rot": r"$\theta_\mathrm{rot}$",
     "q": "$q$",
     "sigma": r"$\sigma$",
     "uy": "$u_y$",

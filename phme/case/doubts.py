@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from phme.case.document import spell
+from phme.case.gases import SPECIES
 from phme.case.problem import Problem
 from phme.case.resolution import narrow_feature
 from phme.case.survey import Survey
@@ -22,6 +23,8 @@ def doubts_about(problem: Problem, survey: Survey) -> list[str]:
 
 
 def _about_real_gas(problem: Problem, survey: Survey) -> Iterator[str]:
+    if problem.case.gas.name is None and problem.case.gas.gamma is None:
+        yield "this gas is taken as monatomic. Give its gas.gamma: 1.4 for air, or 5/3 if it is"
     if (viscosity := problem.case.gas.viscosity or 0) > _HIGHEST_VISCOSITY:
         yield f"gas.viscosity is in Pa s, and {viscosity:g} is more than water's; argon has 2.1e-5"
     # Hard spheres of diameter d have μ = (5/16) m √(RT/π)/d², and exclude (2π/3) d³ each.
@@ -69,3 +72,16 @@ def _about_formulas(problem: Problem) -> Iterator[str]:
                 f"{spell(key)} has a feature narrower than a cell near x = {place:.4g}, which its "
                 "values at the cell centres miss or inflate; raise domain.cells"
             )
+
+
+def about_vibration(problem: Problem, hottest: float) -> list[str]:
+    """`hottest` is the largest scaled θ_eq of the run."""
+    if not (problem.is_molecular and problem.units.si):
+        return []
+    limit = SPECIES[problem.case.gas.name or "air"].vibration
+    if (kelvin := hottest * problem.units.temperature) <= limit:
+        return []
+    return [
+        f"the gas reached {kelvin:.0f} K. Above about {limit:g} K its molecules also vibrate, "
+        "which phme leaves out, so the true gas would be cooler and denser there"
+    ]

@@ -21,9 +21,13 @@ def cfl_number(case: Case) -> float:
     return case.method.cfl or (0.45 if paper else 0.9)
 
 
+def _functions(case: Case, survey: Survey | None) -> int:
+    return System(shear=bool(survey and survey.shear), rotation=case.gas.heat_ratio < GAMMA).count
+
+
 def memory_needed(case: Case, survey: Survey | None) -> float:
     """Peak bytes over all ranks, without Python's own. Without a survey, a lower bound."""
-    method, functions = case.method, System(shear=bool(survey and survey.shear)).count
+    method, functions = case.method, _functions(case, survey)
     if method.uses_moments:
         values = functions * (method.highest_order + 1)
     elif method.name == "dvm":
@@ -35,7 +39,7 @@ def memory_needed(case: Case, survey: Survey | None) -> float:
 
 def memory_of_velocities(case: Case, survey: Survey) -> float:
     """What `hybrid` would need besides, if all its cells were discrete."""
-    return case.domain.cells * 8 * System(shear=survey.shear).count * survey.velocities * _COPIES
+    return case.domain.cells * 8 * _functions(case, survey) * survey.velocities * _COPIES
 
 
 def steps_needed(problem: Problem, survey: Survey) -> int:

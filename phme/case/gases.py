@@ -1,8 +1,10 @@
-"""Variable-hard-sphere data of the noble gases, and the units of a case."""
+"""Variable-hard-sphere data of the named gases, and the units of a case."""
 
 import math
 from dataclasses import dataclass
 from typing import NamedTuple
+
+from phme.physics.riemann import GAMMA
 
 BOLTZMANN = 1.380649e-23
 AVOGADRO = 6.02214076e23
@@ -14,6 +16,9 @@ class Species(NamedTuple):
     mass: float  # of a molecule, kg
     viscosity: float  # at VHS_TEMPERATURE, Pa s
     omega: float
+    gamma: float = GAMMA
+    prandtl: float = 2 / 3
+    vibration: float = math.inf  # K, from which it adds about a fifth to the heat capacity
 
 
 def vhs_factor(omega: float) -> float:
@@ -21,15 +26,28 @@ def vhs_factor(omega: float) -> float:
 
 
 # G. A. Bird, Molecular Gas Dynamics and the Direct Simulation of Gas Flows (1994), appendix A.
+# docs/gases.md gives the sources of the rest.
 SPECIES = {
     "helium": Species(6.65e-27, 1.865e-5, 0.66),
     "neon": Species(33.5e-27, 2.975e-5, 0.66),
     "argon": Species(66.3e-27, 2.117e-5, 0.81),
     "krypton": Species(139.1e-27, 2.328e-5, 0.80),
     "xenon": Species(218.0e-27, 2.107e-5, 0.85),
+    "nitrogen": Species(46.5e-27, 1.656e-5, 0.74, 1.4, 0.718, 1100),
+    "oxygen": Species(53.12e-27, 1.914e-5, 0.77, 1.4, 0.720, 750),
+    "air": Species(48.1e-27, 1.719e-5, 0.77, 1.4, 0.710, 1000),
 }
 
-MOLECULAR = ("air", "nitrogen", "oxygen", "hydrogen", "n2", "o2", "h2", "co2", "methane", "water")
+OTHER_NAMES = {
+    "n2": "nitrogen",
+    "o2": "oxygen",
+    "he": "helium",
+    "ne": "neon",
+    "ar": "argon",
+    "kr": "krypton",
+    "xe": "xenon",
+}
+COLLISION_NUMBER = 3.17  # what DSMC's usual 5 amounts to
 
 # Each kind of quantity: its powers of the length, density and speed scales, and its SI unit.
 _DIMENSIONS = {

@@ -1,7 +1,7 @@
 """Which kinds of cell a run of the moment methods may have."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from phme.case.problem import Problem
 from phme.case.schema import MOST_VELOCITIES, Method
@@ -47,11 +47,16 @@ def series_order(method: Method, survey: Survey) -> int:
     return _GRADED_TOP if method.order == "auto" else FLUID_ORDER
 
 
+def system_of(problem: Problem, survey: Survey) -> System:
+    collision = "es-bgk" if problem.is_ellipsoidal else "shakhov"
+    return System(collision, survey.shear, problem.is_molecular, problem.has_walls)
+
+
 def plan_of(problem: Problem, survey: Survey) -> Plan:
     method = problem.case.method
     hybrid, order = method.name == "hybrid", series_order(method, survey)
     graded = hybrid and method.order == "auto"
-    system = System(shear=survey.shear, walls=problem.has_walls, switching=hybrid, graded=graded)
+    system = replace(system_of(problem, survey), switching=hybrid, graded=graded)
     if has_discrete_cells(method, survey):
         return Plan(order, system, survey.dense_rate, velocities=True)
     if _wants_velocities(method, survey):

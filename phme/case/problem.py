@@ -41,6 +41,9 @@ class Problem:
         self.case = case
         self.cells = case.domain.cells
         self._gas_constant = gas_constant(case)
+        self.gamma, self.collision_number = case.gas.heat_ratio, case.gas.collision_number or 1.0
+        self.is_molecular = self.gamma < GAMMA
+        self.spin_capacity = round(1 / (self.gamma - 1) - 1.5, 12)  # d/2
         if case.shock is not None:
             self._regions, self.boundaries = self._normal_shock(case.shock)
         else:
@@ -52,6 +55,8 @@ class Problem:
         self.periodic = self.boundaries.left.type == "periodic"
         self.omega = case.gas.viscosity_exponent
         self.prandtl = case.gas.prandtl or 1.0
+        self.is_ellipsoidal = case.gas.collision == "es-bgk" and self.prandtl != 1
+        self.heat_rate, self.schmidt = self._heat_flux_rates()
         self.force_x = case.force.x / self.units.of("acceleration")
         self.force_y = case.force.y / self.units.of("acceleration")
         endless = case.method.name == "steady"  # its survey looks at one crossing time
@@ -59,6 +64,20 @@ class Problem:
         vhs = case.gas.relaxation == "vhs"
         self._tau_per_kn = math.sqrt(math.pi / 2) * vhs_factor(self.omega) if vhs else 1.0
         self.kn = self._real_gas_kn() if case.gas.kn is None else case.gas.kn
+
+    def _heat_flux_rates(self) -> tuple[float, float]:
+        """τ times the rates at which the translational and the rotational heat flux relax.
+
+        With these as a and b, (5 + d)/(2 Pr) = 5/(2a) + d/(2b). For Shakhov's model a is 2/3, as
+        long as that leaves b at most 1.
+        """
+        if self.is_ellipsoidal or not self.is_molecular or self.prandtl >= 1:
+            return self.prandtl, self.prandtl
+        capacity = self.spin_capacity
+        conduction = (2.5 + capacity) / self.prandtl
+        if conduction - 3.75 >= capacity:
+            return 2 / 3, capacity / (conduction - 3.75)
+        return 2.5 / (conduction - capacity), 1.0
 
     @property
     def sides(self) -> tuple[Boundary, Boundary]:
@@ -107,7 +126,13 @@ class Problem:
             )
             places, share = cells - start, right - left
             for i in np.flatnonzero(filled[places]):
-                added[:, i] = _mixed(state[:, places[i]], filled[places[i]], added[:, i], share[i])
+                added[:, i] = _mixed(
+                    state[:, places[i]],
+                    filled[places[i]],
+                    added[:, i],
+                    share[i],
+                    self.spin_capacity,
+                )
             state[:, places] = added
             filled[places] += share
         return Profile(*state)
@@ -208,8 +233,10 @@ class Problem:
     def _normal_shock(self, shock: Shock) -> tuple[list[Region], Boundaries]:
         given = self._state(shock, "x", 0.0, ("shock",))
         rho, specific = float(given.rho), float(given.theta) * self._gas_constant
-        upstream = State(rho, shock.mach * math.sqrt(GAMMA * specific), rho * specific)
-        before, after = upstream._asdict(), behind_shock(upstream)._asdict()
+        upstream = State(
+            rho, shock.mach * math.sqrt(self.gamma * specific), rho * specific, self.gamma
+        )
+        before, after = (_keys_of(state) for state in (upstream, behind_shock(upstream)))
         low, high = self.case.domain.x
         middle = 0.5 * (low + high) if shock.x is None else shock.x
         left, right = Boundary(type="inflow", **before), Boundary(type="inflow", **after)
@@ -243,6 +270,10 @@ def gas_constant(case: Case) -> float:
     )
 
 
+def _keys_of(state: State) -> dict[str, Any]:
+    return {"rho": state.rho, "u": state.u, "p": state.p}
+
+
 def _require(good: Any, rule: str, values: Any, variable: str, at: Any, key: Key) -> None:
     if not np.all(good):
         first = np.argmin(good)
@@ -250,11 +281,15 @@ def _require(good: Any, rule: str, values: Any, variable: str, at: Any, key: Key
         raise BadValueError(f"{rule}, but is {value:g} at {variable} = {place:g}", *key)
 
 
-def _mixed(a: np.ndarray, a_share: float, b: np.ndarray, b_share: float) -> np.ndarray:
+def _mixed(
+    a: np.ndarray, a_share: float, b: np.ndarray, b_share: float, spin_capacity: float
+) -> np.ndarray:
     """The Maxwellian (ρ, u, θ, uy) with the conserved quantities of two others."""
     mass = a[0] * a_share + b[0] * b_share
     weight = b[0] * b_share / mass
     mixed = a + weight * (b - a)
     mixed[0] = mass / (a_share + b_share)
-    mixed[2] += weight * (1 - weight) * ((a[1] - b[1]) ** 2 + (a[3] - b[3]) ** 2) / 3
+    mixed[2] += (
+        weight * (1 - weight) * ((a[1] - b[1]) ** 2 + (a[3] - b[3]) ** 2) / (3 + 2 * spin_capacity)
+    )
     return mixed

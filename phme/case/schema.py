@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from phme.case.formula import suggestion
-from phme.case.gases import MOLECULAR, SPECIES
+from phme.case.gases import COLLISION_NUMBER, OTHER_NAMES, SPECIES
 from phme.case.keys import BadValueError, Key, canonical_key
 from phme.case.quantities import in_si
 from phme.case.samples import Curve, Samples
@@ -24,14 +24,15 @@ from phme.case.values import (
     one_of,
 )
 from phme.errors import InputError
+from phme.physics.riemann import GAMMA
 
 DEFAULT_ORDER, HIGHEST_ORDER = 40, 200
 MOST_VELOCITIES = 20_000
 MOST_SNAPSHOTS = 100_000
 
 MethodName = Literal["hybrid", "hme", "dvm", "euler", "steady"]
-GasName = Literal["argon", "helium", "neon", "krypton", "xenon"]
-Collision = Literal["bgk", "shakhov"]
+GasName = Literal["argon", "helium", "neon", "krypton", "xenon", "nitrogen", "oxygen", "air"]
+Collision = Literal["bgk", "shakhov", "es-bgk"]
 Relaxation = Literal["power", "vhs"]
 Closure = Literal["maxent", "zero"]
 Scheme = Literal["filtered", "paper"]
@@ -100,23 +101,31 @@ class Domain(Section):
 class Gas(Section):
     shorthand = ("name",)
     kn: Knudsen | None = _about("Knudsen number: a number, `.inf` or a formula in x.", None)
-    collision: Annotated[Collision, one_of(Collision)] = _about("Collision model.", "bgk")
-    prandtl: Positive | None = _about("Prandtl number of `shakhov`; 2/3 unless given.", None)
+    collision: Annotated[Collision, one_of(Collision)] = _about(
+        "Collision model; `shakhov` for a named molecular gas.", "bgk"
+    )
+    prandtl: Positive | None = _about(
+        "Not for `bgk`. Unless given, the named gas's, or 4γ/(9γ − 5).", None
+    )
     omega: Number | None = _about("Viscosity exponent; 1, or that of the named gas.", None)
     relaxation: Annotated[Relaxation, one_of(Relaxation)] = _about("Law for τ.", "power")
     name: Annotated[GasName, one_of(GasName)] | None = _about("A real gas, for SI units.", None)
     molar_mass: Positive | None = _about("Of a gas of your own, in kg/mol; for SI units.", None)
     viscosity: Positive | None = _about("In Pa s, at the reference temperature.", None)
     reference_temperature: Positive | None = _about("In K; 273.15 unless given.", None)
+    gamma: Positive | None = _about("Ratio of specific heats; 5/3, or the named gas's.", None)
+    collision_number: Positive | None = _about("Z of a molecular gas; 3.17 unless given.", None)
 
     @field_validator("name", mode="before")
     @classmethod
-    def _monatomic(cls, name: Any) -> Any:
-        if str(name).strip().lower() in MOLECULAR:
-            raise ValueError(
-                f"{name} is a molecular gas, and phme has only monatomic ones: {', '.join(SPECIES)}"
-            )
-        return name
+    def _by_formula(cls, name: Any) -> Any:
+        return OTHER_NAMES.get(str(name).strip().lower(), name)
+
+    @property
+    def heat_ratio(self) -> float:
+        """1.667 stands for 5/3."""
+        gamma = self.gamma or (SPECIES[self.name].gamma if self.name else GAMMA)
+        return GAMMA if abs(gamma - GAMMA) < 0.007 else gamma
 
     @property
     def is_real(self) -> bool:
@@ -137,15 +146,37 @@ class Gas(Section):
             raise BadValueError("needs the viscosity at that temperature", "reference_temperature")
         if self.molar_mass is not None and self.molar_mass > 1:
             raise BadValueError("is in kg/mol: argon has 0.03995", "molar_mass")
-        if self.collision == "shakhov":
-            self._fill(prandtl=2 / 3)
-        elif self.prandtl not in (None, 1):
-            raise BadValueError("BGK always has Pr = 1; set 'collision: shakhov'", "prandtl")
+        self._check_collisions()
         if self.name is None:
             self._fill(omega=1.0)
         if self.relaxation == "vhs" and self.viscosity_exponent >= 2.5:
             raise BadValueError("must be below 2.5 for the vhs law", "omega")
         return self
+
+    def _check_collisions(self) -> None:
+        gamma, species = self.heat_ratio, SPECIES.get(str(self.name))
+        if not 1.01 <= gamma <= GAMMA:
+            raise BadValueError("must be from 1.01 to 5/3", "gamma")
+        if gamma == GAMMA and self.collision_number is not None:
+            raise BadValueError("is for a molecular gas; give its gamma too", "collision_number")
+        if species and species.gamma < GAMMA and "collision" not in self.model_fields_set:
+            self.collision = "shakhov"
+        if self.collision == "bgk":
+            if self.prandtl not in (None, 1):
+                raise BadValueError("BGK always has Pr = 1; set 'collision: shakhov'", "prandtl")
+        elif species and species.gamma == gamma:
+            self._fill(prandtl=species.prandtl)
+        else:  # Eucken's
+            self._fill(prandtl=2 / 3 if gamma == GAMMA else 4 * gamma / (9 * gamma - 5))
+        prandtl = self.prandtl or 1.0
+        if self.collision == "es-bgk" and not 0.66 <= prandtl <= 1:
+            raise BadValueError("must be from 2/3 to 1 for es-bgk; shakhov takes any", "prandtl")
+        if gamma < GAMMA:
+            self._fill(collision_number=COLLISION_NUMBER)
+            if (self.collision_number or 0) < (
+                least := 1 / prandtl if self.collision == "es-bgk" else 1
+            ):
+                raise BadValueError(f"must be at least {least:.4g}", "collision_number")
 
     @property
     def viscosity_exponent(self) -> float:

@@ -126,7 +126,7 @@ def survey_of(problem: Problem) -> Survey:
     low, high, hottest, coldest = _expected_flow(problem, seen, types, tau)
     count, limits = _velocity_grid(problem, seen, types, (low, high), hottest, coldest, tau)
     rarefaction = min(tau / min(problem.end_time, problem.length / thermal), 1e300)
-    dense_rate = math.sqrt(hottest) / (_DENSE_FREE_PATH * problem.dx)
+    dense_rate = problem.collision_number * math.sqrt(hottest) / (_DENSE_FREE_PATH * problem.dx)
     return Survey(
         amplitude=min(max(amplitude, _LEAST_AMPLITUDE), 1.0),
         shear=seen.span("uy") > 0 or problem.force_y != 0,
@@ -213,7 +213,7 @@ def _expected_flow(
         )
     low, high = low + min(fall, 0), high + max(fall, 0)
     if problem.case.shock is not None:
-        return low, high, hottest, coldest
+        return low, high, hottest * (1 + problem.spin_capacity / 3), coldest  # θ overshoots
 
     by_pressure = sorted(seen.states, key=lambda state: state.p)
     driver, driven = by_pressure[-1], by_pressure[0]
@@ -221,7 +221,7 @@ def _expected_flow(
     colliding = seen.low["rho"] * tau / (_COLLISIONLESS * problem.end_time)
     if colliding > driven.rho:
         driven = State(min(colliding, driver.rho), 0.0, min(colliding * driven.theta, driver.p))
-    drive = abs(star_state(driver, driven)[1])
+    drive = abs(star_state(*(s._replace(gamma=problem.gamma) for s in (driver, driven)))[1])
     light_share = 1 / (1 + math.sqrt(seen.low["rho"] / seen.high["rho"]))
     piston = drive + (high - low if closed else light_share * seen.span("u"))
     hottest = pushed_temperature(hottest, piston)

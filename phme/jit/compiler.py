@@ -5,6 +5,7 @@ of the run. numba only translates. All functions are then inlined into the entry
 optimised once, which is much quicker than optimising at every level of the call tree.
 """
 
+import functools
 import gc
 import importlib
 import inspect
@@ -38,9 +39,9 @@ def register_kernels(described: object) -> None:
 
 
 def _register(function: Any) -> None:
-    rewritten = specialised(function)
+    rewritten = functools.cache(lambda: specialised(function))  # only if it is called
     options = _OPTIONS | {"no_cfunc_wrapper": True}
-    overload(function, jit_options=options, strict=False)(lambda *args, **kwargs: rewritten)
+    overload(function, jit_options=options, strict=False)(lambda *args, **kwargs: rewritten())
 
 
 def _translate(spec: KernelSpec) -> Any:

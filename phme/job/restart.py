@@ -96,6 +96,8 @@ def check_restart(saved: Saved, case: Case, survey: Survey) -> None:
         change = (
             "it has discrete cells, which need hybrid with method.discrete and scheme: filtered"
         )
+    elif saved.case.gas.heat_ratio != case.gas.heat_ratio:
+        change = "the two gases have different values of gamma"
     elif saved.case.gas.is_real != case.gas.is_real:
         change = "one gas is in SI units and the other is not"
     elif saved.survey.shear != survey.shear:

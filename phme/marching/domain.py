@@ -70,16 +70,23 @@ class Domain:
         """Mass, momentum, tangential momentum and energy."""
         fields = self.solver.fields()
         rho, u, uy = fields["rho"], fields["u"], fields.get("uy", 0.0)
+        spin = self.problem.spin_capacity * fields.get("theta_rot", 0.0)
         with np.errstate(all="ignore"):
             densities = (
                 rho,
                 rho * u,
                 rho * uy,
-                rho * (1.5 * fields["theta"] + 0.5 * (u * u + uy * uy)),
+                rho * (1.5 * fields["theta"] + spin + 0.5 * (u * u + uy * uy)),
             )
             return list(
                 self.team.sum([density.sum() * self.problem.dx for density in densities]).tolist()
             )
+
+    def hottest(self) -> float:
+        """The largest temperature that a molecular gas would settle at."""
+        fields, capacity = self.solver.fields(), self.problem.spin_capacity
+        energy = 1.5 * fields["theta"] + capacity * fields["theta_rot"]
+        return float(self.team.max(energy.max())) / (1.5 + capacity)
 
     def save_to(self, ledger: Ledger) -> None:
         """Bring the ledger up to date with what the kernels have counted on each rank."""
@@ -117,6 +124,7 @@ class Domain:
         pressure = after["rho"] * after["theta"]
         scales = {"rho": after["rho"], "u": thermal, "theta": after["theta"], "uy": thermal}
         scales |= {"sigma": pressure, "sigma_xy": pressure, "q": pressure * thermal}
+        scales["theta_rot"] = after["theta"]
         change = max(
             float((np.abs(after[name] - before[name]) / scale).max())
             for name, scale in scales.items()

@@ -28,6 +28,7 @@ class Ledger:
     boundary_fluxes: list[list[float]] = field(default_factory=lambda: [[0.0] * 4] * 2)
     counters: dict[str, Any] = field(default_factory=dict)
     discrete_sum: float = 0.0  # like kinetic_sum
+    hottest: float = 0.0  # the largest θ_eq of a molecular gas, at the end of any batch
     seconds: dict[str, float] = field(default_factory=lambda: dict.fromkeys(STAGES, 0.0))
 
     def is_steady(self, tolerance: float | None) -> bool:

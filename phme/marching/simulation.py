@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from phme.case.advice import better_command
+from phme.case.doubts import about_vibration
 from phme.errors import DivergedError
 from phme.marching.divergence import describe_divergence
 from phme.marching.domain import Domain
@@ -62,6 +63,7 @@ class Simulation:
             )
         self.stopped_by, self._wide_share = 0, 1.0
         self._boundaries_vary = domain.problem.boundaries_vary
+        self._may_vibrate = domain.problem.is_molecular and domain.problem.units.si
         self._began = monotonic(), ledger.case_time
 
     @property
@@ -77,6 +79,8 @@ class Simulation:
             verdict = self._batch()
             if verdict.diverged:
                 raise self._divergence()
+            if self._may_vibrate:
+                self.ledger.hottest = max(self.ledger.hottest, self.domain.hottest())
             self._write_due_snapshot()
             reason = self._reason_to_stop(verdict)
             if not self.finished and reason is None:
@@ -253,7 +257,8 @@ class Simulation:
         evidence = Evidence(ledger.counters, ledger.truncation, ledger.counted_steps, ledger.time)
         for concern in self.solver.concerns(evidence):
             log.warn(f"{concern}\n    {self._better_command()}" if concern[-1] == ":" else concern)
-        for doubt in doubts_about_results(self.case, summary) if reason is None else []:
+        doubts = doubts_about_results(self.case, summary) if reason is None else []
+        for doubt in doubts + about_vibration(self.domain.problem, ledger.hottest):
             log.warn(doubt)
         if reason is None and summary.get("converged") is False:
             residual = "not yet measured" if ledger.residual is None else f"{ledger.residual:.2g}"

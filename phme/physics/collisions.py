@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 from phme.jit.elementary import exp, exp_and_expm1, log
 from phme.jit.marks import kernel
-from phme.jit.vector import Vec, maximum, splat
-from phme.physics.shear import Reduced
+from phme.jit.vector import Vec, maximum
 from phme.physics.system import system
 
 
@@ -55,23 +54,13 @@ def has_shakhov_term(prandtl: float) -> bool:
 
 
 @kernel
-def shakhov_surplus(old: Vec, relaxed: Vec, decay: Decay, slow: Decay) -> Vec:
-    """What a heat flux that has relaxed at 1/τ (`decay`) lacks to have relaxed at Pr/τ (`slow`)."""
+def surplus(old: Vec, relaxed: Vec, decay: Decay, own: Decay) -> Vec:
+    """What a moment that has relaxed by the common `decay` lacks to have relaxed by its `own`."""
     transport = (relaxed - decay.keep * old) / decay.gain
-    return slow.keep * old + slow.gain * transport - relaxed
+    return own.keep * old + own.gain * transport - relaxed
 
 
 @kernel
-def shakhov_coefficient(k: int, x: Vec, y: Vec, theta: Vec) -> Reduced[Vec]:
-    """Hermite coefficient k of Shakhov's term for q = 5x and q_y = 5y, in peculiar velocities.
-
-    g₃ = x,  h₁ = 2x,  h₃ = θx;  j₂ = y,  r₀ = 4y,  r₂ = 2θy.
-    """
-    zero = splat(0.0)
-    return Reduced(
-        x if k == 3 else zero,
-        2.0 * x if k == 1 else theta * x if k == 3 else zero,
-        y if k == 2 else zero,
-        zero,
-        4.0 * y if k == 0 else 2.0 * theta * y if k == 2 else zero,
-    )
+def common_rate(rate: Vec, prandtl: float) -> Vec:
+    """That at which f relaxes to its target, from 1/τ."""
+    return prandtl * rate if system.gaussian else rate

@@ -10,8 +10,9 @@ from phme.physics.system import system
 class Gas(NamedTuple):
     rho: Vec
     u: Vec
-    theta: Vec
+    theta: Vec  # translational
     uy: Vec
+    spin: Vec  # the rotational energy per mass
 
 
 class Conserved(NamedTuple):
@@ -20,7 +21,8 @@ class Conserved(NamedTuple):
     mass: Vec
     momentum: Vec
     momentum_y: Vec
-    energy: Vec
+    energy: Vec  # translational
+    rotation: Vec
 
 
 @kernel
@@ -30,6 +32,7 @@ def either(condition: Mask, a: Gas, b: Gas) -> Gas:
         where(condition, a.u, b.u),
         where(condition, a.theta, b.theta),
         where(condition, a.uy, b.uy),
+        where(condition, a.spin, b.spin),
     )
 
 
@@ -40,6 +43,7 @@ def either_flux(condition: Mask, a: Conserved, b: Conserved) -> Conserved:
         where(condition, a.momentum, b.momentum),
         where(condition, a.momentum_y, b.momentum_y),
         where(condition, a.energy, b.energy),
+        where(condition, a.rotation, b.rotation),
     )
 
 
@@ -47,7 +51,9 @@ def either_flux(condition: Mask, a: Conserved, b: Conserved) -> Conserved:
 def seen_moving(flux: Conserved, du: Vec) -> Conserved:
     """The same flux for an observer to whom every particle is faster by du."""
     energy = flux.energy + du * (flux.momentum + 0.5 * du * flux.mass)
-    return Conserved(flux.mass, flux.momentum + du * flux.mass, flux.momentum_y, energy)
+    return Conserved(
+        flux.mass, flux.momentum + du * flux.mass, flux.momentum_y, energy, flux.rotation
+    )
 
 
 @kernel
@@ -67,4 +73,7 @@ def after_fluxes(gas: Gas, left: Conserved, right: Conserved, nu: float) -> Gas:
         drag = nu * (left.momentum_y - right.momentum_y) - uy * mass
         heat -= uy * (drag + 0.5 * uy * mass) + 0.5 * drag * drag * volume
         uy = uy + drag * volume
-    return Gas(rho, gas.u + du, gas.theta + (2 / 3) * heat * volume, uy)
+    spin = gas.spin
+    if system.rotation:
+        spin += (nu * (left.rotation - right.rotation) - spin * mass) * volume
+    return Gas(rho, gas.u + du, gas.theta + (2 / 3) * heat * volume, uy, spin)

@@ -4,11 +4,11 @@ from phme.jit.marks import kernel
 from phme.jit.vector import maximum, minimum, sqrt, where
 from phme.physics.conservation import Conserved, Gas, either
 from phme.physics.limiter import limited_slope
-from phme.physics.riemann import GAMMA
+from phme.physics.rotation import Rotor, gamma_of, spin_at
 
 
 @kernel
-def edge_states(left: Gas, gas: Gas, right: Gas, half_nu: float) -> tuple[Gas, Gas]:
+def edge_states(left: Gas, gas: Gas, right: Gas, half_nu: float, rotor: Rotor) -> tuple[Gas, Gas]:
     """The half-step states at both edges. A cell where either is not positive stays first order."""
     p = gas.rho * gas.theta
     drho = limited_slope(left.rho, gas.rho, right.rho, 2.0)
@@ -18,17 +18,18 @@ def edge_states(left: Gas, gas: Gas, right: Gas, half_nu: float) -> tuple[Gas, G
     rho = gas.rho - half_nu * (gas.u * drho + gas.rho * du)
     u = gas.u - half_nu * (gas.u * du + dp / gas.rho)
     uy = gas.uy - half_nu * gas.u * duy
-    p = p - half_nu * (gas.u * dp + GAMMA * p * du)
+    p = p - half_nu * (gas.u * dp + gamma_of(rotor) * p * du)
     positive = (rho > 0.5 * abs(drho)) & (p > 0.5 * abs(dp))
-    minus = Gas(rho - 0.5 * drho, u - 0.5 * du, (p - 0.5 * dp) / (rho - 0.5 * drho), uy - 0.5 * duy)
-    plus = Gas(rho + 0.5 * drho, u + 0.5 * du, (p + 0.5 * dp) / (rho + 0.5 * drho), uy + 0.5 * duy)
+    low, high = (p - 0.5 * dp) / (rho - 0.5 * drho), (p + 0.5 * dp) / (rho + 0.5 * drho)
+    minus = Gas(rho - 0.5 * drho, u - 0.5 * du, low, uy - 0.5 * duy, spin_at(low, rotor))
+    plus = Gas(rho + 0.5 * drho, u + 0.5 * du, high, uy + 0.5 * duy, spin_at(high, rotor))
     return either(positive, minus, gas), either(positive, plus, gas)
 
 
 @kernel
-def hllc(left: Gas, right: Gas) -> Conserved:
+def hllc(left: Gas, right: Gas, gamma: float) -> Conserved:
     """The flux of the star state on the upwind side of the contact, or of the state beyond it."""
-    left_sound, right_sound = sqrt(GAMMA * left.theta), sqrt(GAMMA * right.theta)
+    left_sound, right_sound = sqrt(gamma * left.theta), sqrt(gamma * right.theta)
     slowest = minimum(left.u - left_sound, right.u - right_sound)
     fastest = maximum(left.u + left_sound, right.u + right_sound)
     left_mass, right_mass = left.rho * (slowest - left.u), right.rho * (fastest - right.u)
@@ -41,4 +42,4 @@ def hllc(left: Gas, right: Gas) -> Conserved:
     mass = u * gas.rho * (wave - gas.u) / (wave - u)
     energy = 1.5 * gas.theta + 0.5 * (gas.u * gas.u + gas.uy * gas.uy)
     energy += (u - gas.u) * (u + gas.theta / (wave - gas.u))
-    return Conserved(mass, mass * u + p, mass * gas.uy, mass * energy + p * u)
+    return Conserved(mass, mass * u + p, mass * gas.uy, mass * energy + p * u, mass * gas.spin)

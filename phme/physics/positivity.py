@@ -10,6 +10,7 @@ from typing import NamedTuple
 from phme.jit.marks import kernel
 from phme.jit.vector import Mask, Vec, any_lane, minimum, splat, where
 from phme.physics.conservation import Conserved, Gas, either_flux
+from phme.physics.system import system
 
 _MARGIN = 0.01  # of the Lax-Friedrichs state, which a limited one keeps
 _ROUND_OFF = 1e-12  # of the energy
@@ -28,16 +29,16 @@ def side_of(gas: Gas) -> Side:
     p, mass = gas.rho * gas.theta, gas.rho * gas.u
     energy = 1.5 * p + 0.5 * gas.rho * (gas.u * gas.u + gas.uy * gas.uy)
     return Side(
-        Conserved(gas.rho, mass, gas.rho * gas.uy, energy),
-        Conserved(mass, mass * gas.u + p, mass * gas.uy, gas.u * (energy + p)),
+        Conserved(gas.rho, mass, gas.rho * gas.uy, energy, gas.rho * gas.spin),
+        Conserved(mass, mass * gas.u + p, mass * gas.uy, gas.u * (energy + p), mass * gas.spin),
     )
 
 
 @kernel
-def kinetic_side_of(gas: Gas, sigma: Vec, sigma_xy: Vec, q: Vec, nu: float) -> Side:
+def kinetic_side_of(gas: Gas, sigma: Vec, sigma_xy: Vec, q: Vec, q_rot: Vec, nu: float) -> Side:
     """A cell with stress and heat flux. They count unless no particles could carry them."""
     amounts, ideal = side_of(gas)
-    extra = Conserved(splat(0.0), sigma, sigma_xy, q + gas.u * sigma + gas.uy * sigma_xy)
+    extra = Conserved(splat(0.0), sigma, sigma_xy, q + gas.u * sigma + gas.uy * sigma_xy, q_rot)
     whole = _plus(ideal, splat(1.0), extra)
     sound = _is_physical(_plus(amounts, splat(nu), whole))
     sound &= _is_physical(_plus(amounts, splat(-nu), whole))
@@ -54,7 +55,9 @@ def keep_positive(flux: Conserved, left: Side, right: Side, nu: float, faces: Ma
     from_left = _plus(left.amounts, splat(nu), left.flux)
     from_right = _plus(right.amounts, splat(-nu), right.flux)
     zero = splat(0.0)
-    safe = _plus(Conserved(zero, zero, zero, zero), splat(0.5 / nu), _minus(from_left, from_right))
+    safe = _plus(
+        Conserved(zero, zero, zero, zero, zero), splat(0.5 / nu), _minus(from_left, from_right)
+    )
     share = minimum(_safe_share(from_right, behind), _safe_share(from_left, ahead))
     limited = either_flux(share > 0.0, _plus(safe, share, _minus(flux, safe)), safe)
     return either_flux(failing, limited, flux)
@@ -69,6 +72,8 @@ def _half_update(cell: Side, flux: Conserved, nu: float) -> Conserved:
 def _safe_share(safe: Conserved, bold: Conserved) -> Vec:
     """How far to go from one state to the other. ρ is linear on the way, and the heat concave."""
     share = _share_of_fall(safe.mass, bold.mass)
+    if system.rotation:
+        share = minimum(_share_of_fall(safe.rotation, bold.rotation), share)
     return share * _share_of_fall(_heat(safe), _heat(_plus(safe, share, _minus(bold, safe))))
 
 
@@ -87,7 +92,8 @@ def _heat(state: Conserved) -> Vec:
 @kernel
 def _is_physical(state: Conserved) -> Mask:
     motion = state.momentum * state.momentum + state.momentum_y * state.momentum_y
-    return (state.mass > 0.0) & ((2.0 - _ROUND_OFF) * state.mass * state.energy > motion)
+    some = (state.mass > 0.0) & (state.rotation > 0.0) if system.rotation else state.mass > 0.0
+    return some & ((2.0 - _ROUND_OFF) * state.mass * state.energy > motion)
 
 
 @kernel
@@ -97,6 +103,7 @@ def _plus(a: Conserved, weight: Vec, b: Conserved) -> Conserved:
         a.momentum + weight * b.momentum,
         a.momentum_y + weight * b.momentum_y,
         a.energy + weight * b.energy,
+        a.rotation + weight * b.rotation,
     )
 
 

@@ -19,6 +19,7 @@ class Reduced(NamedTuple, Generic[Values]):
     j: Values
     a: Values
     r: Values
+    e: Values
 
 
 @kernel
@@ -32,11 +33,11 @@ def boosted(f: Reduced[Values], d: Values) -> Reduced[Values]:
     """The distributions after d is added to every particle's v₂."""
     energy = d * (f.j + 0.5 * d * f.g)
     r = f.r + d * (2.0 * f.h + f.a + d * (1.5 * f.j + 0.5 * d * f.g))
-    return Reduced(f.g, f.h + energy, f.j + d * f.g, f.a + energy, r)
+    return Reduced(f.g, f.h + energy, f.j + d * f.g, f.a + energy, r, f.e)
 
 
 @kernel
-def maxwellian(g: Values, theta: Values, uy: Values) -> Reduced[Values]:
-    """The distributions of a gas whose transverse velocities are in equilibrium."""
+def maxwellian(g: Values, theta: Values, uy: Values, spin: Values) -> Reduced[Values]:
+    """The distributions of a gas that is in equilibrium but for v, with `spin` as in `Gas`."""
     zero = 0.0 * g
-    return boosted(Reduced(g, theta * g, zero, zero, zero), uy)
+    return boosted(Reduced(g, theta * g, zero, zero, zero, spin * g), uy)

@@ -23,6 +23,7 @@ FUNCTIONS = (
     Function("j", 1, "shear"),  # ∫ v₂ f
     Function("a", 2, "shear"),  # ∫ ½(v₂² - v₃²) f, which closes the set under a shift of v₂
     Function("r", 3, "shear"),  # ∫ v₂ ½(v₂² + v₃²) f, which carries the tangential heat flux
+    Function("e", 2, "rotation"),  # the rotational energy of the particles at v
 )
 G, H, J, A, R = range(5)
 
@@ -33,6 +34,7 @@ FLUID_ORDER = 4
 class System:
     collision: str = "shakhov"  # BGK is its case Pr = 1, which spares a second compilation
     shear: bool = False
+    rotation: bool = False
     walls: bool = False  # or reservoirs: ends that emit particles
     switching: bool = False  # cells change their order,
     graded: bool = False  # and not only between 4 and M
@@ -53,6 +55,20 @@ class System:
     @property
     def shakhov(self) -> bool:
         return self.collision == "shakhov"
+
+    @property
+    def gaussian(self) -> bool:
+        return self.collision == "es-bgk"
+
+    @property
+    def e(self) -> int:
+        """The place of the rotational energy in a cell that carries it."""
+        return self.count - 1
+
+    @property
+    def state_rows(self) -> int:
+        """The moments that a discrete cell keeps beside its distributions."""
+        return 11 if self.rotation or self.gaussian else 8
 
 
 # For kernels alone: the system that they are compiled for. Each attribute is a constant there.

@@ -88,7 +88,10 @@ class Solver(abc.ABC):
         grid.density_row, grid.theta_row = layout.density_row, layout.theta_row
         grid.dx, grid.cfl, grid.bad_cell = problem.dx, cfl_number(problem.case), -1
         grid.longest_step = np.inf
-        grid.omega, grid.prandtl = problem.omega, problem.prandtl
+        grid.omega, grid.prandtl = problem.omega, problem.heat_rate
+        rotor = grid.rotor
+        rotor.capacity, rotor.schmidt = problem.spin_capacity, problem.schmidt
+        rotor.inverse_z = 1 / problem.collision_number
         grid.force_x, grid.force_y = problem.force_x, problem.force_y
 
     def kernel(self, package: str, system: System, compiled: Compile, *more: Record) -> Call:
@@ -124,6 +127,7 @@ class Solver(abc.ABC):
                 least_speed = max(least_speed, self.wave_speed(state))
             else:
                 end.rho, end.u, end.theta, end.uy = (value[0] for value in state)
+                end.spin = self.problem.spin_capacity * end.theta
                 end.accommodation = float(self.problem.accommodation(side, time))
         self.grid.least_speed = least_speed
 
@@ -167,6 +171,14 @@ class Solver(abc.ABC):
         fields = self.fields()
         uy = fields.get("uy", np.zeros_like(fields["u"]))
         return Profile(fields["rho"], fields["u"], fields["theta"], uy)
+
+    def reported(self, moments: Fields) -> Fields:
+        """From the moments that the kernels keep to the fields of a snapshot."""
+        fields = {name: values for name, values in moments.items() if name != "anisotropy"}
+        if self.problem.is_molecular:
+            fields["q"] = fields["q"] + fields.pop("q_rot")
+            fields["theta_rot"] = fields.pop("spin") / self.problem.spin_capacity
+        return fields
 
     def cell_costs(self) -> np.ndarray:
         """Of the rank's cells, in fluid cells."""

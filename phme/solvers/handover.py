@@ -9,17 +9,18 @@ from phme.jit.memory import Rows, left_neighbours, right_neighbours, rows_at
 from phme.jit.vector import Mask
 from phme.solvers.records import Grid
 
-# A block's rows. The first four hold the given flux through each cell's left face.
-GIVEN = 4  # 1 where that flux counts
-SETTLED = 5  # what `NEW` means to a cell: one of the three values below
-WAVE = 6  # the fastest signal of a settled fluid cell
-RATE = 7  # 1/τ
-ROUGH = 8  # 1 where the gas differs too much across the left face for a series
-STIR = 9  # the departure from equilibrium that this difference is about to cause
-URGE = 10  # a cell's need of velocities
-USED = 11  # 1 once the block's wide rows have been written
-SPARE = 12  # eight rows for one part's own use
-NEW = 20  # from here, a cell of order 4
+# A block's rows. The first five hold the given flux through each cell's left face.
+GIVEN = 5  # 1 where that flux counts
+SETTLED = 6  # what `NEW` means to a cell: one of the three values below
+WAVE = 7  # the fastest signal of a settled fluid cell
+RATE = 8  # 1/τ
+ROUGH = 9  # 1 where the gas differs too much across the left face for a series
+STIR = 10  # the departure from equilibrium that this difference is about to cause
+URGE = 11  # a cell's need of velocities
+USED = 12  # 1 once the block's wide rows have been written
+NEW_SPIN = 13  # of a discrete cell, after the step
+SPARE = 14  # eight rows for one part's own use
+NEW = 22  # from here, a cell of order 4
 
 OPEN, MAY_SWITCH, FIXED = 0.0, 1.0, 2.0
 

@@ -2,6 +2,7 @@
 
 from phme.jit.memory import Table
 from phme.jit.record import Record
+from phme.physics.rotation import Rotor
 
 LONGEST_BATCH = 1024
 
@@ -29,10 +30,11 @@ class End(Record):
     inbox: Table  # this and the next two are ragged: the lengths, then the values
     outbox: Table
     inflow: Table
-    rho: float  # this and the next four are what a wall or a reservoir emits
+    rho: float  # this and the next five are what a wall or a reservoir emits
     u: float
     theta: float
     uy: float
+    spin: float
     accommodation: float
     flux: Totals  # through this end along +x: the mean over the last full Δt
 
@@ -74,7 +76,8 @@ class Grid(Record):
     cfl: float
     least_speed: float  # of an inflow, which the cells may not show yet
     omega: float
-    prandtl: float
+    prandtl: float  # τ times the rate at which the translational heat flux relaxes
+    rotor: Rotor
     force_x: float
     force_y: float
     time: float

@@ -6,8 +6,19 @@ from typing import NamedTuple
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows, Table, part_of
 from phme.jit.target import LANES
-from phme.jit.vector import Mask, Vec, any_lane, in_lane, lane_max, lane_numbers, lane_sum, where
+from phme.jit.vector import (
+    Mask,
+    Vec,
+    any_lane,
+    in_lane,
+    lane_max,
+    lane_numbers,
+    lane_sum,
+    splat,
+    where,
+)
 from phme.physics.conservation import Conserved, Gas, seen_moving
+from phme.physics.system import system
 from phme.ragged import HALO
 from phme.solvers.ghosts import pack_halos, unpack_halos
 from phme.solvers.records import CENSUS_SIZE, HALT, NEIGHBOUR, RESERVOIR, SPEED, WALL, End, Grid
@@ -107,17 +118,18 @@ def emits(end: End) -> bool:
 
 @kernel
 def flux_in(rows: Rows) -> Conserved:
-    return Conserved(rows[0], rows[1], rows[2], rows[3])
+    return Conserved(rows[0], rows[1], rows[2], rows[3], rows[4] if system.rotation else splat(0.0))
 
 
 @kernel
 def store_flux(rows: Rows, flux: Conserved) -> None:
-    rows[0], rows[1], rows[2], rows[3] = flux
+    for row in range(5 if system.rotation else 4):
+        rows[row] = flux[row]
 
 
 @kernel
 def flux_seen_from(rows: Rows, u: Vec) -> Conserved:
-    """The conserved flux in the first four rows, for an observer who moves at u."""
+    """The conserved flux in the first rows, for an observer who moves at u."""
     return seen_moving(flux_in(rows), -u)
 
 
@@ -125,6 +137,8 @@ def flux_seen_from(rows: Rows, u: Vec) -> Conserved:
 def check_health(grid: Grid, block: int, gas: Gas, others: Vec) -> None:
     """Note the leftmost cell that is not finite, or whose ρ or θ is not positive."""
     finite = abs(gas.rho + gas.u + gas.theta + gas.uy + others) < inf
+    if system.rotation:
+        finite &= gas.spin > 0.0
     bad = owned_cells(grid, block) & ~(finite & (gas.rho > 0.0) & (gas.theta > 0.0))
     if any_lane(bad) and grid.bad_cell < 0:
         grid.bad_cell = int(-lane_max(where(bad, -cell_numbers(grid, block), -inf)))
@@ -139,6 +153,8 @@ def account_boundary(grid: Grid, side: int, flux: Conserved) -> None:
     lane = end_face(grid, side) % LANES
     mass, momentum = in_lane(flux.mass, lane), in_lane(flux.momentum, lane)
     momentum_y, energy = in_lane(flux.momentum_y, lane), in_lane(flux.energy, lane)
+    if system.rotation:
+        energy += in_lane(flux.rotation, lane)
     inward = (1 - 2 * side) * grid.dt
     grid.gained.mass += inward * mass
     grid.gained.momentum += inward * momentum

@@ -27,6 +27,7 @@ def _case(package: str, system: System) -> Case:
             "kn": "0.001 + 0.05*(x > 0.6)" if hybrid else 0.05,
             "collision": system.collision,
             "omega": 0.7,
+            "gamma": 1.4 if system.rotation else None,
         },
         "method": method | {"velocities": 12, "velocity_range": [-5, 5]},
         "initial": [

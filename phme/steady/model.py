@@ -93,6 +93,7 @@ class Model:
             j=np.array([-y, zero, y, zero]),
             a=np.array([zero, zero, zero, zero]),
             r=np.array([2 * theta * y, zero, 2 * theta * y, zero]),
+            e=np.array([zero, zero, zero, zero]),
         )
         terms = boosted(terms, gas["uy"])
         c = np.subtract.outer(speeds, gas["u"]) * (1 / thermal)

@@ -28,6 +28,7 @@ QUANTITIES = {
     "q_y": ("energy_flux", "tangential heat flux"),
     "order": ("number", "order of the expansion"),
     "discrete": ("number", "1 in a cell with discrete velocities"),
+    "theta_rot": ("temperature", "rotational temperature"),
 }
 CELL_KINDS = ("order", "discrete")  # they tell of the method, not of the gas
 SWITCH_COLUMNS = {"step": np.int64, "time": np.float64, "cell": np.int64, "order": np.int32}

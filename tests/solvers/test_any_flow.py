@@ -39,7 +39,7 @@ def test_every_entry_of_the_map_meets_dvm(key):
 
 
 def riemann(left, right, place, end, length=1, cells=400):
-    states = [dict(zip(State._fields, side, strict=True)) for side in (left, right)]
+    states = [dict(zip(("rho", "u", "p"), side, strict=True)) for side in (left, right)]
     case = {
         "domain": {"x": [0, length], "cells": cells},
         "gas": {"kn": 1e-6},

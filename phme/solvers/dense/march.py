@@ -7,21 +7,22 @@ series cannot bridge a strong jump. HLLC with central viscous fluxes has neither
 import math
 
 from phme.jit.marks import kernel
-from phme.jit.memory import Rows, every, left_neighbours, right_neighbours, rows_at
+from phme.jit.memory import every, left_neighbours, right_neighbours, rows_at
 from phme.jit.vector import Mask, Vec, any_lane, holds_in_lane, maximum, minimum, splat, sqrt, where
-from phme.physics.collisions import collision_rate, shakhov_coefficient
-from phme.physics.conservation import Conserved, Gas, after_fluxes, either_flux
+from phme.physics.collisions import collision_rate
+from phme.physics.conservation import Conserved, Gas, after_fluxes, either, either_flux
 from phme.physics.hllc import edge_states, hllc
 from phme.physics.positivity import keep_positive, side_of
-from phme.physics.riemann import GAMMA
-from phme.physics.shear import Reduced, boosted
+from phme.physics.rotation import bulk_share, exchanged, gamma_of, in_equilibrium, spin_at
 from phme.physics.system import FLUID_ORDER, system
+from phme.physics.targets import Stress
 from phme.solvers.dense.layout import ROUGH_JUMP, DenseModel
 from phme.solvers.handover import (
     FIXED,
     GIVEN,
     MAY_SWITCH,
     NEW,
+    NEW_SPIN,
     OPEN,
     RATE,
     ROUGH,
@@ -35,14 +36,14 @@ from phme.solvers.handover import (
     wide_cells,
 )
 from phme.solvers.moments.events import away_from_walls
-from phme.solvers.moments.expansion import Orders, add_coefficients, gas_of, set_maxwellian
+from phme.solvers.moments.expansion import Orders, gas_of, part, set_maxwellian
+from phme.solvers.moments.relaxation import add_heat_flux, add_stress
 from phme.solvers.packing import block_of
 from phme.solvers.records import Grid
 from phme.solvers.stepping import flux_in, flux_seen_from, inner_faces, span_of, store_flux
 
 _EDGE = SPARE  # four rows: the state at each cell's right edge
 _STRESS, _DRAG, _HEAT, _VISCOSITY = range(SPARE + 4, SPARE + 8)  # at its left face
-_SOUND = math.sqrt(GAMMA)
 _MOST_DIFFUSION = 0.45  # D Δt/Δx²; the step follows D, but one step late
 _MOST_FREE_PATH = 2.0  # in cells; the step is not cut for a longer one
 
@@ -107,17 +108,25 @@ def _own_faces(grid: Grid, block: int) -> Mask:
 
 @kernel
 def _fluxes(grid: Grid, block: int) -> None:
-    """σ = -(4/3) μ ∂u,  σ_xy = -μ ∂uy,  q = -(5/2)(μ/Pr) ∂θ,  with μ = pτ."""
+    """σ = -(4/3) μ ∂u,  σ_xy = -μ ∂uy,  q = -(5/2)(μ/Pr) ∂θ,  with μ = pτ.
+
+    A molecular gas adds the bulk viscosity and the conduction of rotational energy.
+    """
     rows, beside, nu = handover_of(grid, block), on_left(grid, block), grid.dt / grid.dx
     ours = _own_faces(grid, block)
     if not any_lane(ours) and not holds_in_lane(_own_faces(grid, block + 1), 0):
         return
     cells = block_of(grid, block)
-    left, gas = _left_gas(grid, block), gas_of(cells)
-    right = gas_of(right_neighbours(cells, block_of(grid, block + 1)))
-    minus, plus = edge_states(left, gas, right, 0.5 * nu)
-    rows[_EDGE], rows[_EDGE + 1], rows[_EDGE + 2], rows[_EDGE + 3] = plus
-    ideal = hllc(Gas(beside[_EDGE], beside[_EDGE + 1], beside[_EDGE + 2], beside[_EDGE + 3]), minus)
+    rotor = grid.rotor
+    left, gas = in_equilibrium(_left_gas(grid, block), rotor), in_equilibrium(gas_of(cells), rotor)
+    right = in_equilibrium(gas_of(right_neighbours(cells, block_of(grid, block + 1))), rotor)
+    minus, plus = edge_states(left, gas, right, 0.5 * nu, rotor)
+    rows[_EDGE], rows[_EDGE + 1], rows[_EDGE + 2], rows[_EDGE + 3], _ = plus
+    theta = beside[_EDGE + 2]
+    arriving = Gas(
+        beside[_EDGE], beside[_EDGE + 1], theta, beside[_EDGE + 3], spin_at(theta, rotor)
+    )
+    ideal = hllc(arriving, minus, gamma_of(rotor))
 
     mu = (left.rho * left.theta / beside[RATE] + gas.rho * gas.theta / rows[RATE]) * (0.5 / grid.dx)
     rows[_VISCOSITY] = mu
@@ -125,9 +134,15 @@ def _fluxes(grid: Grid, block: int) -> None:
     stress, drag = (4 / 3) * mu * (left.u - gas.u), mu * (left.uy - gas.uy)
     heat = (2.5 / grid.prandtl) * mu * (left.theta - gas.theta)
     rows[_STRESS], rows[_DRAG], rows[_HEAT] = stress, drag, heat
+    if system.rotation:
+        stress *= 1.0 + bulk_share(rotor)
     work = 0.5 * (stress * (left.u + gas.u) + drag * (left.uy + gas.uy))
     flux = Conserved(
-        ideal.mass, ideal.momentum + stress, ideal.momentum_y + drag, ideal.energy + heat + work
+        ideal.mass,
+        ideal.momentum + stress,
+        ideal.momentum_y + drag,
+        ideal.energy + heat + work,
+        ideal.rotation + _rotational_share(grid) * heat,
     )
     flux = keep_positive(flux, side_of(left), side_of(gas), nu, ours)
     store_flux(rows, either_flux(ours, flux, flux_in(rows)))
@@ -136,12 +151,22 @@ def _fluxes(grid: Grid, block: int) -> None:
 @kernel
 def _diffusion(grid: Grid) -> float:
     """The larger diffusivity, of momentum or of heat, over μ/ρ."""
-    return max(4 / 3, GAMMA / grid.prandtl)
+    if not system.rotation:
+        return max(4 / 3, gamma_of(grid.rotor) / grid.prandtl)
+    conduction = (2.5 / grid.prandtl) * (1.0 + _rotational_share(grid))
+    return max(4 / 3 * (1.0 + bulk_share(grid.rotor)), conduction / (1.5 + grid.rotor.capacity))
+
+
+@kernel
+def _rotational_share(grid: Grid) -> float:
+    """The rotational heat flux over the translational one."""
+    return 0.4 * grid.prandtl * grid.rotor.capacity / grid.rotor.schmidt
 
 
 @kernel
 def _settle(grid: Grid, block: int) -> None:
-    """The new state, with the mean stress and heat flux of its faces that are not discrete.
+    """The new state, with Chapman and Enskog's terms for the mean stress and heat flux of
+    its faces that are not discrete.
 
     They are held to what a distribution can have. A discrete cell keeps its own elsewhere.
     """
@@ -153,10 +178,13 @@ def _settle(grid: Grid, block: int) -> None:
     gas = after_fluxes(
         old, flux_seen_from(rows, old.u), flux_seen_from(right, old.u), grid.dt / grid.dx
     )
-    new, thermal = every(rows, NEW, 1), sqrt(gas.theta)
+    new, wide = every(rows, NEW, 1), wide_cells(grid, block)
+    if system.rotation:  # a discrete cell has made its own exchange
+        own = exchanged(gas, (gas.spin - rows[NEW_SPIN]) * (2 / 3))
+        gas = either(wide, own, in_equilibrium(gas, grid.rotor))
+    thermal = sqrt(gas.theta)
     set_maxwellian(new, gas, FLUID_ORDER)
-    rows[WAVE] = abs(gas.u) + _SOUND * thermal
-    wide = wide_cells(grid, block)
+    rows[WAVE] = abs(gas.u) + math.sqrt(gamma_of(grid.rotor)) * thermal
     if not any_lane(~wide):
         return
     from_left = ~_discrete_faces(grid, block)
@@ -165,7 +193,15 @@ def _settle(grid: Grid, block: int) -> None:
     stress = _within(_mean(rows[_STRESS], from_left, right[_STRESS], from_right), half)
     drag = _within(_mean(rows[_DRAG], from_left, right[_DRAG], from_right), half)
     heat = _within(_mean(rows[_HEAT], from_left, right[_HEAT], from_right), half * thermal)
-    _add_departure(new, gas, stress, drag, heat)
+    fluid, zero = Orders(splat(FLUID_ORDER), FLUID_ORDER, FLUID_ORDER), splat(0.0)
+    if system.rotation:
+        excess = _within(
+            bulk_share(grid.rotor) * stress / gas.rho, 0.3 * minimum(gas.theta, gas.spin)
+        )
+        set_maxwellian(new, either(wide, gas, exchanged(gas, excess)), FLUID_ORDER)
+        part(new, system.e)[1] = _rotational_share(grid) * heat
+    add_stress(new, Stress(stress, drag, zero), fluid)
+    add_heat_flux(new, 0.2 * heat, zero, fluid)
     mu = maximum(where(from_left, rows[_VISCOSITY], 0.0), where(from_right, right[_VISCOSITY], 0.0))
     rows[WAVE] += 2.0 * _diffusion(grid) * minimum(mu / gas.rho, _MOST_FREE_PATH * thermal)
 
@@ -185,24 +221,3 @@ def _mean(left: Vec, from_left: Mask, right: Vec, from_right: Mask) -> Vec:
 @kernel
 def _within(value: Vec, limit: Vec) -> Vec:
     return maximum(minimum(value, limit), -limit)
-
-
-@kernel
-def _add_departure(cells: Rows, gas: Gas, stress: Vec, drag: Vec, heat: Vec) -> None:
-    """Chapman and Enskog's: Shakhov's shape for q, and for the stresses
-
-    g₂ = σ/2,  h₀ = -σ/2,  h₂ = θσ/2;  j₁ = σ_xy,  r₁ = 2θσ_xy.
-    """
-    fluid, zero = Orders(splat(FLUID_ORDER), FLUID_ORDER, FLUID_ORDER), splat(0.0)
-    for k in range(4):
-        g, h, j, a, r = shakhov_coefficient(k, 0.2 * heat, zero, gas.theta)
-        if k == 0:
-            h = -0.5 * stress
-        elif k == 1:
-            j, r = drag, 2.0 * gas.theta * drag
-        elif k == 2:
-            g, h = 0.5 * stress, 0.5 * gas.theta * stress
-        values = Reduced(g, h, j, a, r)
-        if system.shear:
-            values = boosted(values, gas.uy)
-        add_coefficients(cells, k, values, fluid)

@@ -6,20 +6,15 @@ from phme.jit.elementary import exp
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows
 from phme.jit.vector import Mask, splat, sqrt, where
-from phme.physics.conservation import Gas
+from phme.physics.conservation import Gas, either
 from phme.physics.system import G, J, system
-from phme.solvers.dvm.buffers import distributions
-from phme.solvers.dvm.layout import Q_Y, RHO, SIGMA, SIGMA_XY, THETA, UY, Q, U, VelocityModel
-from phme.solvers.dvm.quadrature import equilibrium
-from phme.solvers.moments.expansion import (
-    entry,
-    gas_of,
-    heat_flux,
-    part,
-    restore_constraints,
-    set_maxwellian,
-    tangential_heat_flux,
-)
+from phme.solvers.dvm.buffers import distributions, fluxes_of, store_fluxes, store_gas
+from phme.solvers.dvm.buffers import gas_of as gas_of_cells
+from phme.solvers.dvm.layout import VelocityModel
+from phme.solvers.dvm.quadrature import Fluxes
+from phme.solvers.dvm.target import equilibrium, no_fluxes
+from phme.solvers.moments.expansion import gas_of, part, restore_constraints, set_maxwellian
+from phme.solvers.moments.relaxation import departures_of
 
 
 @kernel
@@ -38,12 +33,17 @@ def evaluate(series: Rows, order: int, out: Rows, model: VelocityModel, lanes: M
                 total += coefficients[k] * mode
                 below, mode = mode, cold * (c * mode - k * below)
             f[row] = where(lanes, total, f[row])
-    out[SIGMA] = where(lanes, 2.0 * entry(series, G, 2), out[SIGMA])
-    out[Q] = where(lanes, heat_flux(series), out[Q])
-    out[SIGMA_XY] = where(lanes, entry(series, J, 1) if system.shear else splat(0.0), out[SIGMA_XY])
-    out[Q_Y] = where(lanes, tangential_heat_flux(series) if system.shear else splat(0.0), out[Q_Y])
-    for row, value in ((RHO, gas.rho), (U, gas.u), (THETA, gas.theta), (UY, gas.uy)):
-        out[row] = where(lanes, value, out[row])
+    own, kept = departures_of(series), fluxes_of(out)
+    fluxes = Fluxes(
+        where(lanes, own.stress.xx, kept.sigma),
+        where(lanes, own.stress.xy, kept.sigma_xy),
+        where(lanes, own.stress.anisotropy, kept.anisotropy),
+        where(lanes, own.q, kept.q),
+        where(lanes, own.q_y, kept.q_y),
+        where(lanes, own.q_rot, kept.q_rot),
+    )
+    store_fluxes(out, fluxes)
+    store_gas(out, either(lanes, gas, gas_of_cells(out)))
 
 
 @kernel
@@ -53,7 +53,7 @@ def project(f: Rows, gas: Gas, out: Rows, order: int, model: VelocityModel, spar
     Only the departure from the Maxwellian is summed, so that the grid's own error cancels.
     """
     zero = splat(0.0)
-    equilibrium(spare, gas, zero, zero, model)
+    equilibrium(spare, gas, no_fluxes(), model)
     set_maxwellian(out, gas, order)
     for i in range(model.velocities):
         c = model.speeds[i] - gas.u
@@ -66,4 +66,6 @@ def project(f: Rows, gas: Gas, out: Rows, order: int, model: VelocityModel, spar
     part(out, G)[0] = gas.rho
     if system.shear:
         part(out, J)[0] = gas.rho * gas.uy
+    if system.rotation:
+        part(out, system.e)[0] = gas.rho * gas.spin
     restore_constraints(out)

@@ -8,16 +8,17 @@ from phme.jit.marks import kernel
 from phme.jit.memory import rows_at
 from phme.jit.target import LANES
 from phme.jit.vector import any_lane, maximum, sqrt, where
+from phme.physics.system import system
 from phme.ragged import HALO
 from phme.solvers.discrete.conversion import evaluate, project
 from phme.solvers.discrete.layout import CALLS, MARGIN, DiscreteModel
 from phme.solvers.discrete.switching import switch_kinds, urge_of
-from phme.solvers.dvm.buffers import cells_of, distributions, work_of
+from phme.solvers.dvm.buffers import cells_of, distributions, store_gas, work_of
 from phme.solvers.dvm.force import shift_velocities
-from phme.solvers.dvm.layout import RHO, SIGMA, SIGMA_XY, THETA, UY, Q, U, VelocityModel
+from phme.solvers.dvm.layout import SIGMA, SIGMA_XY, SPIN, Q, VelocityModel
 from phme.solvers.dvm.scheme import face_values, trace, update, watch_limits
 from phme.solvers.ghosts import fill_boundaries
-from phme.solvers.handover import SPARE, URGE, USED, handover_of, wide_cells
+from phme.solvers.handover import NEW_SPIN, SPARE, URGE, USED, handover_of, wide_cells
 from phme.solvers.moments.expansion import gas_of
 from phme.solvers.moments.layout import Model
 from phme.solvers.packing import block_of
@@ -77,7 +78,7 @@ def _prepare(
     rows[USED, 0] = 1.0
     if mixed:
         evaluate(series, model.order, cells, velocities, ~wide)
-    cells[RHO], cells[U], cells[THETA], cells[UY] = gas
+    store_gas(cells, gas)
     departure = maximum(
         maximum(abs(cells[SIGMA]), abs(cells[SIGMA_XY])), abs(cells[Q]) / sqrt(gas.theta)
     )
@@ -110,4 +111,7 @@ def _sweep(grid: Grid, velocities: VelocityModel, span: Span) -> None:
             ours = owned_cells(grid, block - 1) & wide_cells(grid, block - 1)
             if any_lane(ours):
                 update(grid, velocities, block - 1)
-                watch_limits(velocities, cells_of(grid, velocities, block - 1), ours)
+                cells = cells_of(grid, velocities, block - 1)
+                watch_limits(velocities, cells, ours)
+                if system.rotation:
+                    handover_of(grid, block - 1)[NEW_SPIN] = cells[SPIN]

@@ -14,7 +14,7 @@ from phme.ragged import Ragged
 from phme.solvers.base import Evidence, Fields, Layout
 from phme.solvers.dense.layout import ROUGH_JUMP
 from phme.solvers.discrete.layout import MARGIN, DiscreteModel
-from phme.solvers.dvm.layout import Q_Y, SIGMA, SIGMA_XY, STATE_NAMES, Q
+from phme.solvers.dvm.layout import Q_ROT, Q_Y, SIGMA, SIGMA_XY, STATE_NAMES, Q
 from phme.solvers.dvm.velocities import COUNTER_RULES, Velocities
 from phme.solvers.moments.series import on_velocities
 from phme.solvers.moments.solver import MomentSolver
@@ -145,10 +145,16 @@ class DiscreteSolver(MomentSolver):
     def concerns(self, evidence: Evidence) -> list[str]:
         return self._velocities.concerns(evidence.counters)
 
+    def moments(self) -> Fields:
+        moments, first = super().moments(), self.store.shape.narrow
+        for row in (Q, SIGMA, SIGMA_XY, Q_Y, Q_ROT):
+            if (name := STATE_NAMES[row]) in moments:
+                moments[name] = np.where(
+                    self.store.wide, self.store.row(first + row), moments[name]
+                )
+        return moments
+
     def fields(self) -> Fields:
-        fields, wide, first = super().fields(), self.store.wide, self.store.shape.narrow
-        fields["order"][wide] = self.problem.case.method.highest_order
-        for row in (Q, SIGMA, SIGMA_XY, Q_Y):
-            if (name := STATE_NAMES[row]) in fields:
-                fields[name] = np.where(wide, self.store.row(first + row), fields[name])
+        fields = super().fields()
+        fields["order"][self.store.wide] = self.problem.case.method.highest_order
         return fields

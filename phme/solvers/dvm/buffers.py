@@ -4,8 +4,24 @@ from typing import NamedTuple
 
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows, every, rows_at
+from phme.jit.vector import splat
 from phme.physics.conservation import Gas
-from phme.solvers.dvm.layout import HEADER, RHO, THETA, UY, U, VelocityModel
+from phme.physics.system import system
+from phme.solvers.dvm.layout import (
+    ANISOTROPY,
+    Q_ROT,
+    Q_Y,
+    RHO,
+    SIGMA,
+    SIGMA_XY,
+    SPIN,
+    THETA,
+    UY,
+    Q,
+    U,
+    VelocityModel,
+)
+from phme.solvers.dvm.quadrature import Fluxes
 from phme.solvers.records import Grid
 
 
@@ -43,14 +59,44 @@ def cells_of(grid: Grid, model: VelocityModel, block: int) -> Rows:
 
 @kernel
 def gas_of(cells: Rows) -> Gas:
-    return Gas(cells[RHO], cells[U], cells[THETA], cells[UY])
+    return Gas(
+        cells[RHO],
+        cells[U],
+        cells[THETA],
+        cells[UY],
+        cells[SPIN] if system.rotation else splat(0.0),
+    )
+
+
+@kernel
+def store_gas(cells: Rows, gas: Gas) -> None:
+    cells[RHO], cells[U], cells[THETA], cells[UY] = gas.rho, gas.u, gas.theta, gas.uy
+    if system.rotation:
+        cells[SPIN] = gas.spin
+
+
+@kernel
+def fluxes_of(cells: Rows) -> Fluxes:
+    anisotropy = cells[ANISOTROPY] if system.gaussian else splat(0.0)
+    q_rot = cells[Q_ROT] if system.rotation else splat(0.0)
+    return Fluxes(cells[SIGMA], cells[SIGMA_XY], anisotropy, cells[Q], cells[Q_Y], q_rot)
+
+
+@kernel
+def store_fluxes(cells: Rows, fluxes: Fluxes) -> None:
+    cells[SIGMA], cells[SIGMA_XY] = fluxes.sigma, fluxes.sigma_xy
+    cells[Q], cells[Q_Y] = fluxes.q, fluxes.q_y
+    if system.gaussian:
+        cells[ANISOTROPY] = fluxes.anisotropy
+    if system.rotation:
+        cells[Q_ROT] = fluxes.q_rot
 
 
 @kernel
 def distributions(cells: Rows) -> Rows:
-    return every(cells, HEADER, 1)
+    return every(cells, system.state_rows, 1)
 
 
 @kernel
 def header_of(buffer: Rows) -> Rows:
-    return every(buffer, -HEADER, 1)
+    return every(buffer, -system.state_rows, 1)

@@ -4,7 +4,7 @@ from phme.jit.marks import kernel
 from phme.jit.memory import Rows, every
 from phme.jit.vector import splat
 from phme.physics.shear import Reduced, boosted, carried
-from phme.physics.system import system
+from phme.physics.system import H, R, system
 from phme.solvers.dvm.layout import VelocityModel
 
 
@@ -16,9 +16,9 @@ def shift_velocities(f: Rows, model: VelocityModel, du: float, duy: float) -> No
             _slide(every(f, function, count), model.velocities, du / model.spacing)
     if system.shear:
         for row in range(0, count * model.velocities, count):
-            old = Reduced(f[row], f[row + 1], f[row + 2], f[row + 3], f[row + 4])
+            old = Reduced(f[row], f[row + 1], f[row + 2], f[row + 3], f[row + 4], splat(0.0))
             new = boosted(old, splat(duy))
-            for function in range(1, count):
+            for function in range(H, R + 1):
                 f[row + function] = carried(new, function)
 
 

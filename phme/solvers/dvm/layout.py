@@ -7,8 +7,9 @@ scheme conservative to round-off although a discrete Maxwellian's moments are no
 from phme.jit.memory import Table
 from phme.jit.record import Record
 
-STATE_NAMES = ("rho", "u", "theta", "q", "sigma", "uy", "sigma_xy", "q_y")
-RHO, U, THETA, Q, SIGMA, UY, SIGMA_XY, Q_Y, HEADER = range(9)
+STATE_NAMES: tuple[str, ...] = ("rho", "u", "theta", "q", "sigma", "uy", "sigma_xy", "q_y")
+STATE_NAMES += ("spin", "q_rot", "anisotropy")  # only where `System.state_rows` has room for them
+RHO, U, THETA, Q, SIGMA, UY, SIGMA_XY, Q_Y, SPIN, Q_ROT, ANISOTROPY = range(11)
 
 SCRATCH_BUFFERS = 11
 

@@ -1,21 +1,14 @@
 """Kernels between distributions on the velocity grid and their moments."""
 
-from math import pi
 from typing import NamedTuple
 
-from phme.jit.elementary import exp
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows
-from phme.jit.vector import Vec, splat, sqrt, where
+from phme.jit.vector import Vec, splat
 from phme.physics.conservation import Conserved, Gas
-from phme.physics.shear import Reduced, boosted, carried
+from phme.physics.shear import Reduced, boosted
 from phme.physics.system import system
 from phme.solvers.dvm.layout import VelocityModel
-
-# A Gaussian on an even grid obeys a product recurrence. It restarts from exp() this often, so
-# that neither round-off nor an underflow in a far tail carries along.
-_RUN = 24
-_UNDERFLOW = -700.0  # exp() goes no lower, and the recurrence would blow its floor up
 
 
 class Moments(NamedTuple):
@@ -32,14 +25,16 @@ class Fluxes(NamedTuple):
 
     sigma: Vec
     sigma_xy: Vec
+    anisotropy: Vec
     q: Vec
     q_y: Vec
+    q_rot: Vec
 
 
 @kernel
 def moments_of(f: Rows, model: VelocityModel) -> Moments:
     speeds, count = model.speeds, system.count
-    zero = g0 = g1 = g2 = g3 = h0 = h1 = j0 = j1 = j2 = a0 = r0 = splat(0.0)
+    zero = g0 = g1 = g2 = g3 = h0 = h1 = j0 = j1 = j2 = a0 = r0 = e0 = e1 = splat(0.0)
     for i in range(model.velocities):
         v, g, h = splat(speeds[i]), f[count * i], f[count * i + 1]
         square = v * v
@@ -56,11 +51,14 @@ def moments_of(f: Rows, model: VelocityModel) -> Moments:
             j2 += square * j
             a0 += f[count * i + 3]
             r0 += f[count * i + 4]
+        if system.rotation:
+            e0 += f[count * i + system.e]
+            e1 += v * f[count * i + system.e]
     w = model.spacing
     return Moments(
-        Reduced(w * g0, w * h0, w * j0, w * a0, w * r0),
-        Reduced(w * g1, w * h1, w * j1, zero, zero),
-        Reduced(w * g2, zero, w * j2, zero, zero),
+        Reduced(w * g0, w * h0, w * j0, w * a0, w * r0, w * e0),
+        Reduced(w * g1, w * h1, w * j1, zero, zero, w * e1),
+        Reduced(w * g2, zero, w * j2, zero, zero, zero),
         w * g3,
     )
 
@@ -69,14 +67,13 @@ def moments_of(f: Rows, model: VelocityModel) -> Moments:
 def gas_from(m: Moments) -> Gas:
     volume = 1.0 / m.zeroth.g
     u, uy = m.first.g * volume, m.zeroth.j * volume
-    return Gas(
-        m.zeroth.g, u, ((m.second.g + 2.0 * m.zeroth.h) * volume - u * u - uy * uy) / 3.0, uy
-    )
+    theta = ((m.second.g + 2.0 * m.zeroth.h) * volume - u * u - uy * uy) / 3.0
+    return Gas(m.zeroth.g, u, theta, uy, m.zeroth.e * volume)
 
 
 @kernel
 def conserved_flux(m: Moments) -> Conserved:
-    return Conserved(m.first.g, m.second.g, m.first.j, 0.5 * m.third_g + m.first.h)
+    return Conserved(m.first.g, m.second.g, m.first.j, 0.5 * m.third_g + m.first.h, m.first.e)
 
 
 @kernel
@@ -92,39 +89,8 @@ def fluxes_about(m: Moments, gas: Gas) -> Fluxes:
     return Fluxes(
         (2 / 3) * (g2 - peculiar.h),
         j1 - uy * g1,
+        peculiar.a,
         0.5 * g3 + m.first.h - u * m.zeroth.h - uy * (j1 - 0.5 * uy * g1),
         0.5 * (j2 - uy * g2) + peculiar.r,
+        m.first.e - u * m.zeroth.e,
     )
-
-
-@kernel
-def equilibrium(out: Rows, gas: Gas, q: Vec, q_y: Vec, model: VelocityModel) -> None:
-    """Shakhov's distribution with the heat flux (q, q_y); for zero it is the Maxwellian.
-
-    With c = v - u, s = c²/θ, N the Maxwellian in v, x = q/(5ρθ²) and y = q_y/(5ρθ):
-    g = N (1 + x c (s - 3)),  h = θ N (1 + x c (s - 1)),  j = y N (s - 1),  r = 2θ y N (s + 1).
-    """
-    speeds, count, spacing = model.speeds, system.count, model.spacing
-    cold, zero = 1.0 / gas.theta, splat(0.0)
-    height = gas.rho * sqrt(cold * (0.5 / pi))
-    weight = 0.2 * cold / gas.rho
-    x, y = q * weight * cold, q_y * weight
-    curvature = exp(-spacing * spacing * cold)
-    for start in range(0, model.velocities, _RUN):
-        c = speeds[start] - gas.u
-        exponent = -0.5 * c * c * cold
-        gaussian = where(exponent > _UNDERFLOW, height * exp(exponent), 0.0)
-        ratio = exp(-spacing * cold * (c + 0.5 * spacing))
-        for i in range(start, min(start + _RUN, model.velocities)):
-            c = speeds[i] - gas.u
-            s, skew = c * c * cold, x * c * gaussian
-            g = gaussian + skew * (s - 3.0)
-            h = gas.theta * (g + 2.0 * skew)
-            values = Reduced(g, h, zero, zero, zero)
-            if system.shear:
-                j, r = y * gaussian * (s - 1.0), 2.0 * gas.theta * y * gaussian * (s + 1.0)
-                values = boosted(Reduced(g, h, j, zero, r), gas.uy)
-            for function in range(count):
-                out[count * i + function] = carried(values, function)
-            gaussian *= ratio
-            ratio *= curvature

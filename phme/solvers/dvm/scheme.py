@@ -11,46 +11,63 @@ from math import inf
 
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows, left_neighbours, right_neighbours, rows_at
-from phme.jit.vector import Mask, Vec, lane_max, maximum, sqrt, where
-from phme.physics.collisions import collision_rate, decay_over
-from phme.physics.conservation import Conserved, after_fluxes, either
+from phme.jit.vector import Mask, Vec, lane_max, maximum, splat, sqrt, where
+from phme.physics.collisions import Decay, collision_rate, common_rate, decay_over, relax
+from phme.physics.conservation import Conserved, Gas, after_fluxes, either
 from phme.physics.limiter import limited_slope
 from phme.physics.positivity import Side, keep_positive, kinetic_side_of
+from phme.physics.rotation import after_exchange, excess_of, exchange_share, exchanged
 from phme.physics.system import system
-from phme.solvers.dvm.buffers import cells_of, distributions, gas_of, header_of, work_of
-from phme.solvers.dvm.layout import (
-    HEADER,
-    Q_Y,
-    RHO,
-    SIGMA,
-    SIGMA_XY,
-    THETA,
-    UY,
-    Q,
-    U,
-    VelocityModel,
+from phme.solvers.dvm.buffers import (
+    cells_of,
+    distributions,
+    fluxes_of,
+    gas_of,
+    header_of,
+    store_fluxes,
+    store_gas,
+    work_of,
 )
-from phme.solvers.dvm.quadrature import (
-    conserved_flux,
-    equilibrium,
-    fluxes_about,
-    gas_from,
-    moments_of,
-)
+from phme.solvers.dvm.layout import RHO, VelocityModel
+from phme.solvers.dvm.quadrature import Fluxes, conserved_flux, fluxes_about, gas_from, moments_of
+from phme.solvers.dvm.target import equilibrium, scaled
 from phme.solvers.dvm.walls import continue_to_ends, emit_at_ends
 from phme.solvers.records import Grid
 from phme.solvers.stepping import flux_seen_from, inner_faces, store_flux
 
 
 @kernel
+def _rate(grid: Grid, rho: Vec, theta: Vec, inverse_kn: Vec) -> Vec:
+    return common_rate(collision_rate(rho, theta, inverse_kn, grid.omega), grid.prandtl)
+
+
+@kernel
+def _held(grid: Grid, fluxes: Fluxes) -> Fluxes:
+    """What the target holds of each moment: 1 less its own rate over the common one."""
+    stress, heat = splat(1.0 - 1.0 / grid.prandtl), splat(1.0 - grid.prandtl)
+    return scaled(fluxes, stress, heat, splat(1.0 - grid.rotor.schmidt))
+
+
+@kernel
+def _target_gas(grid: Grid, gas: Gas, left: Vec) -> Gas:
+    """The target's temperatures, when the share `left` of the excess θ - θ_eq is left."""
+    if not system.rotation:
+        return gas
+    kept = left * (1.0 - exchange_share(grid.prandtl, grid.rotor))
+    return exchanged(gas, (kept - 1.0) * excess_of(gas, grid.rotor))
+
+
+@kernel
 def trace(grid: Grid, model: VelocityModel, block: int) -> None:
     cells, work = cells_of(grid, model, block), work_of(model, block)
-    gas, f, missing = gas_of(cells), distributions(cells), 1.0 - grid.prandtl
-    equilibrium(work.settled, gas, missing * cells[Q], missing * cells[Q_Y], model)
-    rate = collision_rate(gas.rho, gas.theta, rows_at(grid.inverse_kn, block, 1)[0], grid.omega)
+    gas, f = gas_of(cells), distributions(cells)
+    equilibrium(
+        work.settled, _target_gas(grid, gas, splat(1.0)), _held(grid, fluxes_of(cells)), model
+    )
+    rate = _rate(grid, gas.rho, gas.theta, rows_at(grid.inverse_kn, block, 1)[0])
     decay = decay_over(0.5 * grid.dt * rate)
     surviving = decay.keep / decay.gain
-    for row in range(model.rows - HEADER):
+    for row in range(system.count * model.velocities):
         work.traced[row] = work.settled[row] + surviving * (f[row] - work.settled[row])
 
 
@@ -67,16 +84,24 @@ def face_values(grid: Grid, model: VelocityModel, block: int) -> Conserved:
     left = left_neighbours(cells_of(grid, model, block - 1), cells)
     gas = gas_from(moments)
     sound = (gas.rho > 0.0) & (gas.theta > 0.0)  # steep slopes can leave no gas at a face
+    if system.rotation:
+        sound &= gas.spin > 0.0
     gas = either(sound, gas, either(left[RHO] < cells[RHO], gas_of(left), gas_of(cells)))
     inverse_kn = rows_at(grid.inverse_kn, block, 1)
     mean = 0.5 * (
         left_neighbours(rows_at(grid.inverse_kn, block - 1, 1), inverse_kn)[0] + inverse_kn[0]
     )
-    gain = decay_over(0.5 * grid.dt * collision_rate(gas.rho, gas.theta, mean, grid.omega)).gain
+    gain = decay_over(0.5 * grid.dt * _rate(grid, gas.rho, gas.theta, mean)).gain
     fluxes = fluxes_about(moments, gas)
-    share = (1.0 - grid.prandtl) * gain * _heat_flux_factor(gain, grid.prandtl)
-    share = where(sound, share, 0.0)
-    equilibrium(work.spare, gas, share * fluxes.q, share * fluxes.q_y, model)
+    stress = _held_at_face(gain, 1.0 / grid.prandtl, sound)
+    heat, rotor = (
+        _held_at_face(gain, grid.prandtl, sound),
+        _held_at_face(gain, grid.rotor.schmidt, sound),
+    )
+    left_over = gain * _own_factor(gain, exchange_share(grid.prandtl, grid.rotor))
+    equilibrium(
+        work.spare, _target_gas(grid, gas, left_over), scaled(fluxes, stress, heat, rotor), model
+    )
     for row in range(count * model.velocities):
         work.face[row] = gain * work.face[row] + (1.0 - gain) * work.spare[row]
     if system.walls:
@@ -90,13 +115,19 @@ def face_values(grid: Grid, model: VelocityModel, block: int) -> Conserved:
 
 @kernel
 def _side(cells: Rows, nu: float) -> Side:
-    return kinetic_side_of(gas_of(cells), cells[SIGMA], cells[SIGMA_XY], cells[Q], nu)
+    own = fluxes_of(cells)
+    return kinetic_side_of(gas_of(cells), own.sigma, own.sigma_xy, own.q, own.q_rot, nu)
 
 
 @kernel
-def _heat_flux_factor(gain: Vec, prandtl: float) -> Vec:
-    """S′ holds (1 - Pr) q′, so q′ is this factor times the heat flux of the other terms."""
-    return 1.0 / (1.0 - (1.0 - gain) * (1.0 - prandtl))
+def _own_factor(gain: Vec, ratio: float) -> Vec:
+    """S′ holds 1 - ratio of a moment's new value, so that is this factor times the rest."""
+    return 1.0 / (1.0 - (1.0 - gain) * (1.0 - ratio))
+
+
+@kernel
+def _held_at_face(gain: Vec, ratio: float, sound: Mask) -> Vec:
+    return where(sound, (1.0 - ratio) * gain * _own_factor(gain, ratio), 0.0)
 
 
 @kernel
@@ -138,9 +169,11 @@ def update(grid: Grid, model: VelocityModel, block: int) -> None:
     new = after_fluxes(old, left_flux, right_flux, nu)
     inverse_kn = rows_at(grid.inverse_kn, block, 1)[0]
     middle_rho, middle_theta = 0.5 * (old.rho + new.rho), 0.5 * (old.theta + new.theta)
-    keep, gain = decay_over(
-        grid.dt * collision_rate(middle_rho, middle_theta, inverse_kn, grid.omega)
-    )
+    z = grid.dt * _rate(grid, middle_rho, middle_theta, inverse_kn)
+    keep, gain = decay_over(z)
+    target = new
+    if system.rotation:
+        new, target = _exchange(grid, old, new, z, Decay(keep, gain))
 
     speeds, count = model.speeds, system.count
     right = right_neighbours(work.face, after.face)
@@ -150,16 +183,29 @@ def update(grid: Grid, model: VelocityModel, block: int) -> None:
             relaxed = keep * f[row] + (gain - keep) * work.settled[row]
             f[row] = relaxed + carried * (work.face[row] - right[row])
 
-    fluxes, factor = (
-        fluxes_about(moments_of(f, model), new),
-        _heat_flux_factor(gain, grid.prandtl),
-    )
-    q, q_y, missing = factor * fluxes.q, factor * fluxes.q_y, 1.0 - grid.prandtl
-    equilibrium(work.spare, new, missing * q, missing * q_y, model)
+    stress, heat = _own_factor(gain, 1.0 / grid.prandtl), _own_factor(gain, grid.prandtl)
+    fluxes = fluxes_about(moments_of(f, model), new)
+    fluxes = scaled(fluxes, stress, heat, _own_factor(gain, grid.rotor.schmidt))
+    equilibrium(work.spare, target, _held(grid, fluxes), model)
     for row in range(count * model.velocities):
         f[row] += (1.0 - gain) * work.spare[row]
-    cells[RHO], cells[U], cells[THETA], cells[UY] = new
-    cells[Q], cells[SIGMA], cells[SIGMA_XY], cells[Q_Y] = q, fluxes.sigma, fluxes.sigma_xy, q_y
+    store_gas(cells, new)
+    store_fluxes(cells, fluxes)
+
+
+@kernel
+def _exchange(grid: Grid, old: Gas, moved: Gas, z: Vec, decay: Decay) -> tuple[Gas, Gas]:
+    """The new state, by the exact decay of θ - θ_eq, and the target S′ that gives f that state."""
+    rotor, share = grid.rotor, exchange_share(grid.prandtl, grid.rotor)
+    new = after_exchange(old, moved, decay_over(share * z), rotor)
+    before, excess = excess_of(old, rotor), excess_of(new, rotor)
+    known = (
+        relax(before, excess_of(moved, rotor), decay)
+        + (decay.gain - decay.keep) * (1.0 - share) * before
+    )
+    weight = 1.0 - decay.gain
+    wanted = where(weight > 1e-6, (excess - known) / weight, (1.0 - share) * excess)
+    return new, exchanged(new, wanted - excess)
 
 
 @kernel

@@ -8,7 +8,7 @@ from phme.case.survey import Survey
 from phme.jit.binding import Compile
 from phme.ragged import Ragged
 from phme.solvers.base import Evidence, Fields, Layout, Solver
-from phme.solvers.dvm.layout import HEADER, RHO, STATE_NAMES, THETA, UY
+from phme.solvers.dvm.layout import Q_ROT, RHO, SPIN, STATE_NAMES, THETA, UY
 from phme.solvers.dvm.velocities import COUNTER_RULES, Velocities
 from phme.solvers.store import Shape
 
@@ -39,8 +39,11 @@ class VelocitySolver(Solver):
         return Ragged.from_table(table, self.store.rows)
 
     def fields(self) -> Fields:
-        names = STATE_NAMES[: HEADER if self.survey.shear else UY]
-        return {name: self.store.row(row) for row, name in enumerate(names)}
+        rows = [
+            *range(SPIN if self.survey.shear else UY),
+            *[SPIN, Q_ROT] * self.problem.is_molecular,
+        ]
+        return self.reported({STATE_NAMES[row]: self.store.row(row) for row in rows})
 
     def concerns(self, evidence: Evidence) -> list[str]:
         return self._velocities.concerns(evidence.counters)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from phme.case.plan import system_of
 from phme.case.problem import Problem, Profile
 from phme.case.survey import Survey
 from phme.jit.memory import Table, aligned_zeros
@@ -12,10 +13,11 @@ from phme.jit.target import LANES
 from phme.physics.shear import maxwellian
 from phme.physics.system import System
 from phme.solvers.dvm.layout import (
-    HEADER,
+    Q_ROT,
     RHO,
     SCRATCH_BUFFERS,
     SIGMA_XY,
+    SPIN,
     THETA,
     UY,
     Q,
@@ -28,11 +30,11 @@ _EDGE_WEIGHT = 1e-5  # a Maxwellian has it at 4.6 thermal speeds, and loses 1e-4
 _WIDEST_SPACING = 1.3  # in thermal speeds; a Maxwellian's energy is then off by 1e-4
 
 
-def _equilibria(state: Profile, speeds: np.ndarray, system: System) -> np.ndarray:
+def _equilibria(state: Profile, speeds: np.ndarray, system: System, capacity: float) -> np.ndarray:
     """Shaped (cells, velocities, functions)."""
     rho, u, theta, uy = (value[:, None] for value in state)
     g = rho / np.sqrt(2 * math.pi * theta) * np.exp(-0.5 * (speeds - u) ** 2 / theta)
-    values = maxwellian(g, theta, uy)
+    values = maxwellian(g, theta, uy, capacity * theta)
     return np.stack([values[kind] for kind in system.kinds], axis=-1)
 
 
@@ -41,10 +43,11 @@ class Velocities:
 
     def __init__(self, problem: Problem, survey: Survey, first_row: int = 0) -> None:
         self.problem, self.survey = problem, survey
-        self.system = System(shear=survey.shear, walls=problem.has_walls)
+        self.system = system_of(problem, survey)
+        self.header = self.system.state_rows
         self.speeds = survey.velocity_grid()
         self.spacing = (survey.velocity_range[1] - survey.velocity_range[0]) / survey.velocities
-        self.rows = HEADER + self.system.count * survey.velocities
+        self.rows = self.header + self.system.count * survey.velocities
         # The force, too, may move a particle by less than one interval in a step.
         forced = abs(problem.force_x) * problem.dx / self.spacing
         self.fastest = max(float(np.abs(self.speeds).max()), forced)
@@ -55,34 +58,39 @@ class Velocities:
 
     def mirror(self) -> tuple[np.ndarray, np.ndarray]:
         """Under v → -v, each row's partner and sign."""
-        body = np.arange(HEADER, self.rows).reshape(-1, self.system.count)
+        body = np.arange(self.header, self.rows).reshape(-1, self.system.count)
         partners, signs = (
-            np.concatenate([np.arange(HEADER), body[::-1].ravel()]),
+            np.concatenate([np.arange(self.header), body[::-1].ravel()]),
             np.ones(self.rows),
         )
-        signs[[U, Q, SIGMA_XY]] = -1
+        signs[[row for row in (U, Q, SIGMA_XY, Q_ROT) if row < self.header]] = -1
         return self.model.first_row + partners, signs
 
     def maxwellians(self, state: Profile) -> np.ndarray:
         table = np.zeros((len(state.rho), self.rows))
         table[:, [RHO, U, THETA, UY]] = np.transpose(state)
-        values = _equilibria(state, self.speeds, self.system)
-        table[:, HEADER:] = values.reshape(len(table), self.rows - HEADER)
+        if self.system.rotation:
+            table[:, SPIN] = self.problem.spin_capacity * state.theta
+        values = _equilibria(state, self.speeds, self.system, self.problem.spin_capacity)
+        table[:, self.header :] = values.reshape(len(table), self.rows - self.header)
         return table
 
     def adapt(self, table: np.ndarray, old_speeds: np.ndarray) -> np.ndarray:
         """The departure from equilibrium is interpolated to the new velocities."""
+        width = table.shape[1] - self.system.count * len(old_speeds)
+        head = np.pad(table[:, :width], ((0, 0), (0, self.header)))[:, : self.header]
+        table = np.hstack([head, table[:, width:]])  # another collision model keeps other moments
         if np.array_equal(old_speeds, self.speeds):
             return table
         state = Profile(*table[:, [RHO, U, THETA, UY]].T)
-        old = table[:, HEADER:].reshape(len(table), -1, self.system.count)
-        departure = old - _equilibria(state, old_speeds, self.system)
+        old = table[:, self.header :].reshape(len(table), -1, self.system.count)
+        departure = old - _equilibria(state, old_speeds, self.system, self.problem.spin_capacity)
         moved = np.apply_along_axis(
             lambda f: np.interp(self.speeds, old_speeds, f, 0, 0), 1, departure
         )
-        settled = _equilibria(state, self.speeds, self.system)
+        settled = _equilibria(state, self.speeds, self.system, self.problem.spin_capacity)
         new = settled + self._without_conserved(moved, settled, state)
-        return np.hstack([table[:, :HEADER], new.reshape(len(table), -1)])
+        return np.hstack([table[:, : self.header], new.reshape(len(table), -1)])
 
     def _without_conserved(
         self, departure: np.ndarray, settled: np.ndarray, state: Profile

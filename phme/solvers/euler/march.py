@@ -5,8 +5,8 @@ from phme.jit.memory import Rows, left_neighbours, right_neighbours, rows_at
 from phme.jit.vector import lane_max, maximum, splat, sqrt, where
 from phme.physics.conservation import Gas, after_fluxes
 from phme.physics.hllc import edge_states, hllc
-from phme.physics.riemann import GAMMA
-from phme.solvers.euler.layout import ROWS
+from phme.physics.rotation import gamma_of, in_equilibrium, spin_at
+from phme.solvers.euler.layout import BUFFER_ROWS
 from phme.solvers.ghosts import fill_boundaries
 from phme.solvers.packing import block_of
 from phme.solvers.records import Grid
@@ -37,13 +37,18 @@ def march(grid: Grid) -> None:
 
 
 @kernel
-def _gas(rows: Rows) -> Gas:
-    return Gas(rows[0], rows[1], rows[2], rows[3])
+def _gas(grid: Grid, rows: Rows) -> Gas:
+    return Gas(rows[0], rows[1], rows[2], rows[3], spin_at(rows[2], grid.rotor))
+
+
+@kernel
+def _store(rows: Rows, gas: Gas) -> None:
+    rows[0], rows[1], rows[2], rows[3] = gas.rho, gas.u, gas.theta, gas.uy
 
 
 @kernel
 def _buffer(grid: Grid, index: int) -> Rows:
-    return rows_at(grid.scratch, index * ROWS, ROWS)
+    return rows_at(grid.scratch, index * BUFFER_ROWS, BUFFER_ROWS)
 
 
 @kernel
@@ -54,19 +59,24 @@ def _sweep(grid: Grid, span: Span) -> float:
         plus, fluxes = _buffer(grid, now), _buffer(grid, 2 + now)
         if block <= span.last:
             minus, right_edge = _edges(grid, block, 0.5 * nu)
-            plus[0], plus[1], plus[2], plus[3] = right_edge
-            flux = hllc(_gas(left_neighbours(_buffer(grid, before), plus)), minus)
+            _store(plus, right_edge)
+            flux = hllc(
+                _gas(grid, left_neighbours(_buffer(grid, before), plus)),
+                minus,
+                gamma_of(grid.rotor),
+            )
             store_flux(fluxes, flux)
             for side in range(2):
                 if ends_in_block(grid, block, side):
                     account_boundary(grid, side, flux)
         if block > span.first:
             cells, left = block_of(grid, block - 1), _buffer(grid, 2 + before)
-            old, right = _gas(cells), right_neighbours(left, fluxes)
+            old, right = _gas(grid, cells), right_neighbours(left, fluxes)
             new = after_fluxes(old, flux_seen_from(left, old.u), flux_seen_from(right, old.u), nu)
-            cells[0], cells[1], cells[2], cells[3] = new
+            new = in_equilibrium(new, grid.rotor)
+            _store(cells, new)
             check_health(grid, block - 1, new, splat(0.0))
-            fastest = abs(new.u) + sqrt(GAMMA * new.theta)
+            fastest = abs(new.u) + sqrt(gamma_of(grid.rotor) * new.theta)
             speed = maximum(where(owned_cells(grid, block - 1), fastest, 0.0), speed)
     return lane_max(speed)
 
@@ -74,9 +84,9 @@ def _sweep(grid: Grid, span: Span) -> float:
 @kernel
 def _edges(grid: Grid, block: int, half_nu: float) -> tuple[Gas, Gas]:
     cells = block_of(grid, block)
-    left = _gas(left_neighbours(block_of(grid, block - 1), cells))
-    right = _gas(right_neighbours(cells, block_of(grid, block + 1)))
-    return edge_states(left, _gas(cells), right, half_nu)
+    left = _gas(grid, left_neighbours(block_of(grid, block - 1), cells))
+    right = _gas(grid, right_neighbours(cells, block_of(grid, block + 1)))
+    return edge_states(left, _gas(grid, cells), right, half_nu, grid.rotor)
 
 
 @kernel
@@ -84,6 +94,6 @@ def _accelerate(grid: Grid, span: Span) -> None:
     if is_forced(grid):
         for block in range(span.first, span.last + 1):
             cells = block_of(grid, block)
-            du, duy = half_kick(grid, block, _gas(cells))
+            du, duy = half_kick(grid, block, _gas(grid, cells))
             cells[1] += du
             cells[3] += duy

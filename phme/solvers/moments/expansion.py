@@ -74,17 +74,17 @@ def set_frame(block: Rows, frame: Frame) -> None:
 
 @kernel
 def gas_of(block: Rows) -> Gas:
-    rho, frame = entry(block, G, 0), frame_of(block)
-    if not system.shear:
-        return Gas(rho, frame.u, frame.theta, splat(0.0))
-    return Gas(rho, frame.u, frame.theta, entry(block, J, 0) / rho)
+    rho, frame, zero = entry(block, G, 0), frame_of(block), splat(0.0)
+    uy = entry(block, J, 0) / rho if system.shear else zero
+    spin = entry(block, system.e, 0) / rho if system.rotation else zero
+    return Gas(rho, frame.u, frame.theta, uy, spin)
 
 
 @kernel
 def set_maxwellian(block: Rows, gas: Gas, order: int) -> None:
     clear_degrees(block, 0, order)
     set_frame(block, Frame(gas.u, gas.theta))
-    values = maxwellian(gas.rho, gas.theta, gas.uy)
+    values = maxwellian(gas.rho, gas.theta, gas.uy, gas.spin)
     for function in range(system.count):
         part(block, function)[0] = carried(values, function)
 
@@ -102,7 +102,7 @@ def restore_constraints(block: Rows) -> None:
 
 @kernel
 def heat_flux(block: Rows) -> Vec:
-    """q = 3 g₃ + h₁ - uy j₁."""
+    """The translational one: q = 3 g₃ + h₁ - uy j₁."""
     q = 3.0 * entry(block, G, 3) + entry(block, H, 1)
     if system.shear:
         q -= gas_of(block).uy * entry(block, J, 1)
@@ -110,8 +110,15 @@ def heat_flux(block: Rows) -> Vec:
 
 
 @kernel
+def _rotational(block: Rows, k: int, order: int) -> Vec:
+    if system.rotation and k + system.degrees[system.e] <= order:
+        return entry(block, system.e, k)
+    return splat(0.0)
+
+
+@kernel
 def coefficients(block: Rows, k: int, order: int) -> Reduced[Vec]:
-    """Coefficient k of all five distributions; zero beyond the order."""
+    """Coefficient k of all distributions; zero beyond the order."""
     zero = splat(0.0)
     return Reduced(
         entry(block, G, k),
@@ -119,6 +126,7 @@ def coefficients(block: Rows, k: int, order: int) -> Reduced[Vec]:
         entry(block, J, k) if k + system.degrees[J] <= order else zero,
         entry(block, A, k) if k + system.degrees[A] <= order else zero,
         entry(block, R, k) if k + system.degrees[R] <= order else zero,
+        _rotational(block, k, order),
     )
 
 
@@ -128,7 +136,7 @@ def peculiar(block: Rows, k: int, order: int) -> Reduced[Vec]:
     if not system.shear:
         zero = splat(0.0)
         h = entry(block, H, k) if k + system.degrees[H] <= order else zero
-        return Reduced(entry(block, G, k), h, zero, zero, zero)
+        return Reduced(entry(block, G, k), h, zero, zero, zero, _rotational(block, k, order))
     return boosted(coefficients(block, k, order), -gas_of(block).uy)
 
 

@@ -137,4 +137,5 @@ def conserved_flux(flux: Rows, u: Vec) -> Conserved:
     frame, mass = frame_of(flux), entry(flux, G, 0)
     energy = entry(flux, G, 2) + entry(flux, H, 0) + 0.5 * frame.theta * mass
     drag = splat(0.0) if not system.shear else entry(flux, J, 0)
-    return seen_moving(Conserved(mass, entry(flux, G, 1), drag, energy), frame.u - u)
+    rotation = entry(flux, system.e, 0) if system.rotation else splat(0.0)
+    return seen_moving(Conserved(mass, entry(flux, G, 1), drag, energy, rotation), frame.u - u)

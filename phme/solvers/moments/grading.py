@@ -9,7 +9,7 @@ from phme.jit.marks import kernel
 from phme.jit.memory import Rows, rows_at
 from phme.jit.vector import Mask, Vec, any_lane, maximum, splat, sqrt, where
 from phme.physics.shear import carried
-from phme.physics.system import FLUID_ORDER, J, system
+from phme.physics.system import FLUID_ORDER, A, R, system
 from phme.solvers.moments.events import away_from_walls, log_switches
 from phme.solvers.moments.expansion import gas_of, orders_of, peculiar
 from phme.solvers.moments.layout import Model
@@ -21,9 +21,9 @@ from phme.solvers.records import Grid
 def coefficient_size(cells: Rows, model: Model, degree: int) -> Vec:
     """a_d, times ρ θ^(d/2). Of the shear functions only j counts, as it drives the others."""
     size = splat(0.0)
-    for function in range(J + 1 if system.shear else system.count):
+    for function in range(system.count):
         k = degree - system.degrees[function]
-        if k > 0:
+        if k > 0 and system.kinds[function] != A and system.kinds[function] != R:
             value = carried(peculiar(cells, k, min(k + 3, model.order)), function)
             size = maximum(abs(value) * model.root_factorials[k], size)
     return size

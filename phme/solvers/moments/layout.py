@@ -16,8 +16,9 @@ FIRST_FILTERED = 5
 # Rows of notes that the predictor and the faces leave for the update. The last three have one
 # row per distribution: the non-conservative product inside a cell, and each side's share of it
 # at a face.
-HALF_U, HALF_THETA, KEEP, GAIN, SLOW_KEEP, SLOW_GAIN = range(6)
-INSIDE, TO_LEFT, TO_RIGHT, NOTE_ROWS = (6 + group * len(FUNCTIONS) for group in range(4))
+HALF_U, HALF_THETA = range(2)
+COMMON, SECOND, EXCHANGE, ROTOR_FLUX = range(2, 10, 2)  # two rows each: the `Decays` of the step
+INSIDE, TO_LEFT, TO_RIGHT, NOTE_ROWS = (10 + group * len(FUNCTIONS) for group in range(4))
 SCRATCH_BUFFERS = 6
 
 # An order switch is four doubles: step, time, cell, new order. The order is negative for a cell

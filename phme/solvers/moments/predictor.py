@@ -8,6 +8,7 @@ from phme.jit.vector import Vec, splat, where
 from phme.physics.collisions import (
     Decay,
     collision_rate,
+    common_rate,
     decay_over,
     doubled,
     has_shakhov_term,
@@ -16,6 +17,7 @@ from phme.physics.collisions import (
 from phme.physics.conservation import Gas
 from phme.physics.hermite import Frame
 from phme.physics.limiter import limited_slope
+from phme.physics.rotation import after_exchange
 from phme.physics.system import FLUID_ORDER, G, H, J, system
 from phme.solvers.moments.expansion import (
     Orders,
@@ -29,18 +31,19 @@ from phme.solvers.moments.expansion import (
     set_frame,
 )
 from phme.solvers.moments.layout import (
-    GAIN,
+    COMMON,
+    EXCHANGE,
     HALF_THETA,
     HALF_U,
     INSIDE,
-    KEEP,
-    SLOW_GAIN,
-    SLOW_KEEP,
+    ROTOR_FLUX,
+    SECOND,
     Model,
     row_of,
 )
 from phme.solvers.moments.relaxation import (
-    SHAKHOV_DEGREE,
+    HIGHEST_TOUCHED,
+    Decays,
     Departures,
     complete_collisions,
     departures_of,
@@ -82,23 +85,31 @@ def predict(grid: Grid, model: Model, block: int, orders: Orders, work: Work) ->
     _limit_low_slopes(stencil, slopes)
     motion, rho = _frame_motion(cells, slopes, gas, 0.5 * grid.dt / grid.dx)
     frame = Frame(gas.u - motion.loss.u, gas.theta - motion.loss.theta)
+    inverse_kn, warming = rows_at(grid.inverse_kn, block, 1)[0], splat(0.0)
+    rate = collision_rate(rho, frame.theta, inverse_kn, grid.omega)
+    decays = _note_decays(grid, model, rate, work.notes)
+    if system.rotation:
+        e, de = part(cells, system.e), part(slopes, system.e)
+        spin = (e[0] - motion.half_nu * (gas.u * de[0] + de[1] + e[0] * motion.slope.u)) / rho
+        moved = Gas(rho, frame.u, frame.theta, gas.uy, spin)
+        warming = after_exchange(gas, moved, decays.exchange, grid.rotor).theta - frame.theta
+        frame, loss = Frame(frame.u, frame.theta + warming), motion.loss
+        motion = Motion(
+            motion.frame, motion.slope, Frame(loss.u, loss.theta - warming), motion.half_nu
+        )
     work.notes[HALF_U] = frame.u
     work.notes[HALF_THETA] = frame.theta
 
-    rate = collision_rate(rho, frame.theta, rows_at(grid.inverse_kn, block, 1)[0], grid.omega)
-    decay = slow = _note_decay(0.5 * grid.dt * rate, model, work.notes, KEEP, GAIN)
-    shakhov = has_shakhov_term(grid.prandtl)
-    if shakhov:
-        z = 0.5 * grid.dt * grid.prandtl * rate
-        slow = _note_decay(z, model, work.notes, SLOW_KEEP, SLOW_GAIN)
-
     for function in range(system.count):
-        _half_step(work, stencil, function, orders, motion, decay)
+        _half_step(work, stencil, function, orders, motion, decays.common)
     du, dtheta = motion.slope
     set_frame(work.minus, Frame(frame.u - 0.5 * du, frame.theta - 0.5 * dtheta))
     set_frame(work.plus, Frame(frame.u + 0.5 * du, frame.theta + 0.5 * dtheta))
-    if shakhov or system.shear:
-        _collide_at_centre(work, departures_of(cells), decay, slow, shakhov, orders)
+    if system.rotation:
+        part(work.minus, system.e)[0] -= 1.5 * rho * warming
+        part(work.plus, system.e)[0] -= 1.5 * rho * warming
+    if system.shear or system.rotation or system.gaussian or has_shakhov_term(grid.prandtl):
+        _collide_at_centre(grid, work, departures_of(cells), decays, warming, orders)
     restore_constraints(work.minus)
     restore_constraints(work.plus)
 
@@ -140,7 +151,7 @@ def _frame_motion(cells: Rows, slopes: Rows, gas: Gas, half_nu: float) -> tuple[
 
     U = u δu + δ(p + σ)/ρ  and  Θ = u δθ + (2/3)((p + σ) δu + σ_xy δuy + δq)/ρ.
     """
-    rho, u, theta, uy = gas
+    rho, u, theta, uy, _ = gas
     g, dg, slope = part(cells, G), part(slopes, G), frame_of(slopes)
     volume = 1.0 / rho
     push = theta * dg[0] + rho * slope.theta + 2.0 * dg[2]
@@ -156,14 +167,29 @@ def _frame_motion(cells: Rows, slopes: Rows, gas: Gas, half_nu: float) -> tuple[
 
 
 @kernel
-def _note_decay(z: Vec, model: Model, notes: Rows, keep_row: int, gain_row: int) -> Decay:
+def _note_decays(grid: Grid, model: Model, rate: Vec, notes: Rows) -> Decays:
+    z = 0.5 * grid.dt * common_rate(rate, grid.prandtl)
+    common = second = exchange = rotor_flux = _note_decay(z, model, notes, COMMON)
+    if has_shakhov_term(grid.prandtl):
+        second = _note_decay(0.5 * grid.dt * grid.prandtl * rate, model, notes, SECOND)
+        if system.rotation:
+            rotor_flux = _note_decay(grid.rotor.schmidt * z, model, notes, ROTOR_FLUX)
+    if system.gaussian:
+        second = _note_decay(0.5 * grid.dt * rate, model, notes, SECOND)
+    if system.rotation:
+        exchange = _note_decay(0.5 * grid.dt * grid.rotor.inverse_z * rate, model, notes, EXCHANGE)
+    return Decays(common, second, exchange, rotor_flux)
+
+
+@kernel
+def _note_decay(z: Vec, model: Model, notes: Rows, row: int) -> Decay:
     """The decay over the half step. That over the whole step is left for the update."""
     half = decay_over(z)
     whole = doubled(half)
     if model.paper:
         half, whole = split(half), split(whole)
-    notes[keep_row] = whole.keep
-    notes[gain_row] = whole.gain
+    notes[row] = whole.keep
+    notes[row + 1] = whole.gain
     return half
 
 
@@ -213,18 +239,13 @@ def _half_step(
 
 @kernel
 def _collide_at_centre(
-    work: Work,
-    old: Departures,
-    decay: Decay,
-    slow: Decay,
-    shakhov: bool,
-    orders: Orders,
+    grid: Grid, work: Work, old: Departures, decays: Decays, warming: Vec, orders: Orders
 ) -> None:
     """Complete the collisions for the mean of the two edges, and move both edges with it."""
-    centre, rows = work.spare, system.count * (min(orders.highest, SHAKHOV_DEGREE) + 1)
+    centre, rows = work.spare, system.count * (min(orders.highest, HIGHEST_TOUCHED) + 1)
     for row in range(rows):
         centre[row] = 0.5 * (work.minus[row] + work.plus[row])
-    complete_collisions(centre, old, decay, slow, shakhov, orders)
+    complete_collisions(grid, centre, old, decays, warming, orders)
     for row in range(rows):
         change = centre[row] - 0.5 * (work.minus[row] + work.plus[row])
         work.minus[row] += change

@@ -5,14 +5,14 @@ import math
 import numpy as np
 
 from phme.physics.shear import Reduced, boosted
-from phme.physics.system import FLUID_ORDER, FUNCTIONS, G, H, J, System
+from phme.physics.system import FLUID_ORDER, A, G, H, J, R, System
 from phme.physics.tables import orthonormal, root_factorials
-from phme.solvers.dvm.layout import HEADER, STATE_NAMES
+from phme.solvers.dvm.layout import STATE_NAMES
 from phme.solvers.moments.layout import row_of
 
 
 def moment_fields(table: np.ndarray, system: System) -> dict[str, np.ndarray]:
-    """ρ, u, θ, the stresses and the heat fluxes. It needs the rows of order 4."""
+    """The moments under the names of `dvm`'s. It needs the rows of order 4."""
 
     def coefficient(function: int, k: int) -> np.ndarray:
         held = k + system.degrees[function] <= FLUID_ORDER
@@ -28,11 +28,18 @@ def moment_fields(table: np.ndarray, system: System) -> dict[str, np.ndarray]:
     if system.shear:
         uy, stress = coefficient(J, 0) / fields["rho"], coefficient(J, 1)
         zeroth, second = (
-            boosted(Reduced(*(coefficient(f, k) for f in range(len(FUNCTIONS)))), -uy)
+            boosted(Reduced(*[*(coefficient(f, k) for f in (G, H, J, A, R)), 0 * uy]), -uy)
             for k in (0, 2)
         )
         fields |= {"uy": uy, "sigma_xy": stress, "q_y": second.j + zeroth.r}
         fields["q"] -= uy * stress
+        if system.gaussian:
+            fields["anisotropy"] = zeroth.a
+    if system.rotation:
+        fields |= {
+            "spin": coefficient(system.e, 0) / fields["rho"],
+            "q_rot": coefficient(system.e, 1),
+        }
     return fields
 
 
@@ -48,12 +55,12 @@ def summed(coefficients: np.ndarray, theta: float, xi: np.ndarray) -> np.ndarray
 def on_velocities(table: np.ndarray, speeds: np.ndarray, system: System) -> np.ndarray:
     """The same cells as a table of `dvm`."""
     fields = moment_fields(table, system)
-    result = np.zeros((len(table), HEADER + system.count * len(speeds)))
+    result = np.zeros((len(table), system.state_rows + system.count * len(speeds)))
     for name, values in fields.items():
         result[:, STATE_NAMES.index(name)] = values
     for cell, out, u, theta in zip(table, result, fields["u"], fields["theta"], strict=True):
         for function in range(system.count):
             coefficients = cell[row_of(function, 0, system.degrees) :: system.count]
             values = summed(coefficients, theta, (speeds - u) / math.sqrt(theta))
-            out[HEADER + function :: system.count] = values
+            out[system.state_rows + function :: system.count] = values
     return result

@@ -1,6 +1,7 @@
 """The Python side of the moment solver: its tables, its starting cells and its output."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from phme.jit.memory import Table, aligned_zeros
 from phme.jit.target import LANES
 from phme.physics import tables
 from phme.physics.shear import maxwellian
-from phme.physics.system import FLUID_ORDER, G, H, J, System
+from phme.physics.system import FLUID_ORDER, G, H, J
 from phme.ragged import Ragged
 from phme.solvers.base import Evidence, Fields, Layout, Solver
 from phme.solvers.dense.layout import DenseModel
@@ -86,7 +87,14 @@ class MomentSolver(Solver):
             dense = self._dense = DenseModel()
             dense.least_rate, dense.fluid_rate = plan.least_rate, plan.fluid_rate
             dense.takes_jumps, model.with_dense = plan.velocities, True
-            model.dense_step = self.kernel("dense", System(shear=survey.shear), compiled, dense)
+            model.dense_step = self.kernel(
+                "dense",
+                replace(
+                    self.system, collision="shakhov", walls=False, switching=False, graded=False
+                ),
+                compiled,
+                dense,
+            )
 
     def _row(self, function: int, k: int) -> int:
         return row_of(function, k, self.system.degrees)
@@ -124,7 +132,9 @@ class MomentSolver(Solver):
             orders[np.isin(cells, self._wall_cells)] = self._order
         table = np.zeros((len(orders), self._functions * (orders.max() + 1)))
         table[:, self._u_row], table[:, self._theta_row] = state.u, state.theta
-        values = maxwellian(state.rho, state.theta, state.uy)
+        values = maxwellian(
+            state.rho, state.theta, state.uy, self.problem.spin_capacity * state.theta
+        )
         for function, kind in enumerate(self.system.kinds):
             table[:, self._row(function, 0)] = values[kind]
         return Ragged.from_table(table, self._functions * (orders + 1))
@@ -204,11 +214,13 @@ class MomentSolver(Solver):
             ]
         return []
 
-    def fields(self) -> Fields:
+    def moments(self) -> Fields:
         rows = range(self._functions * (FLUID_ORDER + 1))
-        found = moment_fields(np.transpose(list(map(self.store.row, rows))), self.system)
+        return moment_fields(np.transpose(list(map(self.store.row, rows))), self.system)
+
+    def fields(self) -> Fields:
+        found = self.reported(self.moments())
         fields = {name: found.pop(name) for name in ("rho", "u", "theta", "q", "sigma")}
         fields |= {"order": self.store.orders.astype(np.int32)} | found
-        return fields | (
-            {"discrete": self.store.wide.astype(np.int32)} if self.system.switching else {}
-        )
+        discrete = {"discrete": self.store.wide.astype(np.int32)}
+        return fields | discrete if self.system.switching else fields

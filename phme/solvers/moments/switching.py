@@ -5,7 +5,17 @@ import math
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows, rows_at
 from phme.jit.target import LANES
-from phme.jit.vector import Mask, any_lane, holds_in_lane, in_lane, no_lanes, splat, sqrt, where
+from phme.jit.vector import (
+    Mask,
+    any_lane,
+    holds_in_lane,
+    in_lane,
+    maximum,
+    no_lanes,
+    splat,
+    sqrt,
+    where,
+)
 from phme.physics import maxent
 from phme.physics.hermite import gaussian_series
 from phme.physics.indicator import (
@@ -15,6 +25,7 @@ from phme.physics.indicator import (
     within,
     within_sheared,
 )
+from phme.physics.rotation import Rotor, excess_of
 from phme.physics.shear import Reduced, boosted, carried
 from phme.physics.system import FLUID_ORDER, G, H, J, system
 from phme.solvers.moments.events import away_from_walls, log_switches
@@ -36,6 +47,8 @@ from phme.solvers.stepping import lanes_between
 def switch_orders(grid: Grid, model: Model, block: int, owned: Mask) -> None:
     cells, orders = block_of(grid, block), rows_at(grid.orders, block, 1)
     calm, kinetic = near_equilibrium(cells, model.eps1), orders[0] > FLUID_ORDER
+    if system.rotation:
+        calm &= _rotation_is_calm(cells, grid.rotor, model.eps1)
     if not any_lane(owned & ((calm & kinetic) | ~(calm | kinetic))):
         return
     falling = owned & away_from_walls(grid, block) & calm & kinetic
@@ -69,6 +82,18 @@ def near_equilibrium(cells: Rows, eps: float) -> Mask:
 
 
 @kernel
+def _rotation_is_calm(cells: Rows, rotor: Rotor, eps: float) -> Mask:
+    """θ - θ_eq, e₁ and e₂, each in its own unit, are at most ε₁."""
+    gas = gas_of(cells)
+    thermal = sqrt(gas.theta)
+    flux = maximum(abs(entry(cells, system.e, 1)) * thermal, abs(entry(cells, system.e, 2)))
+    return (
+        maximum(flux, abs(excess_of(gas, rotor)) * gas.rho * gas.theta)
+        <= eps * gas.rho * gas.theta * gas.theta
+    )
+
+
+@kernel
 def _tail_is_small(cells: Rows, model: Model) -> Mask:
     """The second: Σ |f_k| / (ρ θ^(n/2)) ≤ ε₂ over total degrees n > 4, for each distribution."""
     gas = gas_of(cells)
@@ -93,6 +118,7 @@ def _reconstruct(grid: Grid, model: Model, cells: Rows, rising: Mask) -> None:
     """Fill the degrees above 4, in peculiar velocities: by maximum entropy, or with zeros.
 
     Three moments make h a Gaussian. A Gaussian with the stress σ_xy has j_k = (σ_xy/ρ) g_{k-1}.
+    The rotational energy is spread evenly over the particles.
     """
     gas, g, zero = gas_of(cells), part(cells, G), splat(0.0)
     gaussian = rows_at(grid.scratch, 0, model.buffer_rows)
@@ -111,7 +137,7 @@ def _reconstruct(grid: Grid, model: Model, cells: Rows, rising: Mask) -> None:
 
     for k in range(2, model.order):
         h = where(solved, h0 * gaussian[k], 0.0)
-        values = Reduced(g[k], h, zero, zero, zero)
+        values = Reduced(g[k], h, zero, zero, zero, gas.spin * g[k])
         if system.shear:
             known = peculiar(cells, k, FLUID_ORDER)
             j = where(solved, entry(cells, J, 1) / gas.rho * g[k - 1], 0.0)
@@ -121,6 +147,7 @@ def _reconstruct(grid: Grid, model: Model, cells: Rows, rising: Mask) -> None:
                 known.j if k + system.degrees[J] <= FLUID_ORDER else j,
                 known.a if k + system.degrees[H] <= FLUID_ORDER else zero,
                 zero,
+                values.e,
             )
             values = boosted(values, gas.uy)
         for function in range(1, system.count):

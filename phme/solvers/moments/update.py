@@ -20,9 +20,10 @@ from phme.jit.vector import (
     sqrt,
     where,
 )
-from phme.physics.collisions import Decay, has_shakhov_term, relax
+from phme.physics.collisions import Decay, relax
 from phme.physics.conservation import Gas, after_fluxes, either_flux
 from phme.physics.hermite import Frame, add_higher_terms, empty_window, shift_between, shifted
+from phme.physics.rotation import after_exchange
 from phme.physics.system import G, J, system
 from phme.solvers.handover import GIVEN, OPEN, SETTLED, handover_of, on_right
 from phme.solvers.moments.expansion import (
@@ -36,19 +37,19 @@ from phme.solvers.moments.expansion import (
 )
 from phme.solvers.moments.faces import conserved_flux
 from phme.solvers.moments.layout import (
+    COMMON,
+    EXCHANGE,
     FIRST_FILTERED,
-    GAIN,
     HALF_THETA,
     HALF_U,
     INSIDE,
-    KEEP,
-    SLOW_GAIN,
-    SLOW_KEEP,
+    ROTOR_FLUX,
+    SECOND,
     TO_LEFT,
     TO_RIGHT,
     Model,
 )
-from phme.solvers.moments.relaxation import complete_collisions, departures_of
+from phme.solvers.moments.relaxation import Decays, complete_collisions, departures_of
 from phme.solvers.packing import block_of
 from phme.solvers.records import Grid
 from phme.solvers.stepping import cell_numbers, flux_seen_from, owned_cells, time_after_step
@@ -88,11 +89,19 @@ def update(grid: Grid, model: Model, block: int, orders: Orders, work: Work, aft
         right_flux = either_flux(beyond[GIVEN] > 0.0, flux_seen_from(beyond, old.u), right_flux)
         owned &= given[SETTLED] == OPEN
     new = after_fluxes(old, left_flux, right_flux, nu)
+    decays = Decays(
+        _noted(notes, COMMON),
+        _noted(notes, SECOND),
+        _noted(notes, EXCHANGE),
+        _noted(notes, ROTOR_FLUX),
+    )
+    decay, before_exchange = decays.common, new.theta
+    if system.rotation:
+        new = after_exchange(old, new, decays.exchange, grid.rotor)
 
     _transport(cells, new, nu, orders, owned, work, after)
-    decay, slow = Decay(notes[KEEP], notes[GAIN]), Decay(notes[SLOW_KEEP], notes[SLOW_GAIN])
     _decay(cells, moved, new, decay, orders)
-    complete_collisions(cells, departures, decay, slow, has_shakhov_term(grid.prandtl), orders)
+    complete_collisions(grid, cells, departures, decays, new.theta - before_exchange, orders)
 
     weight = splat(0.0) if model.paper else decay.gain
     lag = Frame(weight * (notes[HALF_U] - new.u), 0.5 * weight * (notes[HALF_THETA] - new.theta))
@@ -104,11 +113,18 @@ def update(grid: Grid, model: Model, block: int, orders: Orders, work: Work, aft
         scale = new.rho
         for _ in range(system.degrees[function]):
             scale *= transverse
+        if system.rotation and function == system.e:
+            scale = new.rho * maximum(new.spin, new.theta)
         f, transported = part(cells, function), part(moved, function)
         bounded |= _finish(model, f, transported, system.degrees[function], orders, scale, finish)
     restore_constraints(cells)
     if any_lane(bounded & owned):
         _count_bounded(grid, model, block, bounded & owned)
+
+
+@kernel
+def _noted(notes: Rows, row: int) -> Decay:
+    return Decay(notes[row], notes[row + 1])
 
 
 @kernel
@@ -164,6 +180,8 @@ def _decay(cells: Rows, moved: Rows, new: Gas, decay: Decay, orders: Orders) -> 
     part(cells, G)[0] = new.rho
     if system.shear:
         part(cells, J)[0] = new.rho * new.uy
+    if system.rotation:
+        part(cells, system.e)[0] = new.rho * new.spin
 
 
 @kernel

@@ -41,7 +41,7 @@ def wall_flux(grid: Grid, model: Model, block: int, side: int, before: Work, wor
     scales = model.inverse_root_factorials
     gaussian_series(emitted, order, splat(end.u), end.theta - theta)
     _normalise(emitted, order, thermal, scales)
-    transverse = maxwellian(splat(1.0), splat(end.theta), splat(end.uy))
+    transverse = maxwellian(splat(1.0), splat(end.theta), splat(end.uy), splat(end.spin))
     density = splat(end.rho)
     for function in range(system.count):
         top = order - system.degrees[function]
