@@ -52,7 +52,11 @@ def _series(team: Team, trials: Trials, weak: bool) -> list[dict[str, Any]]:
             )
             for balanced in (True, False) if ranks > 1 else (True,):
                 summary = _run_on(
-                    team, ranks, trials, "lopsided_tube", size | {"balance.enabled": balanced}
+                    team,
+                    ranks,
+                    trials,
+                    "lopsided_tube",
+                    size | {"balance.enabled": balanced, "method.order": 40},
                 )
                 rounds.setdefault((ranks, balanced), []).append(summary)
     best = {key: fastest(summaries) for key, summaries in rounds.items()}

@@ -26,7 +26,8 @@ _PEAK_RSS = (
 
 def _steps_of(cells: int, steps: int) -> dict[str, Any]:
     """A smooth wave on this many cells, for about so many steps at order 40."""
-    return {"domain.cells": cells, "time.end": steps * 0.14 / cells, "output.every": None}
+    method = {"method": {"name": "hme", "order": 40}}
+    return method | {"domain.cells": cells, "time.end": steps * 0.14 / cells, "output.every": None}
 
 
 def cell_costs(trials: Trials) -> dict[str, Any]:

@@ -145,7 +145,7 @@ def _model(results: dict[str, Any], trials: "Trials", args: argparse.Namespace) 
             history, Machine(times["fluid"], kinetic, overhead, 1e3 * latency)
         )
 
-    trials.run("lopsided_tube", {"domain.cells": STRONG_CELLS})
+    trials.run("lopsided_tube", {"domain.cells": STRONG_CELLS, "method.order": 40})
     history, rows = predicted(args.replay or trials.out, args.latency)
     return {
         "cells": history.case.domain.cells,

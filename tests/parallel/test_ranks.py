@@ -98,7 +98,13 @@ def test_a_random_partition_at_every_step_in_small_messages(name):
 @pytest.mark.long
 def test_balancing_evens_out_the_lopsided_tube_and_changes_nothing():
     for name in ("true", "false"):
-        cli(CASES["lopsided_tube"], "--out", name, "--set", f"balance.enabled={name}", ranks=4)
+        cli(
+            CASES["lopsided_tube"],
+            "--out",
+            name,
+            *settings({"balance.enabled": name, "method.order": 40}),
+            ranks=4,
+        )
     assert_same_run("true", "false")
     assert summary("true")["imbalance"] <= 1.10 < 1.5 < summary("false")["imbalance"]
     assert (
@@ -169,7 +175,12 @@ def test_a_message_and_a_slab_past_2_gib():
 @pytest.mark.large
 @pytest.mark.timeout(2000)
 def test_64_ranks():
-    overrides = {"domain.cells": 1500, "time.end": 0.02, "checkpoint.every_steps": 200}
+    overrides = {
+        "method.order": 40,
+        "domain.cells": 1500,
+        "time.end": 0.02,
+        "checkpoint.every_steps": 200,
+    }
     solve("lopsided_tube", "alone", overrides)
     cli(CASES["lopsided_tube"], "--out", "out", *settings(overrides), ranks=64, timeout=1800)
     assert_same_run("out", "alone")

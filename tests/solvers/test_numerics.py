@@ -88,7 +88,11 @@ def test_the_drift_is_net_of_boundaries_and_force(method):
     ),
 )
 def test_second_order_on_a_smooth_flow(method, kn, collision):
-    overrides = {"method.name": method, "gas": {"kn": kn, "collision": collision}, "output": None}
+    overrides = {
+        "method": {"name": method},
+        "gas": {"kn": kn, "collision": collision},
+        "output": None,
+    }
     if method == "dvm":
         overrides["method.velocities"] = 40
     runs = [
@@ -152,7 +156,7 @@ def test_navier_stokes_fluxes_when_a_step_is_many_collision_times(method, collis
     result = solve(
         "sound_wave",
         "out",
-        {"method.name": method, "gas": {"kn": kn, "collision": collision}, "output": None},
+        {"method": {"name": method}, "gas": {"kn": kn, "collision": collision}, "output": None},
     )
     fields = last(result)
     assert 0.2 / result.summary["steps"] > 100 * kn
@@ -197,7 +201,7 @@ def test_a_specular_wall_is_a_mirror(method):
 @pytest.mark.parametrize("method", ["hybrid", "dvm", "euler"])
 def test_a_force_accelerates_a_uniform_gas_without_heating_it(method):
     overrides = {
-        "method.name": method,
+        "method": {"name": method},
         "initial": [{"rho": 2, "theta": 1}],
         "force.x": 3,
         "domain.cells": 20,
