@@ -15,10 +15,6 @@ _MARCH = "; a method with time steps, such as hybrid, can follow it"
 
 def check_steady(problem: Problem) -> None:
     """Raises BadValueError unless the case has exactly one steady state."""
-    if problem.is_molecular or problem.is_ellipsoidal:
-        raise BadValueError(
-            "steady has only monatomic BGK and Shakhov collisions; use hybrid", "gas"
-        )
     for name, side in zip(_SIDES, problem.sides, strict=True):
         if reason := _against_type(problem, side.type):
             raise BadValueError(reason, "boundaries", name)

@@ -8,7 +8,7 @@ from typing import Any
 
 from phme import __version__
 from phme.case.advice import remarks_on
-from phme.case.doubts import doubts_about
+from phme.case.doubts import about_vibration, doubts_about
 from phme.case.loading import open_case, validated
 from phme.case.problem import Problem
 from phme.case.schema import Case
@@ -24,7 +24,7 @@ from phme.report.results import doubts_about_results
 from phme.report.summary import heading, plain, provenance, report
 from phme.steady.flow import flow_of
 from phme.steady.levels import Work
-from phme.steady.results import cleaned, profiles, results
+from phme.steady.results import cleaned, hottest, profiles, results
 from phme.steady.solve import Solution, solve
 from phme.steady.transport import kernel_for
 from phme.storage.folder import RunFolder
@@ -78,6 +78,8 @@ def run_steady(
         write_snapshot(Team(), folder.snapshot(0), fields, problem.units, attributes)
         summary["stage_seconds"]["snapshots"] = time.perf_counter() - began
         summary |= results(problem, flow, answer)
+        for doubt in about_vibration(problem, hottest(flow, answer)):
+            log.warn(doubt)
     return _finish(case, solution, summary, folder, log)
 
 

@@ -78,7 +78,7 @@ def flow_of(problem: Problem) -> Flow:
         (low, high), x = problem.case.domain.x, problem.case.shock.x
         shock = float(depth.at(np.array([0.5 if x is None else (x - low) / (high - low)]))[0])
     return Flow(
-        Model(problem.omega, problem.prandtl, left.uy != right.uy or problem.force_y != 0),
+        _model(problem, left.uy != right.uy or problem.force_y != 0),
         (left, right),
         depth,
         depth.total * problem.length * rho * theta ** (0.5 - problem.omega),
@@ -88,6 +88,19 @@ def flow_of(problem: Problem) -> Flow:
         units,
         slide,
         problem.cells,
+    )
+
+
+def _model(problem: Problem, shear: bool) -> Model:
+    return Model(
+        problem.omega,
+        problem.prandtl,
+        shear,
+        problem.is_ellipsoidal,
+        problem.spin_capacity if problem.is_molecular else 0.0,
+        problem.collision_number,
+        problem.heat_rate,
+        problem.schmidt,
     )
 
 

@@ -52,18 +52,20 @@ def first_gas(flow: Flow, depths: np.ndarray) -> Fields:
 
 
 def _beam(side: Side, way: int = 0) -> np.ndarray:
-    """Mass, momenta and twice the energy of a Maxwellian, or of its half that moves one way."""
+    """Mass, momenta, twice the energy and ρθ_r of a Maxwellian, or its half that goes one way."""
     s = side.u / math.sqrt(side.theta)
     share = 0.5 * math.erfc(-way * s / math.sqrt(2)) if way else 1.0
     edge = way * math.sqrt(side.theta / (2 * math.pi)) * math.exp(-0.5 * s * s)
     energy = share * (side.u**2 + side.uy**2 + 3 * side.theta) + side.u * edge
-    return side.rho * np.array([share, share * side.u + edge, share * side.uy, energy])
+    amounts = [share, share * side.u + edge, share * side.uy, energy, share * side.theta]
+    return side.rho * np.array(amounts)
 
 
 def _gas_of(amounts: np.ndarray) -> Fields:
     rho = amounts[0]
-    u, uy, energy = amounts[1:] / rho
-    return {"rho": rho, "u": u, "theta": (energy - u * u - uy * uy) / 3, "uy": uy}
+    u, uy, energy, theta_rot = amounts[1:] / rho
+    theta = (energy - u * u - uy * uy) / 3
+    return {"rho": rho, "u": u, "theta": theta, "uy": uy, "theta_rot": theta_rot}
 
 
 def _conducting(flow: Flow, depths: np.ndarray) -> Fields:
@@ -72,7 +74,8 @@ def _conducting(flow: Flow, depths: np.ndarray) -> Fields:
     left, right = emitting[0], emitting[-1]
     slips = [1.5 * (2 / max(side.accommodation, 1e-9) - 1) / flow.rate for side in flow.sides]
     share = (depths + slips[0]) / (1 + slips[0] + slips[1])
-    heating = share * (1 - share) * (right.uy - left.uy) ** 2 * (flow.model.prandtl / 5)
+    recovery = flow.model.prandtl / (5 + 2 * flow.model.capacity)
+    heating = share * (1 - share) * (right.uy - left.uy) ** 2 * recovery
     # θ^power is linear: ln θ without collisions, and θ^(1 + ω) by Fourier's law.
     power = max(
         (1 + flow.model.omega) / (1 + 10 * max(left.theta, right.theta) ** 0.25 / flow.rate), 0.01

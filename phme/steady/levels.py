@@ -72,7 +72,7 @@ def settle(
             f"{work.jacobians - before} Jacobians"
         )
         old, state = Level(equations, attempt.point), attempt.point.state
-        if velocities.holds(attempt.point.gas):
+        if velocities.holds(flow.model.beams(attempt.point.gas)):
             return old if attempt.converged else None
     return None
 
@@ -88,8 +88,8 @@ def _vector(equations: Equations, state: np.ndarray, old: Level | None) -> np.nd
 
 def _velocities(flow: Flow, gas: Fields, digits: float) -> Velocities:
     """The three rules are fits to the errors of plate flows and shocks."""
-    ends = flow.emitted()
-    seen = {name: np.append(gas[name], ends[name]) for name in ("u", "theta")}
+    ends, beams = flow.emitted(), flow.model.beams(gas)
+    seen = {name: np.append(beams[name], ends[name]) for name in ("u", "theta")}
     # Particles slower than this collide before they cross. They are few, but a force drives them.
     colliding = flow.rate * float(flow.model.rate(gas).min())
     thermal = math.sqrt(seen["theta"].min())

@@ -12,9 +12,14 @@ import numpy as np
 
 from phme.physics.shear import Reduced, boosted
 from phme.physics.system import FUNCTIONS, System
+from phme.steady.targets import Fields as Fields
+from phme.steady.targets import ellipsoidal, shakhov
 
-Fields = dict[str, np.ndarray]
 Moments = dict[str, np.ndarray]  # "g2" is ∫ v² (g - S_g) dv
+
+_MOST_STRAIN = 0.95  # keeps the temperature of a Gaussian along x positive, as in `dvm`
+_SKEWS = {"skew": "q", "skew_y": "q_y", "skew_rot": "q_rot"}
+_STRAINS = {"strain": "sigma", "strain_xy": "sigma_xy", "strain_yz": "anisotropy"}
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,11 @@ class Model:
     omega: float
     prandtl: float
     shear: bool
+    gaussian: bool  # the target is that of ES-BGK
+    capacity: float  # d/2; 0 for a monatomic gas
+    collision_number: float
+    heat_rate: float  # τ times the rate at which the translational heat flux relaxes,
+    schmidt: float  # and the rotational one
 
     @cached_property
     def functions(self) -> dict[str, int]:
@@ -31,7 +41,8 @@ class Model:
 
         They rise in degree, so that a force across x feeds each one only from earlier ones.
         """
-        carried = [FUNCTIONS[kind] for kind in System(shear=self.shear).kinds]
+        kinds = System(shear=self.shear, rotation=self.capacity > 0).kinds
+        carried = [FUNCTIONS[kind] for kind in kinds]
         return {f.name: 4 - f.degree for f in sorted(carried, key=lambda f: f.degree)}
 
     @cached_property
@@ -40,65 +51,81 @@ class Model:
 
     @cached_property
     def unknowns(self) -> list[str]:
-        """`skew` is q/(p√θ), and `skew_y` the same of q_y."""
-        names = ["log_p", "u", "log_theta"] + ["uy"] * self.shear
-        if self.prandtl != 1:
+        """`lag` is ln(θ_r/θ). A strain is a stress over p, and a skew a heat flux over the
+        target's p√θ. `strain_yz` is that of ½(σ_yy - σ_zz).
+        """
+        names = ["log_p", "u", "log_theta"] + ["uy"] * self.shear + ["lag"] * (self.capacity > 0)
+        if self.gaussian:
+            return [*names, "strain"] + ["strain_xy", "strain_yz"] * self.shear
+        if self.heat_rate != 1:
             names += ["skew"] + ["skew_y"] * self.shear
-        return names
+        return names + ["skew_rot"] * (self.capacity > 0 and self.schmidt != 1)
 
     def state_of(self, gas: Fields) -> np.ndarray:
-        """The Maxwellians with these values of rho, u, theta and uy."""
+        """The Maxwellians with these values of rho, u, theta, uy and, if given, theta_rot."""
         values = gas | {
             "log_p": np.log(gas["rho"] * gas["theta"]),
             "log_theta": np.log(gas["theta"]),
+            "lag": np.log(gas.get("theta_rot", gas["theta"]) / gas["theta"]),
         }
         return np.array([values.get(name, 0 * gas["rho"]) for name in self.unknowns])
 
     def gas(self, state: np.ndarray) -> Fields:
-        zero = 0 * state[0]
-        gas = {"uy": zero, "skew": zero, "skew_y": zero}
+        """With the target's θ, p and `spin` = (d/2) θ_r, and its temperature `along` x."""
+        gas = dict.fromkeys(("uy", *_SKEWS, *_STRAINS), 0 * state[0])
         gas |= zip(self.unknowns, state, strict=True)
         gas["p"], gas["theta"] = np.exp(gas["log_p"]), np.exp(gas["log_theta"])
         gas["rho"] = gas["p"] / gas["theta"]
+        gas["target_theta"], gas["target_p"] = gas["theta"], gas["p"]
+        if self.capacity:
+            share = 1 / (self.collision_number * (self.prandtl if self.gaussian else 1))
+            behind = gas["theta"] * np.expm1(gas["lag"])
+            gas["warming"] = behind * (share * self.capacity / (1.5 + self.capacity))
+            gas["theta_rot"] = gas["theta"] * np.exp(gas["lag"])
+            gas["target_theta"] = gas["theta"] + gas["warming"]
+            gas["target_p"] = gas["rho"] * gas["target_theta"]
+            gas["spin"] = self.capacity * gas["theta_rot"] - 1.5 * gas["warming"]
+        gas["along"] = gas["target_theta"]
+        if self.gaussian:
+            held = (1 - 1 / self.prandtl) * gas["theta"] * gas["strain"]
+            least = -_MOST_STRAIN * gas["target_theta"]
+            gas["held"] = np.where(held.real > least.real, held, least)
+            gas["along"] = gas["target_theta"] + gas["held"]
         return gas
+
+    def beams(self, gas: Fields) -> Fields:
+        """The u and θ of all the Gaussians in v that the velocities must resolve."""
+        if not (self.gaussian or self.capacity):
+            return gas
+        return {"u": np.tile(gas["u"], 2), "theta": np.append(gas["theta"], gas["along"])}
 
     def step_scales(self, state: np.ndarray) -> np.ndarray:
         """The change of each unknown that would alter the gas by as much as it is."""
         gas = self.gas(state)
         scales = dict.fromkeys(("u", "uy"), np.sqrt(gas["theta"]))
         scales |= {name: 3 + 3 * np.abs(gas[name]) for name in ("skew", "skew_y")}
+        if self.capacity:
+            scales["skew_rot"] = 3 * self.capacity + 3 * np.abs(gas["skew_rot"])
         return np.array([scales.get(name, np.ones(state.shape[1:])) for name in self.unknowns])
 
     def rate(self, gas: Fields) -> np.ndarray:
-        """Kn/τ = ρ θ^(1-ω)."""
-        return np.exp(gas["log_p"] - self.omega * gas["log_theta"])
+        """Kn/τ = ρ θ^(1-ω), and Pr times that for ES-BGK."""
+        rate = np.exp(gas["log_p"] - self.omega * gas["log_theta"])
+        return np.asarray(self.prandtl * rate if self.gaussian else rate)
 
     def target(self, gas: Fields, speeds: np.ndarray) -> np.ndarray:
         """S, shaped (velocities, functions, ...)."""
         return np.stack(self.targets(gas, speeds), axis=1)
 
     def targets(self, gas: Fields, speeds: np.ndarray) -> list[np.ndarray]:
-        """Shakhov's S for each function.
-
-        With c = (v - u)/√θ, N the Maxwellian in v, and x, y = (1 - Pr)/5 times the two skews:
-        g = N (1 + x c (c² - 3)),  h = θ N (1 + x c (c² - 1)),
-        j = y √θ N (c² - 1),  r = 2y θ^(3/2) N (c² + 1),  and then all are shifted by uy.
-        Each is N times a polynomial in c, whose coefficients are found first, node by node.
-        """
-        theta, thermal, share = gas["theta"], np.sqrt(gas["theta"]), 0.2 * (1 - self.prandtl)
-        x, y, zero = share * gas["skew"], share * gas["skew_y"] * thermal, 0 * theta
-        terms = Reduced(
-            g=np.array([zero + 1, -3 * x, zero, x]),
-            h=np.array([theta, -theta * x, zero, theta * x]),
-            j=np.array([-y, zero, y, zero]),
-            a=np.array([zero, zero, zero, zero]),
-            r=np.array([2 * theta * y, zero, 2 * theta * y, zero]),
-            e=np.array([zero, zero, zero, zero]),
-        )
-        terms = boosted(terms, gas["uy"])
+        """S for each function."""
+        if self.gaussian:
+            terms, degree = ellipsoidal(gas, self.prandtl), 3 * self.shear
+        else:
+            terms, degree = shakhov(gas, self.heat_rate, self.schmidt), 3 * (self.prandtl != 1)
+        terms, thermal = boosted(terms, gas["uy"]), np.sqrt(gas["along"])
         c = np.subtract.outer(speeds, gas["u"]) * (1 / thermal)
         normal = _exp(-0.5 * c * c) * (gas["rho"] / (math.sqrt(2 * math.pi) * thermal))
-        degree = 3 if share else 0
         return [normal * _horner(getattr(terms, name)[: degree + 1], c) for name in self.functions]
 
     @cached_property
@@ -110,39 +137,63 @@ class Model:
         return np.array([getattr(shifted, name).imag / step for name in names])
 
     def balances(self, gas: Fields, moments: Moments) -> np.ndarray:
-        """One equation per unknown: collisions conserve, and S holds (1 - Pr) of the heat flux."""
+        """One equation per unknown: collisions conserve, and f has the moments that S assumes."""
         balances = {
             "log_p": moments["g0"],
             "u": moments["g1"],
             "log_theta": 0.5 * moments["g2"] + moments["h0"],
         }
-        fluxes, unit = self._fluxes(gas, moments), gas["p"] * np.sqrt(gas["theta"])
-        balances["skew"] = fluxes["q"] - unit * gas["skew"]
         if self.shear:
             balances["uy"] = moments["j0"]
-            balances["skew_y"] = fluxes["q_y"] - unit * gas["skew_y"]
+        if self.capacity:
+            balances["log_theta"] = balances["log_theta"] + moments["e0"]
+            balances["lag"] = moments["e0"] - 1.5 * gas["rho"] * gas["warming"]
+        fluxes = self._fluxes(gas, moments)
+        unit = gas["p"] if self.gaussian else gas["target_p"] * np.sqrt(gas["target_theta"])
+        for name, flux in (_SKEWS | _STRAINS).items():
+            if name in self.unknowns:
+                balances[name] = fluxes[flux] - unit * gas[name]
         return np.array([balances[name] for name in self.unknowns])
 
     def fields(self, gas: Fields, moments: Moments) -> Fields:
         """What a snapshot holds, in its order."""
         found = gas | self._fluxes(gas, moments)
         names = ["rho", "u", "theta", "q", "sigma"] + ["uy", "sigma_xy", "q_y"] * self.shear
+        if self.capacity:
+            found["q"] = found["q"] + found["q_rot"]
+            names.append("theta_rot")
         return {name: found[name] for name in names}
 
     def _fluxes(self, gas: Fields, moments: Moments) -> Fields:
-        """The stresses and heat fluxes of f, where f - S carries no conserved quantity."""
+        """The stresses and heat fluxes of f, where f - S carries no conserved quantity.
+
+        Each is that of f - S, over the share of it that S does not hold. `q` is translational.
+        """
         m, u, uy = moments, gas["u"], gas["uy"]
+        stress, heat, rotor = 1.0, self.heat_rate, self.schmidt
+        if self.gaussian:
+            stress, heat, rotor = self.prandtl, 1.0, 1.0
         fluxes = {"sigma": m["g2"], "q": 0.5 * m["g3"] + m["h1"] - u * m["g2"]}
+        if self.capacity:  # the translational energy of f - S is then -e0
+            fluxes["sigma"] = m["g2"] + m["e0"] / 1.5
+            fluxes["q"] = fluxes["q"] + u * m["e0"]
+            fluxes["q_rot"] = (m["e1"] - u * m["e0"]) / rotor
+        if self.gaussian:  # what S holds of this one has a bound
+            fluxes["sigma"] = fluxes["sigma"] + gas["rho"] * gas["held"]
         if self.shear:
             across = 0.5 * m["j2"] + m["r0"] - u * m["j1"] - uy * (m["h0"] + m["a0"])
+            if self.capacity:
+                across = across + uy * m["e0"]
             fluxes["q"] = fluxes["q"] - uy * m["j1"]
-            fluxes |= {"sigma_xy": m["j1"], "q_y": across / self.prandtl}
-        fluxes["q"] = fluxes["q"] / self.prandtl
+            fluxes |= {"sigma_xy": stress * m["j1"], "anisotropy": stress * m["a0"]}
+            fluxes["q_y"] = across / heat
+        fluxes["q"] = fluxes["q"] / heat
         return fluxes
 
     def conserved_fluxes(self, m: Moments) -> np.ndarray:
         """From the moments of f itself."""
-        return np.array([m["g1"], m["g2"], m.get("j1", 0.0), 0.5 * m["g3"] + m["h1"]])
+        energy = 0.5 * m["g3"] + m["h1"] + m.get("e1", 0.0)
+        return np.array([m["g1"], m["g2"], m.get("j1", 0.0), energy])
 
 
 def _horner(coefficients: np.ndarray, c: np.ndarray) -> np.ndarray:

@@ -61,7 +61,7 @@ def newton(
         point, size = trial, length(following)
         if size <= enough or stalled:
             return Attempt(point, True, size)
-        if not equations.velocities.holds(point.gas):
+        if not equations.velocities.holds(equations.flow.model.beams(point.gas)):
             break
     return Attempt(point, False, size)
 

@@ -56,12 +56,20 @@ def results(problem: Problem, flow: Flow, answer: Answer) -> dict[str, Any]:
     return found
 
 
+def hottest(flow: Flow, answer: Answer) -> float:
+    """The largest θ_eq."""
+    theta, capacity = answer.fields["theta"], flow.model.capacity
+    energy = 1.5 * theta + capacity * answer.fields.get("theta_rot", theta)
+    return float(energy.max()) / (1.5 + capacity) * flow.units.temperature
+
+
 def _drift(flow: Flow, answer: Answer, weights: np.ndarray) -> dict[str, float]:
     """What the ends and the force would add in one crossing time, relative as in a marching run."""
     fields = answer.fields
     rho, u, uy = fields["rho"], fields["u"], fields.get("uy", 0.0)
     mass, work = weights @ rho, weights @ (rho * (flow.force_x * u + flow.force_y * uy))
     energy = 0.5 * weights @ (rho * (3 * fields["theta"] + u * u + uy * uy))
+    energy += flow.model.capacity * (weights @ (rho * fields.get("theta_rot", 0.0)))
     gains = (
         answer.fluxes[0] - answer.fluxes[1] + [0, flow.force_x * mass, flow.force_y * mass, work]
     )

@@ -21,6 +21,9 @@ FLOWS = {
     "falling": gap(2, _SLIDING, wall(), "shakhov", force={"x": -0.5, "y": 0.4}),
     "rising": gap(2, reservoir(p=1, theta=1), "specular", force={"x": 0.5}),
 }
+for collision in ("shakhov", "es-bgk"):
+    gas = {"kn": 0.3, "collision": collision, "gamma": 1.4, "omega": 0.7}
+    FLOWS[f"molecular {collision}"] = FLOWS["closed"] | {"gas": gas}
 
 
 @pytest.mark.parametrize("name", long_but(list(FLOWS), "closed", "open", "shock"))
