@@ -167,8 +167,9 @@ def to_yaml(sections: dict[str, Any]) -> str:
 @functools.lru_cache(maxsize=64)
 def _section_text(section: str) -> str:
     yaml, data = YAML(typ="safe", pure=True), json.loads(section)
+    nested = any(isinstance(value, dict | list) for value in data.values())
+    yaml.default_flow_style, yaml.width = None if nested else False, 100  # never {gas: argon}
     yaml.representer.sort_base_mapping_type_on_output = False
-    yaml.default_flow_style, yaml.width = None, 100
     stream = io.StringIO()
     yaml.dump(data, stream)
     return stream.getvalue()

@@ -170,7 +170,7 @@ class Problem:
                 if name in ("rho", "n", "theta", "p"):
                     _require(value > 0, "must be positive", value, variable, at, (*key, name))
         if self.case.gas.is_real and "rho" in values:
-            self._refuse_number_density(values["rho"], (*key, "rho"))
+            self._refuse_number_density(values["rho"], (*key, "rho"), bool(source.given("rho")))
         if "n" in values:
             values["rho"] = values["n"] * self.molecule_mass
         zero = np.zeros(np.shape(at))
@@ -181,11 +181,12 @@ class Problem:
             rho = values["p"] / (self._gas_constant * theta)
         return Profile(rho, values.get("u", zero), theta, values.get("uy", zero))
 
-    def _refuse_number_density(self, rho: np.ndarray, key: Key) -> None:
+    def _refuse_number_density(self, rho: np.ndarray, key: Key, written: bool) -> None:
         if (largest := float(np.max(rho, initial=0.0))) > DENSEST_MATTER:
+            cure = f"n: {largest:g}, or rho: {largest * self.molecule_mass:.6g}"
             raise BadValueError(
                 f"is in kg/m³, and no matter is as dense as {largest:g}. A number density of that "
-                f"size, in 1/m³, is n: {largest:g}, or rho: {largest * self.molecule_mass:.6g}",
+                f"size, in 1/m³, is {cure if written else 'a column named n'}",
                 *key,
             )
 

@@ -87,6 +87,14 @@ def check_resume(old: Case, new: Case, folder: RunFolder) -> None:
         )
 
 
+def share_tables(saved: Saved, case: Case) -> None:
+    """A checkpoint only names the tables of its start, which must be those of the new case."""
+    if saved.case.tabulated():
+        if change := first_change(saved.case, case, _FREE_ON_RESTART):
+            raise InputError(f"cannot restart from {saved.path}: {change}")
+        saved.case.initial = case.initial
+
+
 def check_restart(saved: Saved, case: Case, survey: Survey) -> None:
     old, new = saved.case.method, case.method
     change = first_change(saved.case, case, _FREE_ON_RESTART)

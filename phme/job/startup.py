@@ -109,8 +109,7 @@ def _restarted(team: Team, case: Case, survey: Survey, source: Path, log: Log) -
         saved = newest
     else:
         raise InputError(f"--restart-from: there is no checkpoint in {source}")
-    if saved.case.as_dict().get("initial") == case.as_dict().get("initial"):
-        saved.case.initial = case.initial  # with its tables
+    restart.share_tables(saved, case)
     if has_discrete_cells(saved.case.method, saved.survey):
         survey = replace(survey, strong=True)  # its discrete cells need somewhere to go
     restart.check_restart(saved, case, survey)

@@ -70,7 +70,7 @@ def test_a_snapshot_starts_a_run_on_another_grid(by_formula):
         (table("x,T", (X, T)), "needs two of rho, theta and p.* only theta"),
         (table("x,p,T", (X / 2, T, T)), "but the region goes from 0 to 0.01"),
         (table("x,p,T,rho", (X, T, T, T)), "densities from rho and from p and theta differ"),
-        (table("x,rho,T", (X, 1e20 * T, T)), "write n:"),
+        (table("x,rho,T", (X, 1e20 * T, T)), "is a column named n"),
         (table("x,p [-],T", (X, T, T)), "p in start.csv is scaled"),
         (table("x,p [mm],T", (X, T, T)), "'mm' cannot be converted to Pa"),
     ],
