@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from phme.analysis.probes import is_probe_file, probes_of, required_probes, with_prefix
 from phme.analysis.runs import FIELDS, Snapshot, snapshot_paths
 from phme.errors import InputError
 from phme.storage.folder import RunFolder
@@ -17,10 +18,16 @@ from phme.storage.manifest import Manifest, is_sweep, results_of
 def load(path: str | os.PathLike[str]) -> xr.Dataset:
     """Open a run's folder or one snapshot over (time, x), or a sweep with a dimension per key.
 
-    A run that is still going gives the snapshots that it has finished.
+    A run that is still going gives the snapshots that it has finished. Its probes have names
+    that start with `probe_`; its probes.h5 gives them alone, over (time, probe).
     """
     path = Path(path)
-    return _load_sweep(Manifest.read(path)) if is_sweep(path) else _load_run(path)
+    if is_sweep(path):
+        return _load_sweep(Manifest.read(path))
+    if is_probe_file(path):
+        return required_probes(path)
+    run, probes = _load_run(path), probes_of(path)
+    return run if probes is None else run.merge(with_prefix(probes), compat="no_conflicts")
 
 
 def _load_run(path: Path, only_last: bool = False) -> xr.Dataset:

@@ -34,7 +34,13 @@ def _profiles(data: xr.Dataset) -> xr.Dataset:
 
 
 def _write_csv(data: xr.Dataset, path: Path) -> list[Path]:
-    """One row per cell and time, with all digits."""
+    """One row per cell, or probe, and time, with all digits."""
+    if "x" not in data.dims:
+        series = data if data.sizes["probe"] else data.drop_dims("probe")
+        series.to_dataframe([name for name in ("time", "probe") if name in series.dims]).to_csv(
+            path
+        )
+        return []
     profiles = _profiles(data).drop_vars("step", errors="ignore")
     texts = {
         name: at.values.tolist() for name, at in profiles.coords.items() if at.dtype.kind in "UOT"
@@ -53,6 +59,8 @@ def _write_netcdf(data: xr.Dataset, path: Path) -> list[Path]:
 
 def _write_xdmf(data: xr.Dataset, path: Path) -> list[Path]:
     """A line of points per time, with the values in an HDF5 file beside it."""
+    if "x" not in data.dims:
+        raise InputError("XDMF holds profiles; for probes, use .nc or .csv")
     if data["rho"].dims != ("time", "x"):
         raise InputError("XDMF holds one run; export a member of the sweep, or use .nc or .csv")
     heavy, count = path.with_suffix(".h5"), data.sizes["x"]

@@ -36,7 +36,7 @@ class Snapshot:
         if not fields.keys() >= {"x", "rho", "theta"}:
             raise InputError(f"{path} is not a snapshot")
         si = units["rho"] != "1"
-        constant = _gas_constant(snapshot.attributes["case"]) if si else 1.0
+        constant = gas_constant_of(snapshot.attributes["case"]) if si else 1.0
         fields["p"], units["p"] = (
             constant * fields["rho"] * fields["theta"],
             "Pa" if si else "1",
@@ -63,7 +63,7 @@ def _case(text: str) -> Case:
 
 
 @lru_cache(maxsize=1)  # a run's snapshots share their case
-def _gas_constant(case_text: str) -> float:
+def gas_constant_of(case_text: str) -> float:
     return gas_constant(_case(case_text))
 
 

@@ -138,6 +138,9 @@ def examine(
             problem = Problem(case)
             if case.method.name == "steady":
                 check_steady(problem)
+                if case.output.has_series:
+                    message = "steady takes no time steps, so it has no probes; drop them"
+                    raise BadValueError(message, "output")
             survey = survey_of(problem)
         check_memory(case, survey, memory)
     except BadValueError as error:

@@ -17,7 +17,7 @@ _UNITS: dict[str, Any] = {
     "boundaries": {"left": STATE_UNITS, "right": STATE_UNITS},
     "force": {"x": "m s-2", "y": "m s-2"},
     "time": {"end": "s"},
-    "output": {"times": "s", "every": "s"},
+    "output": {"times": "s", "every": "s", "probes": "m", "probe_every": "s"},
 }
 _VARIABLES = {"initial": "x", "boundaries": "t"}
 _LONGEST_UNIT = 30

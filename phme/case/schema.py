@@ -29,6 +29,7 @@ from phme.physics.riemann import GAMMA
 DEFAULT_ORDER, HIGHEST_ORDER = 40, 200
 MOST_VELOCITIES = 20_000
 MOST_SNAPSHOTS = 100_000
+MOST_PROBES, MOST_PROBE_ROWS = 100, 10_000_000
 
 MethodName = Literal["hybrid", "hme", "dvm", "euler", "steady"]
 GasName = Literal["argon", "helium", "neon", "krypton", "xenon", "nitrogen", "oxygen", "air"]
@@ -407,6 +408,13 @@ class Time(Section):
 class Output(Section):
     times: list[Number] = _about("Times of further snapshots.", [])
     every: Positive | None = _about("Time between further snapshots.", None)
+    probes: list[Number] | None = _about("Points at which to record time series.", None)
+    probe_every: Positive | None = _about("Time between their rows; each step unless given.", None)
+
+    @property
+    def has_series(self) -> bool:
+        """An interval alone asks for the wall loads."""
+        return bool(self.probes or self.probe_every)
 
     @model_validator(mode="after")
     def _not_negative(self) -> Self:
@@ -489,7 +497,21 @@ class Case(Section):
                 boundary.theta = 1.0
         if not steady and self.time.end / (self.output.every or math.inf) > MOST_SNAPSHOTS:
             raise BadValueError(f"gives more than {MOST_SNAPSHOTS} snapshots", "output", "every")
+        self._check_probes(self.output.probes or [], self.output.probe_every or math.inf)
         return self
+
+    def _check_probes(self, probes: list[float], every: float) -> None:
+        low, high = self.domain.x
+        for index, x in enumerate(probes):
+            if not low <= x <= high:
+                message = f"lies outside the domain [{low:g}, {high:g}]"
+                raise BadValueError(message, "output", "probes", index)
+        if len(probes) > MOST_PROBES:
+            raise BadValueError(f"may have at most {MOST_PROBES} points", "output", "probes")
+        if math.inf > self.time.end > MOST_PROBE_ROWS * every:
+            raise BadValueError(
+                f"gives more than {MOST_PROBE_ROWS:,} rows", "output", "probe_every"
+            )
 
     def _check_shock(self, shock: Shock) -> None:
         for key in self._given("initial", "boundaries"):

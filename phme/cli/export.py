@@ -11,17 +11,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("source", type=Path, metavar="DIR", help="a run, a sweep or a snapshot")
     parser.add_argument("target", type=Path, metavar="FILE", help="ends in .csv, .nc or .xdmf")
     parser.add_argument("--time", type=number, metavar="T", help="only the snapshot at this time")
+    parser.add_argument("--probes", action="store_true", help="only the time series of the probes")
     parser.add_argument("--overwrite", action="store_true", help="replace FILE if it exists")
 
 
 def execute(args: argparse.Namespace) -> None:
     from phme.analysis.datasets import load
     from phme.analysis.export import export
+    from phme.analysis.probes import required_probes
     from phme.analysis.runs import index_of_time
 
     if args.target.exists() and not args.overwrite:
         raise InputError(f"{args.target} already exists; use --overwrite to replace it")
-    data = load(args.source)
+    data = (required_probes if args.probes else load)(args.source)
     if args.time is not None and "time" in data.dims:
         data = data.isel(time=[index_of_time(data["time"].values, args.time, args.source)])
     print("wrote", ", ".join(map(str, export(data, args.target))))

@@ -46,6 +46,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     kind.add_argument(
         "--distribution", type=number, metavar="X", help="g(v) at this x, from a checkpoint"
     )
+    kind.add_argument("--probes", action="store_true", help="the probes and wall loads over time")
     kind.add_argument("--animate", action="store_true", help="a GIF of all snapshots")
     kind.add_argument(
         "--result", metavar="NAME,...", help="a sweep's results against its varied key"
@@ -78,6 +79,10 @@ def execute(args: argparse.Namespace) -> None:
                 target("results.png"),
                 sweeps.result_figure(Manifest.read(first), args.result.split(",")),
             )
+        elif args.probes or first.name == "probes.h5":
+            from phme.analysis.probes import probe_figure
+
+            path, figure = target("probes.png"), probe_figure(sources, wanted)
         elif args.order_map:
             path, figure = target("order_map.png"), plots.order_figure(sources)
         elif args.distribution is not None:

@@ -87,6 +87,16 @@ def check_resume(old: Case, new: Case, folder: RunFolder) -> None:
         )
 
 
+def check_probes(old: Case, new: Case, folder: RunFolder) -> None:
+    """A series may start late, but it cannot change its points or have a gap."""
+    before, after = old.output, new.output
+    if before.has_series and (before.probes != after.probes or not after.has_series):
+        raise InputError(
+            f"cannot resume {folder.path}: its probes, at {before.probes or 'the walls'}, must "
+            "stay; --restart-from starts a new folder with others"
+        )
+
+
 def share_tables(saved: Saved, case: Case) -> None:
     """A checkpoint only names the tables of its start, which must be those of the new case."""
     if saved.case.tabulated():

@@ -26,6 +26,7 @@ from phme.report.summary import provenance
 from phme.storage.folder import RunFolder
 from phme.storage.inputs import keep_files
 from phme.storage.reading import is_there
+from phme.storage.series import SeriesFiles
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,7 @@ def find_start(
     if options.resume:
         if saved := restart.newest_whole(team, folder, log):
             restart.check_resume(saved.case, case, folder)
+            restart.check_probes(saved.case, case, folder)
             if case.time.end < saved.ledger.case_time:
                 raise InputError(
                     f"time.end lies before the checkpoint's time, {saved.ledger.case_time:g}"
@@ -131,6 +133,7 @@ def prepare_folder(folder: RunFolder, case: Case, start: Start, options: Options
         _refuse_used(folder, replace(options, resume=False))
     if start.resumed:
         folder.roll_back(start.ledger.step, start.ledger.snapshots)
+        SeriesFiles(folder).roll_back(start.ledger.step if start.ledger.last_probes else -1)
     else:
         folder.clear()
     keep_files(case, folder.path)

@@ -29,6 +29,7 @@ class Ledger:
     counters: dict[str, Any] = field(default_factory=dict)
     discrete_sum: float = 0.0  # like kinetic_sum
     hottest: float = 0.0  # the largest θ_eq of a molecular gas, at the end of any batch
+    last_probes: dict[str, list[Any]] = field(default_factory=dict)  # rank 0's, in case units
     seconds: dict[str, float] = field(default_factory=lambda: dict.fromkeys(STAGES, 0.0))
 
     def is_steady(self, tolerance: float | None) -> bool:

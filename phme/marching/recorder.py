@@ -8,9 +8,11 @@ from typing import Any
 from phme.case.document import to_yaml
 from phme.marching.domain import Domain
 from phme.marching.ledger import Ledger
+from phme.marching.probes import Probes
 from phme.report.log import Log
 from phme.storage import checkpoint
 from phme.storage.folder import RunFolder
+from phme.storage.series import SeriesFiles
 from phme.storage.slabs import write_slabs
 from phme.storage.snapshot import stamp, switch_slabs, write_snapshot
 
@@ -22,6 +24,21 @@ class Recorder:
         self._case = domain.problem.case
         self._case_text = to_yaml(self._case.as_dict())
         self._partitions: list[tuple[int, float, list[int]]] = []
+        wanted = self._case.output.has_series
+        self._probes = Probes(domain, ledger, SeriesFiles(folder)) if wanted else None
+
+    def after_batch(self) -> None:
+        if self._probes is not None:
+            self._probes.after_batch()
+            if self._probes.is_crowded:
+                self._probes.save(self._stamp())
+
+    def close_probes(self) -> None:
+        if self._probes is not None:
+            began = time.perf_counter()
+            self._probes.save(self._stamp())
+            self._probes.close()
+            self._ledger.seconds["snapshots"] += time.perf_counter() - began
 
     def note_partition(self) -> None:
         if self._team.rank == 0:
@@ -70,6 +87,8 @@ class Recorder:
     def checkpoint(self) -> None:
         domain, ledger, began = self._domain, self._ledger, time.perf_counter()
         self._flush_partitions()
+        if self._probes is not None:
+            self._probes.save(self._stamp())
         domain.save_to(ledger)
         path, store = self.folder.checkpoint(ledger.step), domain.solver.store
         header = {

@@ -77,6 +77,7 @@ class Simulation:
         while not self.finished and reason is None:
             began, others = perf_counter(), sum(self.ledger.seconds.values())
             verdict = self._batch()
+            self.recorder.after_batch()
             if verdict.diverged:
                 raise self._divergence()
             if self._may_vibrate:
@@ -241,6 +242,7 @@ class Simulation:
         message = describe_divergence(self.domain, self.ledger, self._better_command())
         self.domain.save_to(self.ledger)
         self.recorder.dump(self.recorder.folder.diverged)
+        self.recorder.close_probes()
         summary = summarise(self.domain, self.ledger, "diverged")
         self.recorder.summary(summary | {"warnings": self.log.warnings, "error": message})
         return DivergedError(message)
@@ -250,6 +252,7 @@ class Simulation:
         if reason is None and ledger.snapshot_step != ledger.step:
             self.recorder.snapshot()
         self.recorder.checkpoint()
+        self.recorder.close_probes()
         log.end_progress()
         summary = summarise(self.domain, ledger, "stopped" if reason else "finished")
         for line in report(summary):

@@ -77,6 +77,10 @@ class Team:
     def collect(self, value: _Result) -> list[_Result]:
         return [value] if self.comm is None else list(self.comm.allgather(value))
 
+    def gather(self, value: _Result) -> list[_Result] | None:
+        """As `collect`, but only for rank 0."""
+        return [value] if self.comm is None else self.comm.gather(value)
+
     def together(self, action: Callable[[], _Result]) -> _Result:
         """Run on every rank. The first rank's PhmeError is raised on all, so all act alike."""
         result: Any = None

@@ -29,17 +29,19 @@ def mean_flows(problem: Problem, rho_uy: float, rho_u: float, uy: float) -> dict
 
 
 def wall_loads(
-    problem: Problem, fluxes: Sequence[Sequence[float]], uy_reference: float, time: float
+    problem: Problem, fluxes: Sequence[Sequence[Any]], uy_reference: float, time: Any
 ) -> dict[str, Any]:
     """From each end's fluxes along +x of mass, momentum, tangential momentum and energy.
 
     They are those seen at the speed `uy_reference`. Heat is the energy flux seen from the wall.
+    The fluxes and the time may be arrays.
     """
     units, walls = problem.units, {}
     for side, name in enumerate(("left", "right")):
         if problem.sides[side].emits or problem.sides[side].type == "specular":
             mass, momentum, drag, energy = fluxes[side]
-            slide = float(problem.boundary_state(side, time).uy) - uy_reference
+            wall = problem.boundary_state(side, time)
+            slide = wall.uy - uy_reference
             heat = energy - slide * (drag - 0.5 * slide * mass)
             walls[name] = {
                 "pressure": momentum * units.of("pressure"),

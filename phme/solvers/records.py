@@ -39,6 +39,18 @@ class End(Record):
     flux: Totals  # through this end along +x: the mean over the last full Δt
 
 
+class Probes(Record):
+    """See probes.py."""
+
+    cells: Table  # by global number
+    cell_count: int
+    rows: Table
+    row_count: int
+    samples: Table
+    width: int  # of a sample; 0 in a run without probes
+    taken: int
+
+
 class Grid(Record):
     """One rank's cells. A cell's slot is its place in the blocks."""
 
@@ -89,6 +101,7 @@ class Grid(Record):
     left: End
     right: End
     gained: Totals  # from the boundaries and the force, since the start
+    probes: Probes
 
 
 class Transfer(Record):

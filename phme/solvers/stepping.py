@@ -21,6 +21,7 @@ from phme.physics.conservation import Conserved, Gas, seen_moving
 from phme.physics.system import system
 from phme.ragged import HALO
 from phme.solvers.ghosts import pack_halos, unpack_halos
+from phme.solvers.probes import take_sample
 from phme.solvers.records import CENSUS_SIZE, HALT, NEIGHBOUR, RESERVOIR, SPEED, WALL, End, Grid
 
 
@@ -63,6 +64,7 @@ def end_step(grid: Grid, speed: float) -> bool:
     grid.time = time_after_step(grid)
     grid.step += 1
     pack_halos(grid)
+    take_sample(grid)
     due = grid.time >= grid.target or grid.step >= grid.batch_end
     halt = due or grid.bad_cell >= 0 or grid.crowded
     grid.status[SPEED] = speed

@@ -13,7 +13,7 @@ from phme.storage.slabs import PARTIAL, write_text, writing
 
 CASE_HEADING = "# The resolved case, written by phme. Running this file repeats the run.\n"
 DAMAGED = ".damaged"
-_KINDS = ("checkpoints", "snapshots", "switches")
+_KINDS = ("checkpoints", "snapshots", "switches", "probes")
 _NUMBERED = re.compile(rf"\d{{6,}}\.h5({re.escape(DAMAGED)})?")
 # What follows a file's name while it is written, and in the lock files that Open MPI adds.
 _UNFINISHED = re.compile(rf"(\.[0-9a-f]{{8}})?{re.escape(PARTIAL)}([-\d]*\.lock|\.locktest\.\d+)?$")
@@ -27,6 +27,7 @@ class RunFolder:
         self.log = path / "run.log"
         self.partitions = path / "partitions.csv"
         self.diverged = path / "diverged.h5"
+        self.probes = path / "probes.h5"
         self.lock = FolderLock(path / ".lock")
         self._checkpointed = path / ".checkpointed"
 
@@ -40,12 +41,15 @@ class RunFolder:
     def checkpoint(self, step: int) -> Path:
         return self.path / "checkpoints" / f"{step:012d}.h5"
 
+    def probe_piece(self, step: int) -> Path:
+        return self.path / "probes" / f"{step:012d}.h5"
+
     def _numbered(self, kind: str) -> list[Path]:
         folder = self.path / kind
         return [folder / name for name in names_in(folder) if _NUMBERED.fullmatch(name)]
 
     def whole_files(self, kind: str) -> list[Path]:
-        """The finished files in 'snapshots', 'switches' or 'checkpoints', oldest first."""
+        """The finished files in one of the numbered folders, oldest first."""
         return [path for path in self._numbered(kind) if path.suffix == ".h5"]
 
     def _single_files(self) -> list[Path]:
@@ -54,6 +58,7 @@ class RunFolder:
             self.summary,
             self.partitions,
             self.diverged,
+            self.probes,
             self.log,
             self._checkpointed,
             self.case,

@@ -1,0 +1,91 @@
+"""A run's probes, as a dataset and as a figure."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+
+from phme.analysis.runs import FIELDS, gas_constant_of
+from phme.case.formula import suggestion
+from phme.errors import InputError, PhmeError
+from phme.storage.folder import RunFolder
+from phme.storage.series import SeriesFiles, blocks_of, heading_of
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_USUAL = ("p", "u", "theta", "theta_rot", "uy", "wall_pressure", "heat_flux", "shear_stress")
+
+
+def is_probe_file(path: Path) -> bool:
+    return path.name == RunFolder(path.parent).probes.name
+
+
+def probes_of(source: Path) -> xr.Dataset | None:
+    """Of a run's folder or its probes.h5. A run that is still going gives what it has saved."""
+    files = SeriesFiles(RunFolder(source.parent if is_probe_file(source) else source))
+    try:
+        return _read(files.sources())
+    except PhmeError:  # the run may just have joined its pieces
+        return _read(files.sources())
+
+
+def required_probes(source: Path) -> xr.Dataset:
+    if (data := probes_of(source)) is None:
+        raise InputError(f"{source} has no probes; ask for them, as in output: {{probes: [0.5]}}")
+    return data
+
+
+def _read(paths: list[Path]) -> xr.Dataset | None:
+    if not paths:
+        return None
+    (x, described, attributes), blocks = heading_of(paths[-1]), list(blocks_of(paths))
+    series = {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
+    si = described["rho"]["units"] != "1"
+    series["p"] = gas_constant_of(attributes["case"]) * series["rho"] * series["theta"]
+    described["p"] = {"units": "Pa" if si else "1", "long_name": "pressure"}
+    names = dict.fromkeys([*(name for name in FIELDS if name in series), *series])
+    variables = {
+        name: (("time", "probe")[: series[name].ndim], series[name], described[name])
+        for name in names
+    }
+    kept = {name: attributes[name] for name in ("format_version", "phme_version", "case")}
+    return xr.Dataset(variables, {"x": ("probe", x, described["x"])}, kept).set_coords("step")
+
+
+def with_prefix(data: xr.Dataset) -> xr.Dataset:
+    """Under names that can stand beside the snapshots' in one dataset."""
+    return data.rename({name: f"probe_{name}" for name in data.variables})
+
+
+def probe_figure(runs: dict[str, Path], wanted: list[str] | None) -> "Figure":
+    """A panel for each field, with a line for each probe; and one for each wall load."""
+    from phme.analysis.style import add_legend, axis_label, line_style, panels
+
+    lines: dict[str, list[tuple[str, xr.DataArray]]] = {}
+    for run, data in ((run, required_probes(source)) for run, source in runs.items()):
+        prefix = f"{run}, " * (len(runs) > 1)
+        for name, values in data.data_vars.items():
+            if "probe" in values.dims:
+                found = [(f"$x$ = {each.x.item():g}", each) for each in values.T]
+            else:
+                side, _, name = str(name).partition("_")
+                name = "wall_pressure" if name == "pressure" else name
+                found = [(f"{side} end", values)]
+            for label, line in found:
+                lines.setdefault(str(name), []).append((prefix + label, line))
+    for name in wanted or []:
+        if name not in lines:
+            raise InputError(f"the probes have no '{name}'{suggestion(name, lines)}")
+    names = wanted or [n for n in _USUAL if any(line.any() for _, line in lines.get(n, []))]
+    figure, all_axes = panels(len(names), 2 if len(names) == 4 else 3)
+    labels = list(dict.fromkeys(label for name in names for label, _ in lines[name]))
+    for axes, name in zip(all_axes, names, strict=True):
+        for label, line in lines[name]:
+            axes.plot(line.time, line, label=label, **line_style(labels.index(label)))
+        shown = name if name in FIELDS else name.replace("_", " ")
+        axes.set(xlabel=axis_label("time", line.time.units), ylabel=axis_label(shown, line.units))
+        axes.margins(x=0)
+    add_legend(figure, *all_axes)
+    return figure

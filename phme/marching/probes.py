@@ -1,0 +1,102 @@
+"""Time series of the fields at some points, and of the wall loads. They never cut a step."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from phme.marching.domain import Domain
+from phme.marching.ledger import Ledger
+from phme.marching.sampling import Sampler
+from phme.report.results import wall_loads
+from phme.solvers.probes import FLUXES, FULL_DT, HEADER, TIME
+from phme.storage.series import Series, SeriesFiles
+from phme.storage.snapshot import CELL_KINDS, in_case_units
+
+_MOST_HELD = 4_000_000  # values that wait for a checkpoint before they are written
+
+
+class Probes:
+    """Every method is collective, and rank 0 holds the rows."""
+
+    def __init__(self, domain: Domain, ledger: Ledger, files: SeriesFiles) -> None:
+        self._domain, self._ledger, self._files = domain, ledger, files
+        problem = self._problem = domain.problem
+        (low, high), self._x = problem.case.domain.x, np.array(problem.case.output.probes or [])
+        places = (self._x - low) / (high - low) * problem.cells - 0.5
+        at_centre = np.abs(places - places.round()) < 1e-14 * problem.cells
+        places = np.where(at_centre, places.round(), places)
+        left = np.clip(np.floor(places), 0, problem.cells - 2).astype(int)
+        self._share = np.clip(places - left, 0.0, 1.0)  # of the right one of two cells
+        self._sampler = Sampler(domain, np.concatenate([left, left + 1]))
+        self._case_times: dict[int, float] = {}  # of the batches' ends, where round-off matters
+        self._held: list[Series] = []
+        self._held_values = 0
+        if not ledger.last_probes:
+            self._sampler.sample_now()
+            self.after_batch()
+
+    def after_batch(self) -> None:
+        self._case_times[self._sampler.taken - 1] = self._ledger.case_time
+        if self._sampler.is_full:
+            self._gather()
+
+    def _gather(self) -> None:
+        if count := self._sampler.taken:
+            if (samples := self._sampler.gather()) is not None:
+                self._held.append(self._rows_due(self._series_of(samples)))
+            self._case_times.clear()
+            self._held_values += count * 10 * (1 + len(self._x))
+
+    def _series_of(self, samples: np.ndarray) -> Series:
+        problem, reference = self._problem, self._domain.solver.survey.uy_reference
+        time, step, count = samples[:, TIME], self._ledger.step, len(samples)
+        series = {"time": time * problem.units.of("time"), "step": np.arange(-count, 0) + step + 1}
+        series["time"][list(self._case_times)] = list(self._case_times.values())
+        for name, values in in_case_units(
+            problem, self._sampler.fields(samples), reference
+        ).items():
+            if name not in ("x", *CELL_KINDS):
+                left, right = values.reshape(count, 2, len(self._x)).transpose(1, 0, 2)
+                series[name] = (1 - self._share) * left + self._share * right
+        fluxes: Any = samples[:, FLUXES:HEADER].T.reshape(2, 4, count)
+        middle = time - 0.5 * np.minimum(samples[:, FULL_DT], time)
+        for side, loads in wall_loads(problem, fluxes, reference, middle).get("walls", {}).items():
+            for name, values in loads.items():
+                if series["step"][0] == 0:  # nothing has passed yet, so the first step stands in
+                    values[0] = values[1]
+                series[f"{side}_{name}"] = values
+        return series
+
+    def _rows_due(self, series: Series) -> Series:
+        """All, or those at the multiples of the interval, on the line between two steps."""
+        before, every = self._ledger.last_probes, self._problem.case.output.probe_every
+        self._ledger.last_probes = {name: values[-1:].tolist() for name, values in series.items()}
+        if every is None:
+            return series
+        if before:
+            series = {name: np.concatenate([before[name], series[name]]) for name in series}
+        time = series["time"]
+        multiples = range(math.floor(time[0] / every), math.floor(time[-1] / every) + 2)
+        due = np.array([float(f"{every * n:.15g}") for n in multiples])
+        due = due[((due > time[0]) if before else (due >= time[0])) & (due <= time[-1])]
+        after = time.searchsorted(due)
+        back = (time[after] - due) / np.maximum(time[after] - time[after - 1], 1e-300)
+        rows = {
+            name: (v[after].T + back * (v[after - 1] - v[after]).T).T for name, v in series.items()
+        }
+        return rows | {"time": due, "step": series["step"][after]}
+
+    @property
+    def is_crowded(self) -> bool:
+        return self._held_values > _MOST_HELD
+
+    def save(self, attributes: dict[str, Any]) -> None:
+        """Before each checkpoint, so that it never lies ahead of the rows on disk."""
+        self._gather()
+        held, self._held, self._held_values = self._held, [], 0
+        units, team = self._problem.units, self._domain.team
+        team.on_root(lambda: self._files.add(held, self._x, units, attributes))
+
+    def close(self) -> None:
+        self._domain.team.on_root(self._files.join)

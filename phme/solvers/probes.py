@@ -1,0 +1,36 @@
+"""The kernel that keeps a few rows of a few cells after each step. It knows no physics.
+
+A sample holds the time, the full Δt, the fluxes through both ends, and then for each cell a mark,
+its order, whether it is wide, and the rows. A rank leaves alone the cells that are not its own.
+"""
+
+from phme.jit.marks import kernel
+from phme.jit.memory import part_of
+from phme.solvers.packing import locate
+from phme.solvers.records import Grid
+
+TIME, FULL_DT, FLUXES, HEADER = 0, 1, 2, 10
+MARK, ORDER, WIDE, FIRST_ROW = range(4)
+
+
+@kernel
+def take_sample(grid: Grid) -> None:
+    probes = grid.probes
+    if not probes.width:
+        return
+    sample = part_of(probes.samples, probes.taken * probes.width, probes.width)
+    probes.taken += 1
+    sample[TIME], sample[FULL_DT] = grid.time, grid.full_dt
+    for side in range(2):
+        flux, place = grid.right.flux if side else grid.left.flux, FLUXES + 4 * side
+        sample[place], sample[place + 1] = flux.mass, flux.momentum
+        sample[place + 2], sample[place + 3] = flux.momentum_y, flux.energy
+    for index in range(probes.cell_count):
+        slot = int(probes.cells[index]) - grid.origin
+        if grid.first <= slot < grid.first + grid.count:
+            rows, lane = locate(grid, slot)
+            place = HEADER + index * (FIRST_ROW + probes.row_count)
+            sample[place + MARK], sample[place + ORDER] = 1.0, grid.orders[slot]
+            sample[place + WIDE] = grid.wide[slot]
+            for row in range(probes.row_count):
+                sample[place + FIRST_ROW + row] = rows[int(probes.rows[row]), lane]
