@@ -138,7 +138,7 @@ class Problem:
         return Profile(*state)
 
     def boundary_state(self, side: int, times: Any) -> Profile:
-        """What an inflow, a reservoir or a wall (with ρ = 1) holds at these scaled times."""
+        """What an end holds at these scaled times. A wall has ρ = 1; of an outlet, ρθ counts."""
         times = np.asarray(times) * self.units.of("time")
         if self.sides[side].type == "vacuum":
             zero = np.zeros(times.shape)

@@ -37,7 +37,9 @@ Collision = Literal["bgk", "shakhov", "es-bgk"]
 Relaxation = Literal["power", "vhs"]
 Closure = Literal["maxent", "zero"]
 Scheme = Literal["filtered", "paper"]
-BoundaryType = Literal["outflow", "periodic", "specular", "inflow", "wall", "reservoir", "vacuum"]
+BoundaryType = Literal[
+    "outflow", "periodic", "specular", "inflow", "wall", "reservoir", "vacuum", "outlet"
+]
 
 
 def _about(description: str, default: Any = ..., **limits: float) -> Any:
@@ -323,6 +325,7 @@ _BOUNDARY_KEYS = {
     "inflow": _STATE_KEYS,
     "reservoir": _STATE_KEYS,
     "wall": ("uy", "theta", "accommodation"),
+    "outlet": ("p",),
 }
 
 
@@ -338,7 +341,7 @@ class Boundary(State):
         "Temperature; a wall's is 1 unless given.", None
     )
     p: Annotated[InT, _AMOUNT, POSITIVE] | None = _about(
-        "Pressure of an inflow or reservoir.", None
+        "Pressure of an inflow, reservoir or outlet.", None
     )
     accommodation: InT | None = _about("A wall's diffuse share, 0 to 1; 1 unless given.", None)
     n: Annotated[InT, POSITIVE] | None = _about(_NUMBER_DENSITY, None)
@@ -364,6 +367,8 @@ class Boundary(State):
                 raise BadValueError(f"a boundary of type '{self.type}' takes no '{key}'", key)
         if self.type == "wall" and self.file is None:
             self._fill(accommodation=1.0)
+        elif self.type == "outlet" and not self.given("p", "file"):
+            raise ValueError("an outlet needs its pressure, as in {type: outlet, p: 1}")
         elif self.needs_state:
             self._complete_state()
         return self

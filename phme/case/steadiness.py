@@ -40,6 +40,8 @@ def check_steady(problem: Problem) -> None:
 def _against_type(problem: Problem, kind: str) -> str | None:
     if kind == "periodic":
         return f"in a periodic domain, {_undriven(problem)}"
+    if kind == "outlet":
+        return f"steady needs the particles that come in, and an outlet has only a pressure{_MARCH}"
     if kind == "outflow":
         return (
             "an outflow, which is the default, does not say what gas comes in, so it fixes no "

@@ -197,6 +197,10 @@ def _add_boundaries(problem: Problem, seen: _Extremes) -> None:
             seen.add(u=wall.u, theta=wall.theta, uy=wall.uy)
         elif boundary.type == "specular":
             seen.add(u=np.zeros(1))
+        elif boundary.type == "outlet":  # the gas beside it, at its pressure
+            held, cell = problem.boundary_state(side, times), side * (problem.cells - 1)
+            _, u, theta, uy = (np.repeat(v, len(times)) for v in problem.initial(cell, cell + 1))
+            seen.add_gas(Profile(held.rho * held.theta / theta, u, theta, uy))
 
 
 def _expected_flow(

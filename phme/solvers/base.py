@@ -26,6 +26,7 @@ _KINDS = {
     "inflow": records.INFLOW,
     "wall": records.WALL,
     "reservoir": records.RESERVOIR,
+    "outlet": records.OUTLET,
     "vacuum": records.RESERVOIR,  # one that emits nothing
 }
 _VALUES_AT_ONCE = 1 << 20
@@ -41,6 +42,7 @@ class Layout(NamedTuple):
     theta_row: int
     mirror_rows: np.ndarray  # under v → -v, row i becomes mirror_signs[i] times row mirror_rows[i]
     mirror_signs: np.ndarray
+    intensive_rows: tuple[int, ...]  # u first, and all others that do not scale with the density
 
 
 class Link(NamedTuple):
@@ -86,6 +88,9 @@ class Solver(abc.ABC):
         grid.status, grid.sent = Table(self.link.status), Table(self.link.sent)
         grid.loads = Table(self.census)
         grid.density_row, grid.theta_row = layout.density_row, layout.theta_row
+        grid.velocity_row = layout.intensive_rows[0]
+        grid.extensive = Table(~np.isin(np.arange(self.store.rows), layout.intensive_rows))
+        grid.left.gamma = grid.right.gamma = problem.gamma
         grid.dx, grid.cfl, grid.bad_cell = problem.dx, cfl_number(problem.case), -1
         grid.longest_step = np.inf
         grid.omega, grid.prandtl = problem.omega, problem.heat_rate
@@ -115,10 +120,10 @@ class Solver(abc.ABC):
             end.inflow = Table(self._inflows[side])
 
     def set_boundaries(self, time: float) -> None:
-        """Give the walls, reservoirs and inflows their values at this time."""
+        """Give the walls, reservoirs, inflows and outlets their values at this time."""
         least_speed = 0.0
         for side, (boundary, end) in enumerate(zip(self.problem.sides, self.ends, strict=True)):
-            if not (boundary.emits or boundary.type == "inflow"):
+            if not (boundary.emits or boundary.type in ("inflow", "outlet")):
                 continue
             state = self._relative(self.problem.boundary_state(side, [time]))
             if boundary.type == "inflow":

@@ -1,10 +1,14 @@
 """Kernels that fill the ghost cells, for any solver."""
 
+import math
+
 from phme.jit.marks import kernel
 from phme.jit.memory import part_of
 from phme.ragged import HALO
 from phme.solvers.packing import locate, pack, unpack
-from phme.solvers.records import INFLOW, MIRROR, NEIGHBOUR, OUTFLOW, WRAP, Grid
+from phme.solvers.records import INFLOW, MIRROR, NEIGHBOUR, OUTFLOW, OUTLET, WRAP, End, Grid
+
+_SONIC_BAND = 0.05  # of the Mach number, in which an outlet lets go of the pressure
 
 
 @kernel
@@ -42,6 +46,8 @@ def fill_boundaries(grid: Grid) -> None:
                 _copy(grid, edge, ghost)
             elif end.kind == MIRROR:
                 _mirror(grid, edge - outward * depth, ghost)
+            elif end.kind == OUTLET:
+                _hold_pressure(grid, end, edge - outward * depth, ghost, outward)
             elif depth == 0:
                 _extrapolate(grid, edge, outward)
 
@@ -70,6 +76,23 @@ def _mirror(grid: Grid, source: int, ghost: int) -> None:
         ghost_rows[row, ghost_lane] = (
             grid.mirror_signs[row] * rows[int(grid.mirror_rows[row]), lane]
         )
+
+
+@kernel
+def _hold_pressure(grid: Grid, end: End, source: int, ghost: int, outward: int) -> None:
+    """The source's distribution, scaled so that their mean pressure is the outlet's.
+
+    A supersonic stream cannot feel what lies beyond, so it is only continued.
+    """
+    rows, lane = locate(grid, source)
+    ghost_rows, ghost_lane = locate(grid, ghost)
+    theta, held = rows[grid.theta_row, lane], end.rho * end.theta
+    pressure = rows[grid.density_row, lane] * theta
+    mach = outward * rows[grid.velocity_row, lane] / math.sqrt(end.gamma * abs(theta))
+    grip = min(max((1.0 - mach) / _SONIC_BAND, 0.0), 1.0)
+    gain = grip * (max(2.0 * held - pressure, 0.5 * held) / pressure - 1.0)
+    for row in range(_make_like(grid, source, ghost)):
+        ghost_rows[row, ghost_lane] = rows[row, lane] * (1.0 + gain * grid.extensive[row])
 
 
 @kernel

@@ -7,7 +7,7 @@ from phme.physics.rotation import Rotor
 LONGEST_BATCH = 1024
 
 # What lies beyond an end of a rank's range.
-NEIGHBOUR, WRAP, OUTFLOW, MIRROR, INFLOW, WALL, RESERVOIR = range(7)
+NEIGHBOUR, WRAP, OUTFLOW, MIRROR, INFLOW, WALL, RESERVOIR, OUTLET = range(8)
 
 # The two numbers that all ranks reduce by maximum once per step.
 SPEED, HALT = range(2)
@@ -36,6 +36,7 @@ class End(Record):
     uy: float
     spin: float
     accommodation: float
+    gamma: float  # for the speed of sound at an outlet, which holds the pressure rho · theta
     flux: Totals  # through this end along +x: the mean over the last full Δt
 
 
@@ -70,6 +71,8 @@ class Grid(Record):
     rows_per_order: int
     density_row: int
     theta_row: int
+    velocity_row: int
+    extensive: Table  # 1 for a row that is proportional to the density
     mirror_rows: Table
     mirror_signs: Table
 

@@ -21,6 +21,7 @@ def _case(package: str, system: System) -> Case:
     method = {"name": "hybrid" if hybrid else {"moments": "hme"}.get(package, package)}
     method |= {"order": "auto" if system.graded else "7", "discrete": str(package != "moments")}
     wall = {"type": "wall", "theta": 1.2, "accommodation": 0.7}
+    outlet = {"type": "outlet", "p": 0.9}
     case: dict[str, Any] = {
         "domain": {"x": [0, 1], "cells": _CELLS},
         "gas": {
@@ -34,7 +35,7 @@ def _case(package: str, system: System) -> Case:
             {"rho": "1 + 0.1*x", "theta": "1 + 0.1*x"},
             {"x": [0.8, 1], "rho": 20 if package == "discrete" else 1.5, "u": -0.2, "theta": 1.1},
         ],
-        "boundaries": {"left": "outflow", "right": wall if system.walls else "specular"},
+        "boundaries": {"left": outlet, "right": wall if system.walls else "specular"},
         "force": {"x": 0.1, "y": 0.2 * system.shear},
         "time": {"end": 1},
     }

@@ -58,6 +58,7 @@ class DiscreteSolver(MomentSolver):
             shape=narrow.shape._replace(rows=narrow.shape.rows + len(signs)),
             mirror_rows=np.concatenate([narrow.mirror_rows, partners]),
             mirror_signs=np.concatenate([narrow.mirror_signs, signs]),
+            intensive_rows=narrow.intensive_rows + self._velocities.intensive_rows,
         )
 
     def maxwellians(self, state: Profile, cells: np.ndarray | None) -> Ragged:

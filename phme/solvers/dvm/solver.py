@@ -19,7 +19,8 @@ class VelocitySolver(Solver):
     def __init__(self, problem: Problem, survey: Survey, compiled: Compile) -> None:
         velocities = self._velocities = Velocities(problem, survey)
         shape = Shape(velocities.rows, velocities.rows, velocities.rows)
-        super().__init__(problem, survey, Layout(shape, RHO, THETA, *velocities.mirror()), compiled)
+        layout = Layout(shape, RHO, THETA, *velocities.mirror(), velocities.intensive_rows)
+        super().__init__(problem, survey, layout, compiled)
         self.cell_nanoseconds, self.model = 2.0 * velocities.rows, velocities.model
         self.march = self.kernel("dvm", velocities.system, compiled, self.model)
 

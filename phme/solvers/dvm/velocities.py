@@ -48,6 +48,8 @@ class Velocities:
         self.speeds = survey.velocity_grid()
         self.spacing = (survey.velocity_range[1] - survey.velocity_range[0]) / survey.velocities
         self.rows = self.header + self.system.count * survey.velocities
+        per_mass = (U, THETA, UY, SPIN) if self.system.rotation else (U, THETA, UY)
+        self.intensive_rows = tuple(first_row + row for row in per_mass)
         # The force, too, may move a particle by less than one interval in a step.
         forced = abs(problem.force_x) * problem.dx / self.spacing
         self.fastest = max(float(np.abs(self.speeds).max()), forced)

@@ -21,9 +21,8 @@ _VACUUM = 1e-15  # of the least given density
 
 class EulerSolver(Solver):
     def __init__(self, problem: Problem, survey: Survey, compiled: Compile) -> None:
-        layout = Layout(
-            Shape(ROWS, ROWS, ROWS), 0, 2, np.arange(ROWS), np.array([1.0, -1.0, 1.0, 1.0])
-        )
+        signs = np.array([1.0, -1.0, 1.0, 1.0])
+        layout = Layout(Shape(ROWS, ROWS, ROWS), 0, 2, np.arange(ROWS), signs, (1, 2, 3))
         super().__init__(problem, survey, layout, compiled)
         self.grid.scratch = Table(aligned_zeros(SCRATCH_BUFFERS * BUFFER_ROWS, LANES))
         system = System(shear=True, rotation=problem.is_molecular)  # uy costs next to nothing

@@ -106,7 +106,7 @@ class MomentSolver(Solver):
         signs[[self._u_row, self._theta_row]] = -1.0, 1.0
         handover = (NEW + self._functions * (FLUID_ORDER + 1)) * self.plan.has_dense_part
         shape = Shape(len(rows), self._functions, len(rows), handover)
-        return Layout(shape, 0, self._theta_row, rows, signs)
+        return Layout(shape, 0, self._theta_row, rows, signs, (self._u_row, self._theta_row))
 
     def _attach_tables(self) -> None:
         order = self._order
