@@ -10,6 +10,7 @@ from phme.case.gases import SPECIES
 from phme.case.problem import Problem
 from phme.case.resolution import narrow_feature
 from phme.case.survey import Survey
+from phme.case.vibration import doubts_about_vibration
 
 _MOST_EXCLUDED_VOLUME = 0.05  # as a share of the gas's, which is also the error of its pressure
 _HIGHEST_VISCOSITY = 1e-3  # Pa s, that of water
@@ -19,7 +20,8 @@ _UNIT_DENSITIES = 1e-6, 1e6
 def doubts_about(problem: Problem, survey: Survey) -> list[str]:
     gas = _about_real_gas if problem.units.si else _about_scaled_gas
     notes = [note for _, part in problem.case.tabulated() for note in part.samples.notes]
-    return [*notes, *gas(problem, survey), *_about_open_ends(problem), *_about_formulas(problem)]
+    ends = *_about_open_ends(problem), *doubts_about_vibration(problem, survey.coldest)
+    return [*notes, *gas(problem, survey), *ends, *_about_formulas(problem)]
 
 
 def _about_real_gas(problem: Problem, survey: Survey) -> Iterator[str]:

@@ -16,6 +16,7 @@ from phme.case.problem import Problem
 from phme.case.schema import BadValueError, Boundaries, Boundary, Case, Key, canonical_key
 from phme.case.steadiness import check_steady
 from phme.case.survey import Survey, survey_of
+from phme.case.vibration import check_travel
 from phme.errors import InputError
 from phme.text import plain
 
@@ -142,6 +143,7 @@ def examine(
                     message = "steady takes no time steps, so it has no probes; drop them"
                     raise BadValueError(message, "output")
             survey = survey_of(problem)
+            check_travel(problem)
         check_memory(case, survey, memory)
     except BadValueError as error:
         raise document.error(error.key, str(error)) from None

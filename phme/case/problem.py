@@ -88,9 +88,13 @@ class Problem:
         """Or reservoirs, or a vacuum."""
         return any(side.emits for side in self.sides)
 
+    @functools.cached_property
+    def varying_sides(self) -> list[int]:
+        return [index for index, side in enumerate(self.sides) if varying(side.values())]
+
     @property
     def boundaries_vary(self) -> bool:
-        return any(varying(side.values()) for side in self.sides)
+        return bool(self.varying_sides)
 
     @functools.cached_property
     def timeline(self) -> Timeline:
@@ -276,7 +280,7 @@ def _keys_of(state: State) -> dict[str, Any]:
 
 
 def _require(good: Any, rule: str, values: Any, variable: str, at: Any, key: Key) -> None:
-    if not np.all(good):
+    if not good.all():
         first = np.argmin(good)
         value, place = np.ravel(values)[first], np.ravel(at)[first]
         raise BadValueError(f"{rule}, but is {value:g} at {variable} = {place:g}", *key)

@@ -324,7 +324,7 @@ class Shock(State):
 _BOUNDARY_KEYS = {
     "inflow": _STATE_KEYS,
     "reservoir": _STATE_KEYS,
-    "wall": ("uy", "theta", "accommodation"),
+    "wall": ("u", "uy", "theta", "accommodation"),
     "outlet": ("p",),
 }
 
@@ -335,7 +335,7 @@ class Boundary(State):
     rho: Annotated[InT, _AMOUNT, POSITIVE] | None = _about(
         "Density of an inflow or reservoir.", None
     )
-    u: InT | None = _about("Velocity of an inflow or reservoir; 0 unless given.", None)
+    u: InT | None = _about("Velocity along x; 0 unless given.", None)
     uy: InT | None = _about("Tangential velocity; 0 unless given.", None)
     theta: Annotated[InT, POSITIVE] | None = _about(
         "Temperature; a wall's is 1 unless given.", None
@@ -493,8 +493,10 @@ class Case(Section):
             if part is not None and part.n is not None and not self.gas.is_real:
                 raise BadValueError("needs a real gas; in scaled units, give rho", *place, "n")
         for side, boundary in dict(self.boundaries or {}).items():
-            if self.method.name == "euler" and boundary.emits and boundary.type != "vacuum":
+            is_felt = boundary.type == "vacuum" or boundary.accommodation == 0
+            if self.method.name == "euler" and boundary.emits and not is_felt:
                 message = f"euler cannot feel a {boundary.type}; use specular or inflow"
+                message += ", or accommodation: 0 for a mirror that vibrates" * bool(boundary.u)
                 raise BadValueError(message, "boundaries", side)
             if boundary.type == "wall" and not boundary.given("theta", "file"):
                 if self.gas.is_real:

@@ -21,6 +21,10 @@ def check_steady(problem: Problem) -> None:
         for key in varying(side.values()):
             message = "varies in time, so there is no steady state; give its final value"
             raise BadValueError(message, "boundaries", name, key)
+        if side.type == "wall" and side.u:
+            raise BadValueError(
+                "moves the wall, so there is no steady state", "boundaries", name, "u"
+            )
     mirrors = [side.type == "specular" or side.accommodation == 0 for side in problem.sides]
     types: set[str] = {side.type for side in problem.sides}
     if all(mirrors):

@@ -42,6 +42,12 @@ def wall_loads(
             mass, momentum, drag, energy = fluxes[side]
             wall = problem.boundary_state(side, time)
             slide = wall.uy - uy_reference
+            if problem.sides[side].type == "wall" and np.any(wall.u):
+                # The gas that follows a vibrating wall carries its momentum and enthalpy along.
+                momentum, drag = momentum - wall.u * mass, drag - slide * mass
+                enthalpy = problem.gamma / (problem.gamma - 1) * momentum
+                energy = energy - wall.u * enthalpy - 0.5 * slide**2 * mass
+                mass = np.zeros_like(mass)[()]
             heat = energy - slide * (drag - 0.5 * slide * mass)
             walls[name] = {
                 "pressure": momentum * units.of("pressure"),

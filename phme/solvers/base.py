@@ -1,7 +1,7 @@
 """What the time loop needs from a solver, and the parts that all solvers share."""
 
 import abc
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -81,6 +81,7 @@ class Solver(abc.ABC):
         self.grid = grid = self.store.grid
         self.ends = grid.left, grid.right
         self._inflows = np.zeros((2, 1 + self.store.rows))
+        self._inflow_speeds = [0.0, 0.0]
         boxes = np.zeros((2, 2, HALO * (1 + self.store.rows)))
         self.link = Link(np.zeros(2), np.zeros(2), boxes[0], boxes[1], np.zeros(2))
         self.census = np.zeros((records.LONGEST_BATCH, records.CENSUS_SIZE))
@@ -119,22 +120,22 @@ class Solver(abc.ABC):
             end.inbox, end.outbox = Table(self.link.inboxes[side]), Table(self.link.outboxes[side])
             end.inflow = Table(self._inflows[side])
 
-    def set_boundaries(self, time: float) -> None:
+    def set_boundaries(self, time: float, sides: Sequence[int] = (0, 1)) -> None:
         """Give the walls, reservoirs, inflows and outlets their values at this time."""
-        least_speed = 0.0
-        for side, (boundary, end) in enumerate(zip(self.problem.sides, self.ends, strict=True)):
+        for side in sides:
+            boundary, end = self.problem.sides[side], self.ends[side]
             if not (boundary.emits or boundary.type in ("inflow", "outlet")):
                 continue
             state = self._relative(self.problem.boundary_state(side, [time]))
             if boundary.type == "inflow":
                 cell = self.maxwellians(state, None)
                 self._inflows[side, : 1 + len(cell.values)] = np.concatenate(cell)
-                least_speed = max(least_speed, self.wave_speed(state))
+                self._inflow_speeds[side] = self.wave_speed(state)
             else:
                 end.rho, end.u, end.theta, end.uy = (value[0] for value in state)
                 end.spin = self.problem.spin_capacity * end.theta
                 end.accommodation = float(self.problem.accommodation(side, time))
-        self.grid.least_speed = least_speed
+        self.grid.least_speed = max(self._inflow_speeds)
 
     def full_step(self, speed: float) -> float:
         """Δt at this wave speed, where nothing cuts it short."""
@@ -142,12 +143,12 @@ class Solver(abc.ABC):
 
     def follow_boundaries(self, speed: float) -> None:
         """Keep the coming step as short as their formulas need, and take them at its middle."""
-        time = self.grid.time
+        time, sides = self.grid.time, self.problem.varying_sides
         longest = min(self.full_step(speed), self.problem.timeline.longest_step(time))
-        self.set_boundaries(time + 0.5 * min(longest, self.grid.target - time))
+        self.set_boundaries(time + 0.5 * min(longest, self.grid.target - time), sides)
         if (allowed := self.full_step(max(speed, self.grid.least_speed))) < longest:
             longest = allowed  # an inflow is faster than the gas inside
-            self.set_boundaries(time + 0.5 * min(longest, self.grid.target - time))
+            self.set_boundaries(time + 0.5 * min(longest, self.grid.target - time), sides)
         self.grid.longest_step = longest
 
     def _relative(self, state: Profile) -> Profile:

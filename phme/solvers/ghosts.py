@@ -45,7 +45,7 @@ def fill_boundaries(grid: Grid) -> None:
             elif end.kind == OUTFLOW:
                 _copy(grid, edge, ghost)
             elif end.kind == MIRROR:
-                _mirror(grid, edge - outward * depth, ghost)
+                _mirror(grid, end, edge - outward * depth, ghost)
             elif end.kind == OUTLET:
                 _hold_pressure(grid, end, edge - outward * depth, ghost, outward)
             elif depth == 0:
@@ -68,14 +68,16 @@ def _copy(grid: Grid, source: int, ghost: int) -> None:
 
 
 @kernel
-def _mirror(grid: Grid, source: int, ghost: int) -> None:
-    """f(v) becomes f(-v)."""
+def _mirror(grid: Grid, end: End, source: int, ghost: int) -> None:
+    """f(v) becomes f(2u - v). Only the Euler solver has a mirror whose u is not 0."""
     rows, lane = locate(grid, source)
     ghost_rows, ghost_lane = locate(grid, ghost)
     for row in range(_make_like(grid, source, ghost)):
         ghost_rows[row, ghost_lane] = (
             grid.mirror_signs[row] * rows[int(grid.mirror_rows[row]), lane]
         )
+    if end.u != 0.0:
+        ghost_rows[grid.velocity_row, ghost_lane] += 2.0 * end.u
 
 
 @kernel

@@ -20,7 +20,7 @@ def _case(package: str, system: System) -> Case:
     hybrid = system.switching or package in ("dense", "discrete")
     method = {"name": "hybrid" if hybrid else {"moments": "hme"}.get(package, package)}
     method |= {"order": "auto" if system.graded else "7", "discrete": str(package != "moments")}
-    wall = {"type": "wall", "theta": 1.2, "accommodation": 0.7}
+    wall = {"type": "wall", "theta": 1.2, "accommodation": 0.7, "u": 0.01}
     outlet = {"type": "outlet", "p": 0.9}
     case: dict[str, Any] = {
         "domain": {"x": [0, 1], "cells": _CELLS},

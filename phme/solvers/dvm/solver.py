@@ -1,5 +1,7 @@
 """The Python side of the discrete-velocity solver."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from phme.case.problem import Problem, Profile
@@ -24,8 +26,8 @@ class VelocitySolver(Solver):
         self.cell_nanoseconds, self.model = 2.0 * velocities.rows, velocities.model
         self.march = self.kernel("dvm", velocities.system, compiled, self.model)
 
-    def set_boundaries(self, time: float) -> None:
-        super().set_boundaries(time)
+    def set_boundaries(self, time: float, sides: Sequence[int] = (0, 1)) -> None:
+        super().set_boundaries(time, sides)
         self.grid.least_speed = self._velocities.fastest
 
     def wave_speed(self, state: Profile) -> float:

@@ -3,7 +3,7 @@
 from phme.jit.marks import kernel
 from phme.jit.memory import left_neighbours, right_neighbours
 from phme.jit.target import LANES
-from phme.jit.vector import Mask, splat, where
+from phme.jit.vector import Mask, Vec, splat, where
 from phme.physics.conservation import Gas
 from phme.physics.limiter import limited_slope
 from phme.physics.system import system
@@ -57,21 +57,41 @@ def emit_at_ends(grid: Grid, model: VelocityModel, block: int) -> None:
 
 @kernel
 def _emit(end: End, side: int, here: Mask, work: Work, model: VelocityModel) -> None:
-    """Particles leave with α ρ_w M_w + (1 - α) f(-v). At a wall, ρ_w returns all that arrives."""
+    """Particles leave with α ρ_w M_w + (1 - α) f(2u_w - v).
+
+    At a wall, ρ_w returns all that arrives, as seen from the wall.
+    """
     speeds, count, zero = model.speeds, system.count, splat(0.0)
     wall = Gas(splat(1.0), splat(end.u), splat(end.theta), splat(end.uy), splat(end.spin))
     equilibrium(work.spare, wall, no_fluxes(), model)
     half, last = model.velocities // 2, model.velocities - 1
     first = 0 if side else half
     diffuse = splat(end.accommodation * end.rho)
+    specular, shift = splat(1.0 - end.accommodation), 0.0
     if end.kind == WALL:
-        incident = emitted = zero
+        shift = 2.0 * end.u / model.spacing
+        incident = emitted = reflected = zero
         for i in range(first, first + half):
-            incident += speeds[i] * work.face[count * (last - i)]
-            emitted += speeds[i] * work.spare[count * i]
+            incident += (speeds[i] + end.u) * work.face[count * (last - i)]
+            emitted += (speeds[i] - end.u) * work.spare[count * i]
+            reflected += (speeds[i] - end.u) * _arriving(work, last - i, 0, shift, half)
         diffuse *= incident / emitted
+        if shift != 0.0:
+            specular *= incident / reflected
     for i in range(first, first + half):
         for function in range(count):
-            row, mirrored = count * i + function, work.face[count * (last - i) + function]
-            leaving = diffuse * work.spare[row] + (1.0 - end.accommodation) * mirrored
+            row, mirrored = count * i + function, _arriving(work, last - i, function, shift, half)
+            leaving = diffuse * work.spare[row] + specular * mirrored
             work.face[row] = where(here, leaving, work.face[row])
+
+
+@kernel
+def _arriving(work: Work, i: int, function: int, shift: float, half: int) -> Vec:
+    """f at so many intervals above velocity i, by its slope within that half of the grid."""
+    value = work.face[system.count * i + function]
+    if shift == 0.0:
+        return value
+    first = i // half * half
+    low, high = max(i - 1, first), min(i + 1, first + half - 1)
+    rise = work.face[system.count * high + function] - work.face[system.count * low + function]
+    return value + (shift / (high - low)) * rise

@@ -13,7 +13,7 @@ from phme.physics.system import System
 from phme.ragged import Ragged
 from phme.solvers.base import Fields, Layout, Solver
 from phme.solvers.euler.layout import BUFFER_ROWS, ROWS, SCRATCH_BUFFERS
-from phme.solvers.records import INFLOW, RESERVOIR
+from phme.solvers.records import INFLOW, MIRROR, RESERVOIR, WALL
 from phme.solvers.store import Shape
 
 _VACUUM = 1e-15  # of the least given density
@@ -34,7 +34,9 @@ class EulerSolver(Solver):
         survey = self.survey
         escape = survey.speed + math.sqrt(self.problem.gamma * survey.hottest)
         for u, end in zip((-escape, escape), self.ends, strict=True):
-            if end.kind == RESERVOIR:
+            if end.kind == WALL:  # one without accommodation, which may vibrate
+                end.kind = MIRROR
+            elif end.kind == RESERVOIR:
                 thin = _VACUUM * survey.densities[0], u, survey.coldest, 0.0
                 end.kind, end.inflow = INFLOW, Table(np.array([ROWS, *thin]))
 

@@ -2,7 +2,8 @@
 
 Particles arrive with the inner edge value f and leave with w. In the frame (0, θ) of the edge,
     F = ½ v (f + w) - ½ n |v| (f - w),    w = α ρ_w M_w + (1 - α) f(-v),
-where n = ±1 points into the gas. At a wall, ρ_w makes the mass flux zero.
+where n = ±1 points into the gas. At a wall, ρ_w makes the mass flux zero. A wall that vibrates
+has all this in its own frame (u_w, θ), and the face, which stays put, gets u_w f besides.
 """
 
 import math
@@ -33,13 +34,14 @@ def wall_flux(grid: Grid, model: Model, block: int, side: int, before: Work, wor
             edge[row] = where(here, inner[row], edge[row])
     edge_frame = frame_of(edge)
     theta = edge_frame.theta
-    shift = shift_between(edge_frame, Frame(splat(0.0), theta), order / theta, here)
+    moving = end.u if end.kind == WALL else 0.0
+    shift = shift_between(edge_frame, Frame(splat(moving), theta), order / theta, here)
     thermal = sqrt(theta)
 
     arriving, emitted = every(work.spare, 0, 4), every(work.spare, 1, 4)
     total, jump = every(work.spare, 2, 4), every(work.spare, 3, 4)
     scales = model.inverse_root_factorials
-    gaussian_series(emitted, order, splat(end.u), end.theta - theta)
+    gaussian_series(emitted, order, splat(end.u - moving), end.theta - theta)
     _normalise(emitted, order, thermal, scales)
     transverse = maxwellian(splat(1.0), splat(end.theta), splat(end.uy), splat(end.spin))
     density = splat(end.rho)
@@ -60,15 +62,20 @@ def wall_flux(grid: Grid, model: Model, block: int, side: int, before: Work, wor
             jump[k] = inward * (arriving[k] - leaving)
             specular = -specular
         total[top + 1] = 0.0
-        _store_flux(model, part(work.flux, function), total, jump, top, thermal, here)
+        flux = part(work.flux, function)
+        _store_flux(model, flux, total, jump, top, thermal, here)
+        if function == G and end.kind == WALL:
+            flux[0] = where(here, 0.0, flux[0])
+        if moving != 0.0:
+            power = splat(moving)
+            for k in range(top + 1):
+                flux[k] = where(here, flux[k] + arriving[k] * power * scales[k], flux[k])
+                power *= thermal
         for row in (TO_LEFT + function, TO_RIGHT + function):
             work.notes[row] = where(here, 0.0, work.notes[row])
 
-    if end.kind == WALL:
-        mass = part(work.flux, G)
-        mass[0] = where(here, 0.0, mass[0])
     frame = frame_of(work.flux)
-    set_frame(work.flux, Frame(where(here, 0.0, frame.u), where(here, theta, frame.theta)))
+    set_frame(work.flux, Frame(where(here, moving, frame.u), where(here, theta, frame.theta)))
 
 
 @kernel
