@@ -14,7 +14,7 @@ from ruamel.yaml import YAML
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode
 
-from phme.case.schema import Key, canonical_key
+from phme.case.keys import Key, canonical_key
 from phme.errors import InputError
 from phme.text import decode
 

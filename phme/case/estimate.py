@@ -4,9 +4,10 @@ import math
 import os
 from pathlib import Path
 
+from phme.case.keys import BadValueError
 from phme.case.plan import plan_of
 from phme.case.problem import Problem
-from phme.case.schema import BadValueError, Case
+from phme.case.schema import Case
 from phme.case.survey import Survey
 from phme.physics.riemann import GAMMA
 from phme.physics.system import System

@@ -12,8 +12,9 @@ from pydantic import ValidationError
 
 from phme.case.document import Document, parse_document, read_document, spell
 from phme.case.estimate import check_memory
+from phme.case.keys import BadValueError, Key, canonical_key
 from phme.case.problem import Problem
-from phme.case.schema import BadValueError, Boundaries, Boundary, Case, Key, canonical_key
+from phme.case.schema import Boundaries, Boundary, Case
 from phme.case.steadiness import check_steady
 from phme.case.survey import Survey, survey_of
 from phme.case.vibration import check_travel

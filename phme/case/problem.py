@@ -18,7 +18,8 @@ from phme.case.gases import (
     Units,
     vhs_factor,
 )
-from phme.case.schema import BadValueError, Boundaries, Boundary, Case, Key, Region, Shock
+from phme.case.keys import BadValueError, Key
+from phme.case.schema import Boundaries, Boundary, Case, Region, Shock
 from phme.case.timeline import Timeline
 from phme.physics.riemann import GAMMA, State, behind_shock
 

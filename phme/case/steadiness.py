@@ -5,9 +5,9 @@ import math
 import numpy as np
 
 from phme.case.formula import parse, varying
+from phme.case.keys import BadValueError
 from phme.case.problem import Problem
 from phme.case.resolution import resolve
-from phme.case.schema import BadValueError
 
 _SIDES = ("left", "right")
 _MARCH = "; a method with time steps, such as hybrid, can follow it"

@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
+from phme.case.keys import BadValueError
 from phme.case.problem import Problem, Profile
-from phme.case.schema import MOST_VELOCITIES, BadValueError
+from phme.case.schema import MOST_VELOCITIES
 from phme.physics.riemann import GAMMA, State, pushed_temperature, star_state
 
 _CHUNK = 1 << 15

@@ -3,8 +3,9 @@
 import numpy as np
 
 from phme.case.formula import varying
+from phme.case.keys import BadValueError
 from phme.case.resolution import MOST_PIECES, resolve
-from phme.case.schema import BadValueError, Boundaries
+from phme.case.schema import Boundaries
 
 _POSITIVE = ("rho", "n", "theta", "p")
 _STEP_CHANGE = 2.0  # a step may hold this many times the change that a piece is allowed

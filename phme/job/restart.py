@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from phme.case.document import spell
+from phme.case.keys import Key
 from phme.case.plan import has_discrete_cells
-from phme.case.schema import Case, Key
+from phme.case.schema import Case
 from phme.case.survey import Survey
 from phme.errors import InputError, PhmeError
 from phme.marching.ledger import Ledger

@@ -6,9 +6,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from phme.case.keys import BadValueError
 from phme.case.loading import CaseSource, open_case, overridden
 from phme.case.problem import Problem
-from phme.case.schema import BadValueError, Case
+from phme.case.schema import Case
 from phme.case.survey import Survey
 from phme.errors import InputError, PhmeError
 from phme.job import startup

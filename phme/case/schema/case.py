@@ -1,0 +1,132 @@
+"""A whole case, and the rules between its sections."""
+
+import math
+from typing import Any, Self
+
+from pydantic import model_validator
+
+from phme.case.keys import BadValueError, Key
+from phme.case.quantities import in_si
+from phme.case.schema.control import Balance, Checkpoint, Output, Time
+from phme.case.schema.gas import Gas
+from phme.case.schema.method import Method
+from phme.case.schema.section import Section, about
+from phme.case.schema.states import Boundaries, Boundary, Region, Shock
+from phme.case.values import (
+    Count,
+    Interval,
+    Number,
+)
+
+MOST_SNAPSHOTS = 100_000
+MOST_PROBES, MOST_PROBE_ROWS = 100, 10_000_000
+
+
+class Domain(Section):
+    x: Interval = about("Left and right end.")
+    cells: Count = about("Number of equal cells; at least 4.")
+
+    @model_validator(mode="after")
+    def _enough_cells(self) -> Self:
+        if self.cells < 4:
+            raise BadValueError(f"needs at least 4 cells on 1 rank, not {self.cells}", "cells")
+        return self
+
+
+class Force(Section):
+    x: Number = about("Acceleration along x.", 0.0)
+    y: Number = about("Acceleration across x.", 0.0)
+
+
+class Case(Section):
+    """A whole case. Each section is given as a dict with the keys of the case file."""
+
+    domain: Domain
+    gas: Gas
+    method: Method = about("", {})
+    initial: list[Region] | None = about(
+        "Maxwellian regions; a later one covers an earlier one.", None
+    )
+    shock: Shock | None = about("A normal shock, in place of `initial` and `boundaries`.", None)
+    boundaries: Boundaries | None = None
+    force: Force = about("", {})
+    time: Time = about("", {})
+    output: Output = about("", {})
+    checkpoint: Checkpoint = about("", {})
+    balance: Balance = about("", {})
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_units(cls, data: Any) -> Any:
+        return in_si(data) if isinstance(data, dict) else data
+
+    def states(self) -> list[tuple[Key, Region | Boundary]]:
+        regions = [(("initial", index), part) for index, part in enumerate(self.initial or [])]
+        return [*regions, *((("boundaries", side), part) for side, part in self.boundaries or ())]
+
+    def tabulated(self) -> list[tuple[Key, Region | Boundary]]:
+        return [(key, part) for key, part in self.states() if part.file is not None]
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        steady = self.method.name == "steady"
+        if self.time.end == math.inf and not steady:
+            key = ("time", "end") if self.time.steady else ("time",)
+            raise BadValueError("is missing; give the end time, as in time: {end: 1}", *key)
+        if steady and not self.initial and self.boundaries is not None:
+            self.initial = self.boundaries.feeding_gas()
+        if self.shock is not None:
+            self._check_shock(self.shock)
+        elif not self.initial:
+            raise BadValueError("is missing; give at least one region, or a 'shock'", "initial")
+        else:
+            self._fill(boundaries=Boundaries())
+        for place, part in [*self.states(), (("shock",), self.shock)]:
+            if part is not None and part.n is not None and not self.gas.is_real:
+                raise BadValueError("needs a real gas; in scaled units, give rho", *place, "n")
+        for side, boundary in dict(self.boundaries or {}).items():
+            is_felt = boundary.type == "vacuum" or boundary.accommodation == 0
+            if self.method.name == "euler" and boundary.emits and not is_felt:
+                message = f"euler cannot feel a {boundary.type}; use specular or inflow"
+                message += ", or accommodation: 0 for a mirror that vibrates" * bool(boundary.u)
+                raise BadValueError(message, "boundaries", side)
+            if boundary.type == "wall" and not boundary.given("theta", "file"):
+                if self.gas.is_real:
+                    raise BadValueError("the wall needs theta, in kelvin", "boundaries", side)
+                boundary.theta = 1.0
+        if not steady and self.time.end / (self.output.every or math.inf) > MOST_SNAPSHOTS:
+            raise BadValueError(f"gives more than {MOST_SNAPSHOTS} snapshots", "output", "every")
+        self._check_probes(self.output.probes or [], self.output.probe_every or math.inf)
+        return self
+
+    def _check_probes(self, probes: list[float], every: float) -> None:
+        low, high = self.domain.x
+        for index, x in enumerate(probes):
+            if not low <= x <= high:
+                message = f"lies outside the domain [{low:g}, {high:g}]"
+                raise BadValueError(message, "output", "probes", index)
+        if len(probes) > MOST_PROBES:
+            raise BadValueError(f"may have at most {MOST_PROBES} points", "output", "probes")
+        if math.inf > self.time.end > MOST_PROBE_ROWS * every:
+            raise BadValueError(
+                f"gives more than {MOST_PROBE_ROWS:,} rows", "output", "probe_every"
+            )
+
+    def _check_shock(self, shock: Shock) -> None:
+        for key in self._given("initial", "boundaries"):
+            raise BadValueError("follows from the Mach number; drop it or 'shock'", key)
+        if shock.x is not None and not self.domain.x[0] < shock.x < self.domain.x[1]:
+            raise BadValueError("lies outside the domain", "shock", "x")
+        if self.gas.is_real and len(shock._given("rho", "n", "theta", "p")) != 2:
+            raise BadValueError("in SI units, give two of rho, theta and p", "shock")
+
+    def as_dict(self) -> dict[str, Any]:
+        """The case with its defaults filled in, as plain data that gives the same case again."""
+        unset = {"time": {"end"}} if self.time.end == math.inf else None
+        return dict(_lists(self.model_dump(exclude=unset, exclude_none=True, warnings=False)))
+
+
+def _lists(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _lists(item) for key, item in value.items()}
+    return [_lists(item) for item in value] if isinstance(value, list | tuple) else value

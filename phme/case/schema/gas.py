@@ -1,0 +1,105 @@
+"""The keys of the gas and its collisions."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import field_validator, model_validator
+
+from phme.case.gases import COLLISION_NUMBER, OTHER_NAMES, SPECIES
+from phme.case.keys import BadValueError
+from phme.case.schema.section import Section, about
+from phme.case.values import (
+    Knudsen,
+    Number,
+    Positive,
+    one_of,
+)
+from phme.physics.riemann import GAMMA
+
+GasName = Literal["argon", "helium", "neon", "krypton", "xenon", "nitrogen", "oxygen", "air"]
+Collision = Literal["bgk", "shakhov", "es-bgk"]
+Relaxation = Literal["power", "vhs"]
+
+
+class Gas(Section):
+    shorthand = ("name",)
+    kn: Knudsen | None = about("Knudsen number: a number, `.inf` or a formula in x.", None)
+    collision: Annotated[Collision, one_of(Collision)] = about(
+        "Collision model; `shakhov` for a named molecular gas.", "bgk"
+    )
+    prandtl: Positive | None = about(
+        "Not for `bgk`. Unless given, the named gas's, or 4γ/(9γ − 5).", None
+    )
+    omega: Number | None = about("Viscosity exponent; 1, or that of the named gas.", None)
+    relaxation: Annotated[Relaxation, one_of(Relaxation)] = about("Law for τ.", "power")
+    name: Annotated[GasName, one_of(GasName)] | None = about("A real gas, for SI units.", None)
+    molar_mass: Positive | None = about("Of a gas of your own, in kg/mol; for SI units.", None)
+    viscosity: Positive | None = about("In Pa s, at the reference temperature.", None)
+    reference_temperature: Positive | None = about("In K; 273.15 unless given.", None)
+    gamma: Positive | None = about("Ratio of specific heats; 5/3, or the named gas's.", None)
+    collision_number: Positive | None = about("Z of a molecular gas; 3.17 unless given.", None)
+
+    @field_validator("name", mode="before")
+    @classmethod
+    def _by_formula(cls, name: Any) -> Any:
+        return OTHER_NAMES.get(str(name).strip().lower(), name)
+
+    @property
+    def heat_ratio(self) -> float:
+        """1.667 stands for 5/3."""
+        gamma = self.gamma or (SPECIES[self.name].gamma if self.name else GAMMA)
+        return GAMMA if abs(gamma - GAMMA) < 0.007 else gamma
+
+    @property
+    def is_real(self) -> bool:
+        return self.kn is None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        real = self._given("name", "molar_mass", "viscosity", "reference_temperature")
+        if real and self.kn is not None:
+            raise BadValueError(
+                f"kn follows from the data of a real gas; drop it or '{real[0]}'", "kn"
+            )
+        if not real and self.kn is None:
+            raise BadValueError("is missing; give it, or name a real gas", "kn")
+        if real and self.name is None and len(self._given("molar_mass", "viscosity", "omega")) < 3:
+            raise ValueError("a gas of your own needs molar_mass, viscosity and omega")
+        if self.reference_temperature is not None and self.viscosity is None:
+            raise BadValueError("needs the viscosity at that temperature", "reference_temperature")
+        if self.molar_mass is not None and self.molar_mass > 1:
+            raise BadValueError("is in kg/mol: argon has 0.03995", "molar_mass")
+        self._check_collisions()
+        if self.name is None:
+            self._fill(omega=1.0)
+        if self.relaxation == "vhs" and self.viscosity_exponent >= 2.5:
+            raise BadValueError("must be below 2.5 for the vhs law", "omega")
+        return self
+
+    def _check_collisions(self) -> None:
+        gamma, species = self.heat_ratio, SPECIES.get(str(self.name))
+        if not 1.01 <= gamma <= GAMMA:
+            raise BadValueError("must be from 1.01 to 5/3", "gamma")
+        if gamma == GAMMA and self.collision_number is not None:
+            raise BadValueError("is for a molecular gas; give its gamma too", "collision_number")
+        if species and species.gamma < GAMMA and "collision" not in self.model_fields_set:
+            self.collision = "shakhov"
+        if self.collision == "bgk":
+            if self.prandtl not in (None, 1):
+                raise BadValueError("BGK always has Pr = 1; set 'collision: shakhov'", "prandtl")
+        elif species and species.gamma == gamma:
+            self._fill(prandtl=species.prandtl)
+        else:  # Eucken's
+            self._fill(prandtl=2 / 3 if gamma == GAMMA else 4 * gamma / (9 * gamma - 5))
+        prandtl = self.prandtl or 1.0
+        if self.collision == "es-bgk" and not 0.66 <= prandtl <= 1:
+            raise BadValueError("must be from 2/3 to 1 for es-bgk; shakhov takes any", "prandtl")
+        if gamma < GAMMA:
+            self._fill(collision_number=COLLISION_NUMBER)
+            if (self.collision_number or 0) < (
+                least := 1 / prandtl if self.collision == "es-bgk" else 1
+            ):
+                raise BadValueError(f"must be at least {least:.4g}", "collision_number")
+
+    @property
+    def viscosity_exponent(self) -> float:
+        return SPECIES[str(self.name)].omega if self.omega is None else self.omega

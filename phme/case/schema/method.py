@@ -1,0 +1,69 @@
+"""The keys of the solver."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import model_validator
+
+from phme.case.keys import BadValueError
+from phme.case.schema.section import Section, about
+from phme.case.values import (
+    Count,
+    Interval,
+    Order,
+    Positive,
+    one_of,
+)
+
+DEFAULT_ORDER, HIGHEST_ORDER = 40, 200
+MOST_VELOCITIES = 20_000
+
+MethodName = Literal["hybrid", "hme", "dvm", "euler", "steady"]
+Closure = Literal["maxent", "zero"]
+Scheme = Literal["filtered", "paper"]
+
+
+class Method(Section):
+    shorthand = ("name",)
+    name: Annotated[MethodName, one_of(MethodName)] = about("The solver.", "hybrid")
+    order: Order = about(
+        f"M, from 4 to {HIGHEST_ORDER}; or `auto`, for each cell to pick.", DEFAULT_ORDER
+    )
+    eps1: Positive = about("Threshold on the realizability indicator.", 1e-3)
+    eps2: Positive = about("Threshold on the coefficients above order 4.", 1e-4)
+    closure: Annotated[Closure, one_of(Closure)] = about(
+        "Fills a cell that turns kinetic.", "maxent"
+    )
+    scheme: Annotated[Scheme, one_of(Scheme)] = about("Scheme of the moment methods.", "filtered")
+    cfl: Positive | None = about("At most 1; 0.9, or 0.45 for the `paper` scheme.", None)
+    velocities: Count | None = about("Number of discrete velocities; chosen from the case.", None)
+    velocity_range: Interval | None = about(
+        "Range of discrete velocities; chosen from the case.", None
+    )
+    tolerance: Positive | None = about(
+        "For `order: auto`, 1e-4 unless given; for `steady`, 1e-5.", None
+    )
+    discrete: bool = about("Let cells of `hybrid` turn to discrete velocities.", True)
+
+    @property
+    def highest_order(self) -> int:
+        return DEFAULT_ORDER if isinstance(self.order, str) else self.order
+
+    @property
+    def steady_tolerance(self) -> float:
+        return self.tolerance or 1e-5
+
+    @property
+    def uses_moments(self) -> bool:
+        return self.name in ("hybrid", "hme")
+
+    @model_validator(mode="after")
+    def _in_range(self) -> Self:
+        if not 4 <= self.highest_order <= HIGHEST_ORDER:
+            raise BadValueError(f"must be from 4 to {HIGHEST_ORDER}, not {self.order}", "order")
+        if self.cfl is not None and self.cfl > 1:
+            raise BadValueError("must be at most 1", "cfl")
+        if self.name == "steady" and not 1e-10 <= self.steady_tolerance <= 0.1:
+            raise BadValueError("must be from 1e-10 to 0.1", "tolerance")
+        if self.velocities is not None and not 8 <= self.velocities <= MOST_VELOCITIES:
+            raise BadValueError(f"must be from 8 to {MOST_VELOCITIES}", "velocities")
+        return self

@@ -1,0 +1,183 @@
+"""The keys that give a state of the gas: regions, a shock and boundaries."""
+
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, model_validator
+
+from phme.case.keys import BadValueError
+from phme.case.samples import Curve, Samples
+from phme.case.schema.section import Section, about
+from phme.case.values import (
+    POSITIVE,
+    InT,
+    Interval,
+    InX,
+    Number,
+    Positive,
+    one_of,
+)
+from phme.errors import InputError
+
+BoundaryType = Literal[
+    "outflow", "periodic", "specular", "inflow", "wall", "reservoir", "vacuum", "outlet"
+]
+
+
+def _some_gas(value: Any) -> Any:
+    if value == 0:
+        raise ValueError(
+            "must be positive, not 0. For no gas beyond an end, use the boundary 'vacuum'; for "
+            "none in a region, give it 1e-10 of the other gas's density"
+        )
+    return value
+
+
+_AMOUNT = AfterValidator(_some_gas)
+
+
+_STATE_KEYS = ("rho", "u", "uy", "theta", "p", "n")
+_NUMBER_DENSITY = "Number density of a real gas, in place of `rho`."
+
+
+class State(Section):
+    """Values of the gas: numbers, formulas, or the columns of the table that `file` names."""
+
+    _samples: Samples | None = None
+
+    @property
+    def allowed(self) -> tuple[str, ...]:
+        return _STATE_KEYS
+
+    @property
+    def needs_state(self) -> bool:
+        return "rho" in self.allowed
+
+    @property
+    def samples(self) -> Samples:
+        if self._samples is None:
+            raise InputError("this needs the table that the run started from; name its folder")
+        return self._samples
+
+    def take(self, samples: Samples, copy: str) -> None:
+        """The case then names the table's copy."""
+        self._samples, self.__dict__["file"] = samples, copy
+
+    def given(self, *keys: str) -> list[str]:
+        """Those that stand in the case itself."""
+        return [key for key in keys if getattr(self, key, None) is not None]
+
+    def values(self) -> dict[str, float | str | Curve]:
+        own = {key: getattr(self, key) for key in self.given(*self.allowed)}
+        return (self.samples.curves if self.given("file") else {}) | own
+
+    def _complete_state(self) -> None:
+        density, rest = self.given("rho", "n"), self.given("theta", "p")
+        if not self.given("file"):
+            self._fill(u=0.0)
+        if not self.given("file") or len(density) > 1 or len(density + rest) > 2:
+            self._require_two_of_state()
+
+
+class Region(State):
+    x: Interval | None = about("Where the region lies; the whole domain unless given.", None)
+    rho: Annotated[InX, _AMOUNT, POSITIVE] | None = about("Density.", None)
+    u: InX | None = about("Velocity along x; 0 unless given.", None)
+    uy: InX | None = about("Tangential velocity; 0 unless given.", None)
+    theta: Annotated[InX, POSITIVE] | None = about("Temperature.", None)
+    p: Annotated[InX, _AMOUNT, POSITIVE] | None = about("Pressure.", None)
+    n: Annotated[InX, POSITIVE] | None = about(_NUMBER_DENSITY, None)
+    file: str | None = about("A table or a snapshot with the values that are not given.", None)
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        self._complete_state()
+        return self
+
+
+class Shock(State):
+    mach: Positive = about("Upstream Mach number, above 1.")
+    x: Number | None = about("Where the shock starts; the middle unless given.", None)
+    rho: Positive | None = about("Upstream density; 1 in scaled units unless given.", None)
+    theta: Positive | None = about("Upstream temperature; 1 in scaled units unless given.", None)
+    p: Positive | None = about("Upstream pressure, in place of one of the two above.", None)
+    n: Positive | None = about(_NUMBER_DENSITY, None)
+
+    @model_validator(mode="after")
+    def _supersonic(self) -> Self:
+        if self.mach <= 1:
+            raise BadValueError("must be above 1", "mach")
+        if len(self._given("rho", "n")) == 2 or len(self._given("rho", "n", "theta", "p")) > 2:
+            self._require_two_of_state()
+        return self
+
+
+_BOUNDARY_KEYS = {
+    "inflow": _STATE_KEYS,
+    "reservoir": _STATE_KEYS,
+    "wall": ("u", "uy", "theta", "accommodation"),
+    "outlet": ("p",),
+}
+
+
+class Boundary(State):
+    shorthand = ("type",)
+    type: Annotated[BoundaryType, one_of(BoundaryType)] = about("Kind of boundary.")
+    rho: Annotated[InT, _AMOUNT, POSITIVE] | None = about(
+        "Density of an inflow or reservoir.", None
+    )
+    u: InT | None = about("Velocity along x; 0 unless given.", None)
+    uy: InT | None = about("Tangential velocity; 0 unless given.", None)
+    theta: Annotated[InT, POSITIVE] | None = about("Temperature; a wall's is 1 unless given.", None)
+    p: Annotated[InT, _AMOUNT, POSITIVE] | None = about(
+        "Pressure of an inflow, reservoir or outlet.", None
+    )
+    accommodation: InT | None = about("A wall's diffuse share, 0 to 1; 1 unless given.", None)
+    n: Annotated[InT, POSITIVE] | None = about(_NUMBER_DENSITY, None)
+    file: str | None = about("A table over t with the values that are not given.", None)
+
+    @property
+    def allowed(self) -> tuple[str, ...]:
+        return _BOUNDARY_KEYS.get(self.type, ())
+
+    @property
+    def reflects(self) -> bool:
+        return self.type in ("wall", "specular")
+
+    @property
+    def emits(self) -> bool:
+        """Whether it sets the particles that leave it, and not the gas beyond it."""
+        return self.type in ("wall", "reservoir", "vacuum")
+
+    @model_validator(mode="after")
+    def _fits_type(self) -> Self:
+        for key in self._given(*_STATE_KEYS, "accommodation", "file"):
+            if key not in self.allowed and not (key == "file" and self.allowed):
+                raise BadValueError(f"a boundary of type '{self.type}' takes no '{key}'", key)
+        if self.type == "wall" and self.file is None:
+            self._fill(accommodation=1.0)
+        elif self.type == "outlet" and not self.given("p", "file"):
+            raise ValueError("an outlet needs its pressure, as in {type: outlet, p: 1}")
+        elif self.needs_state:
+            self._complete_state()
+        return self
+
+
+class Boundaries(Section):
+    shorthand = ("left", "right")
+    left: Boundary = about("A type's name, or a type with its values.", "outflow")
+    right: Boundary = about("As `left`.", "outflow")
+
+    @model_validator(mode="after")
+    def _periodic_in_pairs(self) -> Self:
+        if (self.left.type == "periodic") != (self.right.type == "periodic"):
+            raise ValueError("both ends must be periodic, or neither")
+        return self
+
+    def feeding_gas(self) -> list[Region] | None:
+        """The state of a reservoir or an inflow. A steady flow then needs no other start."""
+        for side in (self.left, self.right):
+            if side.type in ("reservoir", "inflow"):
+                state = side.model_dump(include={"rho", "n", "theta", "p"}, exclude_none=True)
+                if not side.file and not any(isinstance(value, str) for value in state.values()):
+                    return [Region(**state)]
+        return None
