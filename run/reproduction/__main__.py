@@ -4,7 +4,7 @@ from pathlib import Path
 
 from phme.parallel.launch import limit_threads
 
-PARTS = ("paper", "flows", "steady", "limits")
+PARTS = ("paper", "flows", "steady", "gases", "limits")
 
 
 def main() -> None:
@@ -13,8 +13,8 @@ def main() -> None:
         "parts",
         nargs="*",
         metavar="PART",
-        default=PARTS[:3],
-        help="paper, flows (walls and shocks), steady, or limits (the map of methods); "
+        default=PARTS[:-1],
+        help="paper, flows (walls and shocks), steady, gases, or limits (the map of methods); "
         "default: all but limits",
     )
     parser.add_argument("--out", type=Path, default=Path("reproduce.out"), metavar="DIR")

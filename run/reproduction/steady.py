@@ -1,6 +1,6 @@
 """`method: steady` against the most precise published figures, and what it costs.
 
-All figures are second-hand, but those of DSMC. docs/validation.md names each source.
+All figures are second-hand. docs/validation.md names each source.
 """
 
 import math
@@ -20,7 +20,7 @@ class Check(NamedTuple):
     experiment: Experiment
     reduce: Callable[[dict[str, float]], float]  # of the left wall's loads
     value: float
-    doubt: float  # of the value: its last digit, or the gap between two models
+    doubt: float  # of the value: its last digit, or its makers' stated error
 
 
 def _plates(delta: float, gas: dict[str, Any], key: str, left: float, right: float) -> Experiment:
@@ -51,16 +51,6 @@ def _nonlinear(load: str, kn: float, value: float) -> Check:
     return Check(experiment, lambda loads: loads[load], value, -3e-8 * value)
 
 
-def _argon(load: str, speed: float, hot: float, value: float) -> Check:
-    overrides = {
-        "initial.0": {"rho": 1.3e22 * 6.63e-26, "theta": 273.15},
-        "boundaries.left": {"type": "wall", "theta": 273.15, "uy": -speed},
-        "boundaries.right": {"type": "wall", "theta": hot, "uy": speed},
-    }
-    experiment = Experiment("argon_couette", overrides)
-    return Check(experiment, lambda loads: loads[load], value, 0.015 * abs(value))
-
-
 CHECKS = {
     # Barichello, Camargo, Rodrigues and Siewert (2001).
     "Couette, BGK, δ = 0.001": _linear("shear_stress", "bgk", 1e-3, 0.99911754, 1e-8),
@@ -81,12 +71,6 @@ CHECKS = {
     "Viscous slip, Shakhov": _coefficient("shear_stress", "shakhov", 1, 1.018372),
     "Temperature jump, BGK": _coefficient("heat_flux", "bgk", 5 / 2, 1.302716),
     "Temperature jump, Shakhov": _coefficient("heat_flux", "shakhov", 15 / 4, 1.954073),
-    # The full Boltzmann equation at Kn = 0.1, by SPARTA, in SI units.
-    "Argon at ∓300 m/s, pressure": _argon("pressure", 300, 273.15, 59.2986),
-    "Argon at ∓300 m/s, shear stress": _argon("shear_stress", 300, 273.15, -11.1955),
-    "Argon at ∓300 m/s, heat flux": _argon("heat_flux", 300, 273.15, -3358.51),
-    "Argon at 273 and 546 K, pressure": _argon("pressure", 0, 546.3, 71.3718),
-    "Argon at 273 and 546 K, heat flux": _argon("heat_flux", 0, 546.3, -3749.58),
 }
 TIMED = {
     "Couette, δ = 1": Experiment("couette", {}),
