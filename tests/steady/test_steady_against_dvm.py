@@ -17,8 +17,10 @@ FLOWS = {
 
 @pytest.mark.parametrize("name", FLOWS)
 def test_between_two_ends(name):
-    case = FLOWS[name] | {"time": {"end": 300, "steady": 1e-4}}
-    ours, marched = solve(case, "steady"), solve(case, "dvm", {"method": "dvm"})
+    case = FLOWS[name] | {"time": {"end": 60, "steady": 1e-4}}
+    # A force along x slides the jump at v = 0 across dvm's velocities, which then must be finer.
+    method = {"name": "dvm"} | ({"velocities": 300} if "force" in case else {})
+    ours, marched = solve(case, "steady"), solve(case, "dvm", {"method": method})
     for side, loads in marched.summary["walls"].items():
         assert ours.summary["walls"][side] == pytest.approx(loads, rel=3e-3, abs=1e-5)
     for field, values in last(marched).items():
