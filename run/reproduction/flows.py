@@ -11,7 +11,7 @@ from reproduction.common import Experiment, Outcome, brief, run_all, show_table
 
 METHODS = ("hybrid", "hme", "dvm", "steady")
 PLATES = published.PLATE_FLOWS | {"Couette, BGK, wall speed 1e-4": published.couette(1e-4)}
-SHOCK_METHODS = {1.59: METHODS, 8: ("dvm", "steady")}
+SHOCK_METHODS = {1.59: METHODS, 8: ("hybrid", "dvm", "steady")}
 NONLINEAR = {
     "strong Couette": Experiment(
         "couette",
