@@ -13,6 +13,7 @@ from phme.parallel.launch import forget_prompts_step, launcher_rank, limit_threa
 COMMANDS = {
     "init": "write a commented example case; with no name, list them",
     "check": "validate a case, and estimate its steps and memory",
+    "converge": "refine a case until its estimated error meets a tolerance",
     "plot": "draw profiles, the order map, g(v), an animation or a sweep",
     "compare": "error norms between runs or CSV profiles",
     "export": "write a run as .csv, .nc or .xdmf",

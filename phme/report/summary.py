@@ -86,4 +86,6 @@ def report(summary: dict[str, Any]) -> list[str]:
     for name in ("mass_flow_rate", "shock_thickness"):
         if abs(summary.get(name) or 0) > 1e-14:
             lines.append(f"  {name.replace('_', ' ')} {summary[name]:.6g}")
+    if summary["status"] == "finished" and summary["method"] != "steady":
+        lines.append("  the grid's error is not checked; 'phme converge' estimates it")
     return lines

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from phme.parallel.launch import limit_threads
 
-PARTS = ("paper", "flows", "steady", "gases", "limits")
+PARTS = ("paper", "flows", "steady", "gases", "errors", "limits")
 
 
 def main() -> None:
@@ -14,8 +14,8 @@ def main() -> None:
         nargs="*",
         metavar="PART",
         default=PARTS[:-1],
-        help="paper, flows (walls and shocks), steady, gases, or limits (the map of methods); "
-        "default: all but limits",
+        help="paper, flows (walls and shocks), steady, gases, errors (of converge), or limits "
+        "(the map of methods); default: all but limits",
     )
     parser.add_argument("--out", type=Path, default=Path("reproduce.out"), metavar="DIR")
     args = parser.parse_args()

@@ -1,0 +1,54 @@
+"""What a finished run gives to compare, and how far two of them differ."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from phme.analysis.runs import snapshot_at
+from phme.case.survey import Survey
+from phme.storage.manifest import results_of
+from phme.storage.snapshot import CELL_KINDS, QUANTITIES
+
+_SCALARS = ("mass_flow_rate", "mean_uy", "mass_flux", "shock_thickness")
+_FAINT = 1e-3  # of the size that the driving would give a field
+
+
+@dataclass
+class Result:
+    folder: Path
+    cells: int
+    summary: dict[str, Any]
+    fields: dict[str, np.ndarray]
+    loads: dict[str, float]  # the wall loads and the other engineering results
+    scales: dict[str, float]  # the size of a field in a flow that is driven hard
+    amplitude: float
+
+    @classmethod
+    def read(cls, folder: Path, summary: dict[str, Any], survey: Survey) -> "Result":
+        stored = snapshot_at(folder, None).fields
+        fields = {n: stored[n] for n in QUANTITIES if n in stored and n not in ("x", *CELL_KINDS)}
+        loads = {
+            name: value
+            for name, value in results_of(summary).items()
+            if name in _SCALARS or name.startswith(("left_", "right_"))
+        }
+        p, speed = stored["p"].mean(), np.sqrt(stored["p"] / stored["rho"]).mean()
+        sizes = {"speed": speed, "pressure": p, "energy_flux": p * speed}
+        scales = {name: float(sizes.get(QUANTITIES[name][0], 0.0)) for name in fields}
+        return cls(folder, summary["cells"], summary, fields, loads, scales, survey.amplitude)
+
+    def size(self, name: str) -> float:
+        return float(np.abs(self.fields[name]).mean())
+
+    def is_faint(self, name: str) -> bool:
+        """As u is in Couette flow. Its relative error then says little about the result."""
+        return self.size(name) < _FAINT * self.amplitude * self.scales[name]
+
+    def distance(self, other: "Result", name: str) -> float:
+        """The mean difference, on the other's grid, which is this one or a coarser one."""
+        if name in self.loads:
+            return abs(self.loads[name] - other.loads[name])
+        means = self.fields[name].reshape(other.cells, -1).mean(axis=1)
+        return float(np.abs(means - other.fields[name]).mean())

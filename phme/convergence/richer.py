@@ -1,0 +1,39 @@
+"""The settings that make a method's own error smaller, whatever the grid."""
+
+from typing import Any
+
+from phme.case.plan import plan_of
+from phme.case.problem import Problem
+from phme.case.schema import HIGHEST_ORDER, MOST_VELOCITIES, Case
+from phme.case.survey import Survey
+
+_GRADED_TOLERANCE = 1e-4
+_TIGHTEST = 1e-10
+
+
+def richer_settings(case: Case, survey: Survey) -> dict[str, Any] | None:
+    """Overrides that cut that error to a third: none for `euler`, and None at a limit."""
+    method, settings = case.method, dict[str, Any]()
+    if method.name == "steady":
+        tighter = method.steady_tolerance / 20
+        return {"method.tolerance": tighter} if tighter >= _TIGHTEST else None
+    if case.time.steady is not None:
+        settings["time.steady"] = case.time.steady / 10
+    plan, velocities = plan_of(Problem(case), survey), 2 * survey.velocities
+    # All orders from 40 on share one filter, and so much of their error: a higher one would hide
+    # it. With dense cells, dvm would differ mostly by its flux.
+    if method.uses_moments and not plan.has_dense_part and velocities <= MOST_VELOCITIES:
+        return settings | {"method.name": "dvm", "method.velocities": velocities}
+    if method.name == "hybrid":
+        settings |= {"method.eps1": method.eps1 / 10, "method.eps2": method.eps2 / 10}
+    if method.name == "dvm" or plan.velocities:
+        if velocities > MOST_VELOCITIES:
+            return None
+        settings["method.velocities"] = velocities
+        if method.name == "hybrid" and method.order == "auto":
+            settings["method.tolerance"] = (method.tolerance or _GRADED_TOLERANCE) / 10
+    elif method.uses_moments:  # `auto` stays below the default order, so it needs this too
+        if 2 * method.highest_order > HIGHEST_ORDER:
+            return None
+        settings["method.order"] = 2 * method.highest_order
+    return settings
