@@ -56,6 +56,12 @@ def test_the_json_schema_takes_the_examples_and_refuses_a_typo():
         jsonschema.validate(case | {"gass": {}}, json_schema())
 
 
+def test_every_example_has_its_row():
+    page = (ROOT / "docs/examples.md").read_text()
+    rows = re.findall(r"`phme init (\w+)`.*figures/examples/\1\.png", page)
+    assert sorted(rows) == sorted(CASES)
+
+
 def test_every_key_of_a_summary_is_documented(unbroken):
     page = (ROOT / "docs/output.md").read_text()
     assert [key for key in summary(unbroken) if f"`{key}`" not in page] == []

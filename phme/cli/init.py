@@ -17,11 +17,11 @@ def execute(args: argparse.Namespace) -> None:
     examples = example_cases()
     if args.name is None:
         print("'phme init NAME' writes NAME.yaml into this folder:")
+        width = max(map(len, examples))
         for name, path in examples.items():
-            print(
-                f"  {name:18} {path.read_text(encoding='utf-8').splitlines()[0].removeprefix('# ')}"
-            )
-        print(f"  {'slurm':18} The batch templates, into slurm/.")
+            title = path.read_text(encoding="utf-8").splitlines()[0].removeprefix("# ")
+            print(f"  {name:{width}} {title}")
+        print(f"  {'slurm':{width}} The batch templates, into slurm/.")
         return
     name = args.name.lower().removesuffix(".yaml").replace("-", "_")
     if name == "slurm":

@@ -8,3 +8,4 @@ boundaries:
   left: {type: inflow, p: 100 Pa, theta: 300 K, u: 100 m/s}
   right: {type: outlet, p: 100 Pa}   # a supersonic stream would just leave
 time: {end: 40 ms, steady: 1e-3}
+output: {times: [0.5 ms, 1 ms]}

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from phme.parallel.launch import limit_threads
 
-PARTS = ("paper", "flows", "steady", "gases", "errors", "limits")
+PARTS = ("paper", "flows", "steady", "gases", "errors", "limits", "pictures")
 
 
 def main() -> None:
@@ -13,9 +13,9 @@ def main() -> None:
         "parts",
         nargs="*",
         metavar="PART",
-        default=PARTS[:-1],
-        help="paper, flows (walls and shocks), steady, gases, errors (of converge), or limits "
-        "(the map of methods); default: all but limits",
+        default=PARTS[:-2],
+        help="paper, flows (walls and shocks), steady, gases, errors (of converge), limits "
+        "(the map of methods), or pictures (of the manual); default: all but the last two",
     )
     parser.add_argument("--out", type=Path, default=Path("reproduce.out"), metavar="DIR")
     args = parser.parse_args()

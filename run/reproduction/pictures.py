@@ -1,0 +1,36 @@
+"""The pictures of the tutorial and of the examples, drawn by the commands on those pages."""
+
+import re
+import subprocess
+import tempfile
+from pathlib import Path
+
+from PIL import Image
+
+_DOCS = Path(__file__).parents[2] / "docs"
+_SHRINK = {"examples": 0.52, "tutorial": 0.65}
+_COLOURS = 32
+
+
+def _draw(commands: str, out: Path, page: str, name: str | None = None) -> None:
+    """Keeps those of the commands' pictures that the page shows, in few bytes."""
+    shown = (_DOCS / f"{page}.md").read_text(encoding="utf-8")
+    (out / page).mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run(["bash", "-ec", commands], cwd=folder, check=True)
+        for path in sorted(Path(folder).glob("*/*.png"), reverse=True):  # a run's after a sweep's
+            if (target := f"{page}/{name or path.stem}.png") in shown:
+                image = Image.open(path).convert("RGB")
+                width, height = (round(_SHRINK[page] * side) for side in image.size)
+                image = image.resize((width, height), Image.Resampling.BOX)
+                image.quantize(_COLOURS, Image.Quantize.MAXCOVERAGE).save(
+                    out / target, optimize=True
+                )
+
+
+def reproduce(out: Path) -> None:
+    tutorial = (_DOCS / "tutorial.md").read_text(encoding="utf-8")
+    _draw("".join(re.findall(r"(?ms)^```sh\n(.*?)^```", tutorial)), out, "tutorial")
+    for row in (_DOCS / "examples.md").read_text(encoding="utf-8").splitlines():
+        if picture := re.search(r"figures/examples/(\w+)", row):
+            _draw("\n".join(re.findall(r"`(phme .*?)`", row)), out, "examples", picture[1])
