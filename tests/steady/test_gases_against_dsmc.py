@@ -8,15 +8,14 @@ import pytest
 from helpers import last, long_but, solve
 from reproduction import gases
 
-METHODS = long_but(["steady", "dvm", "hybrid"], "steady")
-
 
 def nitrogen(example, method):
     overrides = gases.nitrogen(example, "shakhov", method).overrides
     return solve(example, method, overrides | {"method.order": 40})
 
 
-@pytest.mark.parametrize("method", METHODS)
+# Nearly all of hybrid's cells are those of dvm here, whose own kernel would take 10 s to compile.
+@pytest.mark.parametrize("method", long_but(["steady", "hybrid"], "steady"))
 def test_heat_transfer_in_nitrogen(method):
     result = nitrogen("nitrogen_heat_transfer", method)
     flux, *temperatures = gases.plate_gaps(result.summary, last(result))
@@ -25,7 +24,7 @@ def test_heat_transfer_in_nitrogen(method):
     np.testing.assert_allclose(last(result)["q"], gases.HEAT_FLUX, rtol=0.015)
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", long_but(["steady", "dvm", "hybrid"], "steady"))
 def test_a_shock_in_nitrogen(method):
     rho, _, theta_rot = gases.shock_gaps(last(nitrogen("nitrogen_shock", method)))
     assert rho < 0.03
