@@ -10,6 +10,7 @@ from phme.analysis.runs import FIELDS, gas_constant_of
 from phme.case.formula import suggestion
 from phme.errors import InputError, PhmeError
 from phme.storage.folder import RunFolder
+from phme.storage.manifest import is_sweep
 from phme.storage.series import SeriesFiles, blocks_of, heading_of
 
 if TYPE_CHECKING:
@@ -32,6 +33,8 @@ def probes_of(source: Path) -> xr.Dataset | None:
 
 
 def required_probes(source: Path) -> xr.Dataset:
+    if is_sweep(source):
+        raise InputError(f"probes belong to single runs; name those in {source / 'runs'}")
     if (data := probes_of(source)) is None:
         raise InputError(f"{source} has no probes; ask for them, as in output: {{probes: [0.5]}}")
     return data

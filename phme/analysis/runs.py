@@ -35,6 +35,8 @@ class Snapshot:
         fields, units = snapshot.fields, snapshot.units
         if not fields.keys() >= {"x", "rho", "theta"}:
             raise InputError(f"{path} is not a snapshot")
+        if fields["rho"].ndim > 1:
+            raise InputError(f"{path} holds time series, not profiles; name the run's folder")
         si = units["rho"] != "1"
         constant = gas_constant_of(snapshot.attributes["case"]) if si else 1.0
         fields["p"], units["p"] = (

@@ -18,13 +18,12 @@ def check_steady(problem: Problem) -> None:
     for name, side in zip(_SIDES, problem.sides, strict=True):
         if reason := _against_type(problem, side.type):
             raise BadValueError(reason, "boundaries", name)
+        if side.type == "wall" and side.values().get("u", 0.0) != 0.0:
+            message = f"moves the wall, so there is no steady state{_MARCH}"
+            raise BadValueError(message, "boundaries", name, "u")
         for key in varying(side.values()):
             message = "varies in time, so there is no steady state; give its final value"
             raise BadValueError(message, "boundaries", name, key)
-        if side.type == "wall" and side.u:
-            raise BadValueError(
-                "moves the wall, so there is no steady state", "boundaries", name, "u"
-            )
     mirrors = [side.type == "specular" or side.accommodation == 0 for side in problem.sides]
     types: set[str] = {side.type for side in problem.sides}
     if all(mirrors):

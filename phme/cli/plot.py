@@ -82,6 +82,8 @@ def execute(args: argparse.Namespace) -> None:
         elif args.probes or first.name == "probes.h5":
             from phme.analysis.probes import probe_figure
 
+            if args.time or args.exact:
+                raise InputError("--time and --exact are for profiles; probes show all times")
             path, figure = target("probes.png"), probe_figure(sources, wanted)
         elif args.order_map:
             path, figure = target("order_map.png"), plots.order_figure(sources)

@@ -106,5 +106,5 @@ def test_a_vibration_may_span_one_cell():
     with pytest.raises(phme.InputError, match=r"domain.cells to (39|40)\."):
         solve(case, "out")
     assert solve(case, "out", {"domain.cells": 39}).status == "finished"
-    with pytest.raises(phme.InputError, match="no steady state"):
-        solve("couette", "out", {"method": "steady", "boundaries.left.u": 1e-9})
+    with pytest.raises(phme.InputError, match="moves the wall"):
+        solve("couette", "out", {"method": "steady", "boundaries.left.u": "1e-9*sin(t)"})

@@ -145,6 +145,8 @@ def test_plot_export_and_load_know_them():
     cli_here("export", "out", "all.nc")
     cli_here("export", "out", "profiles.csv")
     assert "probe" not in Path("profiles.csv").read_text()
+    assert "time series" in cli_here("compare", "out", "out/probes.h5", expect=2)
+    assert "all times" in cli_here("plot", "out", "--probes", "--time", 0.1, expect=2)
 
 
 def test_an_interval_alone_records_the_wall_loads():
