@@ -53,7 +53,7 @@ def test_the_steady_solver_runs_checked_to_the_compiled_result(monkeypatch):
 
 def test_the_checked_mode_catches_a_row_out_of_range(monkeypatch):
     monkeypatch.setenv("PHME_CHECKED", "1")
-    monkeypatch.setattr(update, "SLOW_GAIN", 99)
+    monkeypatch.setattr(update, "HALF_U", 99)
     with pytest.raises(IndexError, match="row 99 is outside") as caught:
         solve("shock_tube", "out", TINY)
     assert "update" in [frame.name for frame in caught.traceback]
