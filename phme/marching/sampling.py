@@ -11,6 +11,8 @@ from phme.solvers.base import Fields, Solver
 from phme.solvers.probes import FIRST_ROW, FLUXES, FULL_DT, HEADER, MARK, ORDER, TIME, WIDE
 from phme.solvers.records import LONGEST_BATCH
 
+_VALUES_AT_ONCE = 40_000  # each row is a pass over them, so they must stay in the cache
+
 
 class _Sampled:
     """Stands in for a solver's store. A row that it is asked for and lacks, it notes."""
@@ -92,4 +94,6 @@ class Sampler:
 
     def fields(self, samples: np.ndarray) -> Fields:
         """As the solver's, for each cell of each sample in turn."""
-        return self._fields_of(self._by_cell(samples).reshape(-1, self._per_cell))
+        pieces = np.array_split(self._by_cell(samples), 1 + samples.size // _VALUES_AT_ONCE)
+        parts = [self._fields_of(piece.reshape(-1, self._per_cell)) for piece in pieces]
+        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
