@@ -53,6 +53,19 @@ def test_refinement_stays_accurate_and_unbounded(name, finer):
     assert result.summary["bounded_cell_steps"] == 0
 
 
+@pytest.mark.long
+def test_the_filter_has_a_limit_on_fine_grids():
+    """What is left is the error of order 16. A rate that grew as 1/Δx would add 30% to it."""
+    reference = np.genfromtxt(TESTS / "reference/shock_tube_kn5.csv", delimiter=",", names=True)
+    settings = {"method": {"name": "hme", "order": 16}}
+    coarse, fine = (
+        l1(coarsened(last(result)["u"], 1000), reference["u"])
+        for cells in (2000, 4000)
+        for result in [run("shock_tube_kn5", settings | {"domain.cells": cells})]
+    )
+    assert fine == pytest.approx(coarse, rel=0.04)
+
+
 def test_the_zero_closure_differs_but_is_as_good():
     zeros = last(result := run("shock_tube_kn0.5", {"method.closure": "zero"}))
     assert_within_limits(result, "shock_tube_kn0.5")

@@ -36,6 +36,7 @@ class Model(Record):
     fluid_wave: float
     kinetic_wave: float
     waves: Table  # C of every order
+    cells: int
     crossing_time: float
     lasting_filter: float
     filter_strength: float

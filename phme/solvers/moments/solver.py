@@ -78,6 +78,7 @@ class MomentSolver(Solver):
         model.fluid_wave = tables.fastest_wave(FLUID_ORDER)
         model.kinetic_wave = tables.fastest_wave(plan.order)
         model.bounded_first_time = model.bounded_left = math.inf
+        model.cells = problem.cells
         model.crossing_time = problem.length / math.sqrt(survey.coldest)
         model.lasting_filter = _WALL_FILTER_CELLS / problem.cells if problem.has_walls else 1.0
         self._attach_tables()

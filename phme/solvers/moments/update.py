@@ -54,6 +54,9 @@ from phme.solvers.packing import block_of
 from phme.solvers.records import Grid
 from phme.solvers.stepping import cell_numbers, flux_seen_from, owned_cells, time_after_step
 
+_FILTER_GROWTH = 0.06  # ℓ over the distance that a thermal speed has covered
+_LONGEST_FILTER = 1 / 500  # ℓ over the domain's length, which leaves enough for a later jump
+
 
 class Finish(NamedTuple):
     """The factors of the last pass over a distribution."""
@@ -66,14 +69,16 @@ class Finish(NamedTuple):
 
 @kernel
 def set_filter_strength(grid: Grid, model: Model) -> None:
-    """s = lasting + exp(-(t/T)²), at most 1.
+    """s = lasting + full · exp(-(t/T)²), at most full = Δx/ℓ.
 
-    After a jump, the full filter keeps the series from ringing. Between walls it would blur the
-    lasting jump at v = 0, so there it fades within a few crossing times T.
+    After a jump, the full filter keeps the series from ringing. Its length ℓ is a cell at first,
+    and grows with the flow, so that the rate has a limit as Δx → 0. Between walls it would blur
+    the lasting jump at v = 0, so there it fades within a few crossing times T.
     """
     age = grid.time / model.crossing_time
+    full = 1.0 / max(model.cells * min(_FILTER_GROWTH * age, _LONGEST_FILTER), 1.0)
     fading = in_lane(exp(splat(-age * age)), 0)
-    model.filter_strength = min(model.lasting_filter + fading, 1.0)
+    model.filter_strength = min(model.lasting_filter + full * fading, full)
 
 
 @kernel
