@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-HALO = 2  # ghost cells on each side, and so the fewest cells that a rank may own
+HALO = 2  # the cells that a step reads on each side, and so the fewest cells that a rank may own
 
 
 class Ragged(NamedTuple):

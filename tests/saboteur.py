@@ -59,6 +59,13 @@ def random_partitions(message_bytes="1000000000"):
     store.aligned_zeros = poisoned
 
 
+def deep_halos(steps):
+    """Halos for so many steps, on random partitions. Each fall back is told."""
+    random_partitions()
+    domain.halo_steps = lambda *_: int(steps)
+    before(store.CellStore, "restore", lambda _: RANK or print("fell back"))
+
+
 def raise_in(rank, stage, kind):
     def fail(*_, **__):
         if int(rank) == RANK:

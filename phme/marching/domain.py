@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from phme.marching.ledger import Ledger
-from phme.parallel.halo import halo_exchange
+from phme.parallel.halo import exchange_nanoseconds, halo_exchange, halo_steps
 from phme.parallel.migration import migrate, send_to_owners
 from phme.parallel.partition import even_edges
 from phme.parallel.team import Team
+from phme.ragged import HALO
 from phme.solvers.base import Fields, Solver
-from phme.solvers.records import HALT, SPEED
 from phme.storage.snapshot import in_case_units
 
 _COMBINE = {"sum": sum, "min": min, "max": max}
@@ -20,17 +20,14 @@ class Domain:
     def __init__(self, team: Team, solver: Solver) -> None:
         self.team, self.solver, self.problem = team, solver, solver.problem
         self.edges = even_edges(self.problem.cells, team.size)
-        solver.connect(team.rank, team.size)
+        self.exchange_nanoseconds = exchange_nanoseconds(team)
+        dearest = solver.cell_nanoseconds * solver.kinetic_cost
+        self._most_halo_steps = halo_steps(self.exchange_nanoseconds, dearest)
+        solver.connect(team.rank, team.size, self._most_halo_steps)
         solver.store.own(*self.edges[team.rank : team.rank + 2].tolist())
         link = solver.link
         self.exchange = halo_exchange(
-            team,
-            self.problem.periodic,
-            link.inboxes,
-            link.outboxes,
-            link.sent,
-            link.status,
-            link.agreed,
+            team, self.problem.periodic, link.inboxes, link.outboxes, link.sent
         )
         self._switches = [solver.take_switches()]
 
@@ -38,11 +35,13 @@ class Domain:
         migrate(self.team, self.solver.store, self.edges, edges)
         self.edges = edges
         self.keep_switches(self.solver.take_switches())
-        self.refresh_halos(self.solver.link.agreed[SPEED])
+        self._refresh_halos()
 
-    def refresh_halos(self, speed: float) -> None:
+    def _refresh_halos(self) -> None:
+        if self.team.size > 1:  # a halo comes from one neighbour alone
+            narrowest = int(np.diff(self.edges).min())
+            self.solver.grid.halo_steps = min(self._most_halo_steps, narrowest // HALO)
         self.solver.fill_outboxes()
-        self.solver.link.status[SPEED], self.solver.link.status[HALT] = speed, 0
         self.exchange()
 
     def keep_switches(self, switches: np.ndarray) -> None:
@@ -91,7 +90,7 @@ class Domain:
     def save_to(self, ledger: Ledger) -> None:
         """Bring the ledger up to date with what the kernels have counted on each rank."""
         solver, grid = self.solver, self.solver.grid
-        ledger.speed = float(solver.link.agreed[SPEED])
+        ledger.speed = float(grid.speed)
         ledger.gained = self.team.sum(grid.gained.memory.tolist()).tolist()
         fluxes = self.team.stack([end.flux.memory.tolist() for end in solver.ends])
         ledger.boundary_fluxes = [fluxes[0, 0].tolist(), fluxes[-1, 1].tolist()]
@@ -112,7 +111,8 @@ class Domain:
             solver.restore_counters(ledger.counters)
         ledger.initial_totals = ledger.initial_totals or self.totals()
         solver.set_boundaries(ledger.time)
-        self.refresh_halos(ledger.speed or solver.current_speed())
+        grid.speed = ledger.speed or float(self.team.max(solver.current_speed()))
+        self._refresh_halos()
 
     def residual(self, before: Fields, dt: float) -> float:
         """The fastest change in any cell, per crossing time L/√θ and relative to the driving.

@@ -14,6 +14,7 @@ from phme.marching.domain import Domain
 from phme.marching.ledger import Ledger
 from phme.marching.recorder import Recorder
 from phme.marching.schedule import WallClock, output_times
+from phme.marching.stepper import Stepper
 from phme.marching.summary import summarise
 from phme.parallel.balance import Balancer
 from phme.parallel.signals import Signals
@@ -21,10 +22,11 @@ from phme.report.log import Log
 from phme.report.results import doubts_about_results
 from phme.report.summary import report
 from phme.solvers.base import Evidence
-from phme.solvers.records import DISCRETE, HALT, KINETIC, LONGEST_BATCH, SPEED
+from phme.solvers.records import DISCRETE, KINETIC, LONGEST_BATCH
 
 STEADY_EVERY = 200  # steps between residuals
 _VALUES_PER_BATCH = 4e7  # keeps a batch under about 0.1 s, so that a signal is soon answered
+_STRETCHES_PER_BATCH = 5
 
 
 class Verdict(NamedTuple):
@@ -62,7 +64,7 @@ class Simulation:
                 self.team, self.team.size, self.case.balance.threshold, *costs, ledger.step
             )
         self.stopped_by, self._wide_share = 0, 1.0
-        self._boundaries_vary = domain.problem.boundaries_vary
+        self.stepper = Stepper(domain, signals)
         self._may_vibrate = domain.problem.is_molecular and domain.problem.units.si
         self._began = monotonic(), ledger.case_time
 
@@ -102,12 +104,16 @@ class Simulation:
             self._timed_write(self.recorder.snapshot)
 
     def _batch(self) -> Verdict:
-        ledger, grid, began = self.ledger, self.solver.grid, perf_counter()
+        ledger, grid = self.ledger, self.solver.grid
         measuring = self.case.time.steady is not None and (ledger.step + 1) % STEADY_EVERY == 0
         before = self.solver.fields() if measuring else None
         grid.batch_start, grid.batch_end = ledger.step, self._batch_end()
         target = grid.target = self.outputs[-1] / self.time_unit
-        self._step_until_halt()
+        began = perf_counter()
+        # Where steps take long, meeting at each costs nothing, and saves a copy of the cells.
+        self.stepper.run(self._longest_batch() // _STRETCHES_PER_BATCH)
+        ledger.seconds["kernels"] += self.stepper.kernel_seconds
+        ledger.seconds["exchange"] += perf_counter() - began - self.stepper.kernel_seconds
 
         steps = grid.step - ledger.step
         ledger.step, ledger.time = ledger.step + steps, float(grid.time)
@@ -123,41 +129,22 @@ class Simulation:
             ledger.residual = max(rate, self.domain.problem.timeline.change_to_come(ledger.time))
         return verdict
 
+    def _longest_batch(self) -> int:
+        shape = self.solver.store.shape
+        per_cell = shape.narrow + 2 * self._wide_share * (shape.rows - shape.narrow)
+        values = per_cell * self.domain.problem.cells / self.team.size
+        return min(max(int(_VALUES_PER_BATCH / values), 1), LONGEST_BATCH)
+
     def _batch_end(self) -> int:
         """The next step after which anything can be due. It is the same on all ranks."""
         step, case = self.ledger.step, self.case
-        shape = self.solver.store.shape
-        values = (
-            (shape.narrow + 2 * self._wide_share * (shape.rows - shape.narrow))
-            * self.domain.problem.cells
-            / self.team.size
-        )
-        ends = [self.last_step, step + min(max(int(_VALUES_PER_BATCH / values), 1), LONGEST_BATCH)]
+        ends = [self.last_step, step + self._longest_batch()]
         for period in (case.checkpoint.every_steps, self.balancer and case.balance.every):
             if period:
                 ends.append(step + period - step % period)
         if case.time.steady is not None:
             ends.append(step + max(STEADY_EVERY - 1 - step % STEADY_EVERY, 1))
         return min(ends)
-
-    def _step_until_halt(self) -> None:
-        """The hot loop: kernels, then one halo exchange and one reduction."""
-        march, exchange, signals = self.solver.march, self.domain.exchange, self.signals
-        status, agreed = self.solver.link.status.data, self.solver.link.agreed.data
-        boundaries_vary, in_kernels, began = self._boundaries_vary, 0.0, perf_counter()
-        while True:
-            if boundaries_vary:
-                self.solver.follow_boundaries(agreed[SPEED])
-            start = perf_counter()
-            march()
-            in_kernels += perf_counter() - start
-            if signals.received:
-                status[HALT] = 1.0  # type: ignore[call-overload]
-            exchange()
-            if agreed[HALT]:
-                break
-        self.ledger.seconds["kernels"] += in_kernels
-        self.ledger.seconds["exchange"] += perf_counter() - began - in_kernels
 
     def _agree(self, steps: int, batch_seconds: float) -> Verdict:
         """Share the flags, and add the batch's loads to the ledger."""

@@ -1,31 +1,32 @@
-"""The communication of one time step: ragged halos to both neighbours, and one reduction."""
+"""Ragged halos to both neighbours, and how many steps they should last for."""
 
+import math
 from collections.abc import Callable
+from time import perf_counter
 
 import numpy as np
 
 from phme.parallel.team import Team
+from phme.ragged import HALO
+
+_MOST_STEPS = 10
+_TRIALS = 7
+# An exchange amid real work finds cold caches and a neighbour that is a little late.
+_BUSY_OVER_IDLE = 3.0
 
 
 def halo_exchange(
-    team: Team,
-    periodic: bool,
-    inboxes: np.ndarray,
-    outboxes: np.ndarray,
-    sent: np.ndarray,
-    status: np.ndarray,
-    agreed: np.ndarray,
+    team: Team, periodic: bool, inboxes: np.ndarray, outboxes: np.ndarray, sent: np.ndarray
 ) -> Callable[[], None]:
-    """A call that sends the first sent[side] values of each outbox, and maximises `status`.
+    """A call that sends the first sent[side] values of each outbox.
 
-    It runs every step, so all that can be looked up is looked up here.
+    It runs every few steps, so all that can be looked up is looked up here.
     """
     if team.comm is None:
         return lambda: None
     mpi, comm = team.mpi, team.comm
-    receive, send, reduce, wait = comm.Irecv, comm.Isend, comm.Allreduce, mpi.Request.Waitall
-    double, maximum, lengths = mpi.DOUBLE, mpi.MAX, sent.data
-    own, shared = (mpi.buffer(status), double), (mpi.buffer(agreed), double)
+    send, wait, double, lengths = comm.Isend, mpi.Request.Waitall, mpi.DOUBLE, sent.data
+    receive = comm.Irecv
     neighbours = [
         (side, rank % team.size, (mpi.buffer(inboxes[side]), double), mpi.buffer(outboxes[side]))
         for side, rank in enumerate((team.rank - 1, team.rank + 1))
@@ -38,7 +39,22 @@ def halo_exchange(
             # The tag is the direction of travel: two ranks on a ring are neighbours twice.
             requests.append(receive(inbox, rank, 1 - side))
             requests.append(send((outbox, int(lengths[side]), double), rank, side))
-        reduce(own, shared, maximum)
         wait(requests)
 
     return exchange
+
+
+def exchange_nanoseconds(team: Team) -> float:
+    """The time of a short exchange, on the slowest link. It decides nothing about the results."""
+    inboxes, outboxes = np.zeros((2, 2, 1))
+    exchange, times = halo_exchange(team, False, inboxes, outboxes, np.ones(2)), []
+    for _ in range(_TRIALS):
+        began = perf_counter()
+        exchange()
+        times.append(perf_counter() - began)
+    return 1e9 * float(team.max(sorted(times)[_TRIALS // 2]))
+
+
+def halo_steps(exchange: float, cell: float) -> int:
+    """The n with the least cost per step: exchange/n, and the HALO (n - 1) extra cells."""
+    return min(max(round(math.sqrt(_BUSY_OVER_IDLE * exchange / (HALO * cell))), 1), _MOST_STEPS)

@@ -48,8 +48,7 @@ class Layout(NamedTuple):
 class Link(NamedTuple):
     """The buffers through which the kernels talk to the other ranks."""
 
-    status: np.ndarray  # this rank's wave speed and halt flag
-    agreed: np.ndarray  # their maxima over all ranks
+    status: np.ndarray  # this rank's halt flag and wave speeds
     inboxes: np.ndarray  # a ragged halo from each side
     outboxes: np.ndarray
     sent: np.ndarray  # how much of each outbox is in use
@@ -65,13 +64,14 @@ class Evidence(NamedTuple):
 
 
 class Solver(abc.ABC):
-    """`march()` takes one time step, or, with no other rank to wait for, a whole batch."""
+    """`march()` takes the steps that a halo lasts for, or, with no other rank, a whole batch."""
 
     # How each counter in the model's record combines over ranks: "sum", "min" or "max".
     counter_rules: dict[str, str] = {}  # noqa: RUF012 - never changed
     kinetic_cost = 1.0  # of the cells that a kinetic region gains, in fluid cells
     front_speed = 0.2  # cells per step that it is expected to gain on each side
     march: Callable[[], object]
+    link: Link
     model: Record  # the solver's own values for its kernels
     cell_nanoseconds = 10.0  # rough time of the cheapest cell, to weigh a migration against
 
@@ -82,11 +82,9 @@ class Solver(abc.ABC):
         self.ends = grid.left, grid.right
         self._inflows = np.zeros((2, 1 + self.store.rows))
         self._inflow_speeds = [0.0, 0.0]
-        boxes = np.zeros((2, 2, HALO * (1 + self.store.rows)))
-        self.link = Link(np.zeros(2), np.zeros(2), boxes[0], boxes[1], np.zeros(2))
+        self.records: list[Record] = [grid]  # all that the kernels write to
         self.census = np.zeros((records.LONGEST_BATCH, records.CENSUS_SIZE))
         grid.mirror_rows, grid.mirror_signs = Table(layout.mirror_rows), Table(layout.mirror_signs)
-        grid.status, grid.sent = Table(self.link.status), Table(self.link.sent)
         grid.loads = Table(self.census)
         grid.density_row, grid.theta_row = layout.density_row, layout.theta_row
         grid.velocity_row = layout.intensive_rows[0]
@@ -104,16 +102,19 @@ class Solver(abc.ABC):
         spec = KernelSpec(
             f"phme.solvers.{package}.march:march", "phme.solvers.trial:few_steps", system
         )
+        self.records += [record for record in more if record not in self.records]
         return bind(spec, compiled, self.grid, *more)
 
-    def connect(self, rank: int, ranks: int) -> None:
+    def connect(self, rank: int, ranks: int, most_halo_steps: int = 1) -> None:
         """Say what lies beyond each end of this rank's range."""
-        self.grid.free_running = ranks == 1 and not self.problem.boundaries_vary
-        if ranks == 1:  # its own status is the agreed one, and its halos wrap around
-            self.link = self.link._replace(
-                agreed=self.link.status, inboxes=self.link.outboxes[::-1]
-            )
-        self.grid.agreed = Table(self.link.agreed)
+        grid = self.grid
+        grid.alone, grid.free_running = ranks == 1, not self.problem.boundaries_vary
+        grid.halo_steps, self.store.deepest_halo = 1, HALO * most_halo_steps
+        inboxes, outboxes = np.zeros((2, 2, self.store.deepest_halo * (1 + self.store.rows)))
+        if ranks == 1:  # its halos wrap around
+            inboxes = outboxes[::-1]
+        self.link = Link(np.zeros(1 + records.LONGEST_STRETCH), inboxes, outboxes, np.zeros(2))
+        grid.status, grid.sent = Table(self.link.status), Table(self.link.sent)
         for side, end in enumerate(self.ends):
             outermost = rank == side * (ranks - 1)
             end.kind = _KINDS[self.problem.sides[side].type] if outermost else records.NEIGHBOUR
@@ -141,9 +142,9 @@ class Solver(abc.ABC):
         """Δt at this wave speed, where nothing cuts it short."""
         return self.grid.cfl * self.grid.dx / speed
 
-    def follow_boundaries(self, speed: float) -> None:
+    def follow_boundaries(self) -> None:
         """Keep the coming step as short as their formulas need, and take them at its middle."""
-        time, sides = self.grid.time, self.problem.varying_sides
+        time, speed, sides = self.grid.time, self.grid.speed, self.problem.varying_sides
         longest = min(self.full_step(speed), self.problem.timeline.longest_step(time))
         self.set_boundaries(time + 0.5 * min(longest, self.grid.target - time), sides)
         if (allowed := self.full_step(max(speed, self.grid.least_speed))) < longest:
@@ -164,8 +165,9 @@ class Solver(abc.ABC):
 
     def fill_outboxes(self) -> None:
         """Between steps the kernels do this. It is needed at the start and after a migration."""
-        for side, start in enumerate((self.store.start, self.store.stop - HALO)):
-            halo = np.concatenate(self.store.pack(start, start + HALO))
+        depth = HALO * self.grid.halo_steps
+        for side, start in enumerate((self.store.start, self.store.stop - depth)):
+            halo = np.concatenate(self.store.pack(start, start + depth))
             self.link.outboxes[side, : len(halo)] = halo
             self.link.sent[side] = len(halo)
 

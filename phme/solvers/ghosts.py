@@ -12,29 +12,37 @@ _SONIC_BAND = 0.05  # of the Mach number, in which an outlet lets go of the pres
 
 
 @kernel
+def is_linked(end: End) -> bool:
+    """Whether a halo lies beyond it."""
+    return end.kind == NEIGHBOUR or end.kind == WRAP
+
+
+@kernel
 def pack_halos(grid: Grid) -> None:
+    depth = HALO * grid.halo_steps
     for side in range(2):
         end = grid.right if side else grid.left
-        if end.kind == NEIGHBOUR or end.kind == WRAP:
-            first = grid.first + side * (grid.count - HALO)
-            values = part_of(end.outbox, HALO, HALO * grid.rows)
-            grid.sent[side] = HALO + pack(grid, first, HALO, end.outbox, values)
+        if is_linked(end):
+            first = grid.own_first + side * (grid.own_count - depth)
+            values = part_of(end.outbox, depth, depth * grid.rows)
+            grid.sent[side] = depth + pack(grid, first, depth, end.outbox, values)
 
 
 @kernel
 def unpack_halos(grid: Grid) -> None:
+    depth = HALO * grid.halo_steps
     for side in range(2):
         end = grid.right if side else grid.left
-        if end.kind == NEIGHBOUR or end.kind == WRAP:
-            first = grid.first + grid.count if side else grid.first - HALO
-            unpack(grid, first, HALO, end.inbox, part_of(end.inbox, HALO, HALO * grid.rows))
+        if is_linked(end):
+            first = grid.own_first + grid.own_count if side else grid.own_first - depth
+            unpack(grid, first, depth, end.inbox, part_of(end.inbox, depth, depth * grid.rows))
 
 
 @kernel
 def fill_boundaries(grid: Grid) -> None:
     for side in range(2):
         end = grid.right if side else grid.left
-        if end.kind == NEIGHBOUR or end.kind == WRAP:
+        if is_linked(end):
             continue
         edge = grid.first + side * (grid.count - 1)
         outward = 2 * side - 1

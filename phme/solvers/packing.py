@@ -8,6 +8,7 @@ cell uses the rows beyond them, so those take no memory in a block without one.
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows, Table, rows_at
 from phme.jit.target import LANES
+from phme.jit.vector import any_lane, lane_max
 from phme.solvers.records import Grid, Transfer
 
 
@@ -52,9 +53,34 @@ def unpack(grid: Grid, first: int, count: int, lengths: Table, values: Table) ->
         used += length
 
 
+@kernel
+def _copy_blocks(grid: Grid, first: int, count: int, buffer: Table, back: bool) -> None:
+    """Each block's orders, its wide cells and the rows in use. This is far faster than `pack`."""
+    used = 0
+    for block in range(first // LANES, (first + count - 1) // LANES + 1):
+        orders, wide = rows_at(grid.orders, block, 1), rows_at(grid.wide, block, 1)
+        header, cells = rows_at(buffer, used, 2), block_of(grid, block)
+        if back:
+            orders[0], wide[0] = header[0], header[1]
+        else:
+            header[0], header[1] = orders[0], wide[0]
+        length = (int(lane_max(orders[0])) + 1) * grid.rows_per_order
+        if any_lane(wide[0] > 0.0):
+            length = grid.rows
+        kept = rows_at(buffer, used + 2, length)
+        source, target = (kept, cells) if back else (cells, kept)
+        for row in range(length):
+            target[row] = source[row]
+        for row in range(length, grid.narrow_rows if back else 0):
+            cells[row] = 0.0
+        used += 2 + length
+
+
 def transfer(grid: Grid, request: Transfer) -> None:
-    """The entry point for migration and checkpoints."""
-    if request.unpack:
+    """The entry point for migration, checkpoints and the copy to fall back on."""
+    if request.whole_blocks:
+        _copy_blocks(grid, request.first, request.count, request.values, request.unpack)
+    elif request.unpack:
         unpack(grid, request.first, request.count, request.lengths, request.values)
     else:
         pack(grid, request.first, request.count, request.lengths, request.values)

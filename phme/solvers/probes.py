@@ -27,7 +27,7 @@ def take_sample(grid: Grid) -> None:
         sample[place + 2], sample[place + 3] = flux.momentum_y, flux.energy
     for index in range(probes.cell_count):
         slot = int(probes.cells[index]) - grid.origin
-        if grid.first <= slot < grid.first + grid.count:
+        if grid.own_first <= slot < grid.own_first + grid.own_count:
             rows, lane = locate(grid, slot)
             place = HEADER + index * (FIRST_ROW + probes.row_count)
             sample[place + MARK], sample[place + ORDER] = 1.0, grid.orders[slot]

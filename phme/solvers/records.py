@@ -9,8 +9,10 @@ LONGEST_BATCH = 1024
 # What lies beyond an end of a rank's range.
 NEIGHBOUR, WRAP, OUTFLOW, MIRROR, INFLOW, WALL, RESERVOIR, OUTLET = range(8)
 
-# The two numbers that all ranks reduce by maximum once per step.
-SPEED, HALT = range(2)
+# Ranks meet at the end of a stretch of steps, and reduce their status by maximum. Entry n is the
+# wave speed after its nth step. Entry HALT is the higher, the earlier a rank had to stop.
+LONGEST_STRETCH = 50
+HALT = 0
 
 # A rank's census: its cells above order 4, the sum of their orders, and its discrete cells.
 KINETIC, ORDER_SUM, DISCRETE, CENSUS_SIZE = range(4)
@@ -62,7 +64,9 @@ class Grid(Record):
     scratch: Table
     handover: Table  # some rows for each block; see handover.py
     handover_rows: int
-    first: int  # the slot of the rank's first cell
+    own_first: int  # the slot of the rank's first cell
+    own_count: int
+    first: int  # the cells that the step advances: those, and the halo that later steps will need
     count: int
     origin: int  # the global number of slot 0
 
@@ -77,18 +81,23 @@ class Grid(Record):
     mirror_signs: Table
 
     status: Table
-    agreed: Table
     sent: Table
     loads: Table  # the census after each step of the batch
     step: int
     batch_start: int
     batch_end: int
-    free_running: bool  # nothing has to happen between two steps
+    stretch_start: int
+    stretch_end: int
+    halo_steps: int  # that a fresh halo lasts for
+    halo_left: int  # and that the one in place still lasts for
+    alone: bool  # there is no other rank
+    free_running: bool  # no boundary changes between two steps
     crowded: bool  # the log of switches must be emptied
     bad_cell: int  # the leftmost that is not physical, or -1
 
     dx: float
     cfl: float
+    speed: float  # that Δt is set for; see pace.py
     least_speed: float  # of an inflow, which the cells may not show yet
     omega: float
     prandtl: float  # τ times the rate at which the translational heat flux relaxes
@@ -108,10 +117,11 @@ class Grid(Record):
 
 
 class Transfer(Record):
-    """A request to pack or unpack a range of slots."""
+    """A request to copy a range of slots to a buffer, or back."""
 
     first: int
     count: int
     lengths: Table
     values: Table
     unpack: bool
+    whole_blocks: bool

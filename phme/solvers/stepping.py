@@ -20,13 +20,23 @@ from phme.jit.vector import (
 from phme.physics.conservation import Conserved, Gas, seen_moving
 from phme.physics.system import system
 from phme.ragged import HALO
-from phme.solvers.ghosts import pack_halos, unpack_halos
+from phme.solvers.ghosts import is_linked, pack_halos, unpack_halos
+from phme.solvers.pace import band_of, next_speed
 from phme.solvers.probes import take_sample
-from phme.solvers.records import CENSUS_SIZE, HALT, NEIGHBOUR, RESERVOIR, SPEED, WALL, End, Grid
+from phme.solvers.records import (
+    CENSUS_SIZE,
+    HALT,
+    LONGEST_STRETCH,
+    NEIGHBOUR,
+    RESERVOIR,
+    WALL,
+    End,
+    Grid,
+)
 
 
 class Span(NamedTuple):
-    """The blocks that hold this rank's cells and their ghosts."""
+    """The blocks that hold the active cells and their ghosts."""
 
     first: int
     last: int
@@ -35,10 +45,18 @@ class Span(NamedTuple):
 @kernel
 def begin_step(grid: Grid) -> Span:
     """Δt = CFL Δx / speed, cut to follow the boundaries and to land on the next output time."""
-    speed = max(grid.agreed[SPEED], grid.least_speed)
-    grid.full_dt = grid.cfl * grid.dx / speed
+    grid.full_dt = grid.cfl * grid.dx / max(grid.speed, grid.least_speed)
     grid.dt = min(min(grid.full_dt, grid.longest_step), grid.target - grid.time)
-    unpack_halos(grid)
+    if grid.halo_left == 0:
+        unpack_halos(grid)
+        grid.halo_left = 1 if grid.alone else min(grid.halo_steps, grid.stretch_end - grid.step)
+    grid.halo_left -= 1
+    # Each step spoils the outermost cells of the halo.
+    left, right = (
+        HALO * grid.halo_left * is_linked(grid.left),
+        HALO * grid.halo_left * is_linked(grid.right),
+    )
+    grid.first, grid.count = grid.own_first - left, grid.own_count + left + right
     return span_of(grid)
 
 
@@ -60,16 +78,24 @@ def census_of(grid: Grid) -> Table:
 
 @kernel
 def end_step(grid: Grid, speed: float) -> bool:
-    """Leave the halos and the status for the exchange. True if the next step can follow at once."""
+    """Leave the status, and the halos if they are due. True if the next step can follow at once."""
     grid.time = time_after_step(grid)
     grid.step += 1
-    pack_halos(grid)
     take_sample(grid)
-    due = grid.time >= grid.target or grid.step >= grid.batch_end
-    halt = due or grid.bad_cell >= 0 or grid.crowded
-    grid.status[SPEED] = speed
-    grid.status[HALT] = 1.0 if halt else 0.0
-    return grid.free_running and not halt
+    if grid.halo_left == 0:
+        pack_halos(grid)
+    halt = grid.bad_cell >= 0 or grid.crowded
+    if grid.alone:
+        grid.speed = next_speed(grid.speed, speed, grid.cfl, grid.step)
+        halt = halt or grid.time >= grid.target or grid.step >= grid.batch_end
+        grid.status[HALT] = 1.0 if halt else 0.0
+        return grid.free_running and not halt
+    taken = grid.step - grid.stretch_start
+    grid.status[taken] = speed
+    if halt or speed > band_of(grid.speed, grid.cfl)[1]:
+        grid.status[HALT] = LONGEST_STRETCH + 1 - taken
+        return False
+    return grid.free_running and grid.halo_left > 0
 
 
 @kernel
@@ -79,19 +105,25 @@ def lanes_between(block: int, first: int, stop: int) -> Mask:
 
 
 @kernel
-def owned_cells(grid: Grid, block: int) -> Mask:
+def active_cells(grid: Grid, block: int) -> Mask:
     return lanes_between(block, grid.first, grid.first + grid.count)
 
 
 @kernel
-def owned_faces(grid: Grid, block: int) -> Mask:
+def owned_cells(grid: Grid, block: int) -> Mask:
+    """Only these are counted, since a neighbour counts the others."""
+    return lanes_between(block, grid.own_first, grid.own_first + grid.own_count)
+
+
+@kernel
+def active_faces(grid: Grid, block: int) -> Mask:
     """A face has the slot of the cell to its right."""
     return lanes_between(block, grid.first, grid.first + grid.count + 1)
 
 
 @kernel
 def inner_faces(grid: Grid, block: int) -> Mask:
-    """The rank's faces, but for those at a wall or a reservoir."""
+    """The active faces, but for those at a wall or a reservoir."""
     first, stop = grid.first + emits(grid.left), grid.first + grid.count + 1 - emits(grid.right)
     return lanes_between(block, first, stop)
 
@@ -103,7 +135,7 @@ def cell_numbers(grid: Grid, block: int) -> Vec:
 
 @kernel
 def end_face(grid: Grid, side: int) -> int:
-    return grid.first + side * grid.count
+    return grid.own_first + side * grid.own_count
 
 
 @kernel

@@ -18,7 +18,6 @@ from phme.solvers.handover import USED
 from phme.solvers.records import Grid, Transfer
 
 TRANSFER_KERNEL = KernelSpec("phme.solvers.packing:transfer", "phme.solvers.store:trial")
-_GUARD = HALO + LANES  # the sweep reads one block past the ghosts
 
 
 class Shape(NamedTuple):
@@ -43,15 +42,21 @@ class CellStore:
         self._relaxation_scale = relaxation_scale
         self._request = Transfer()
         self._transfer = bind(TRANSFER_KERNEL, compiled, grid, self._request)
+        self._backup = Transfer()
+        self._backup.whole_blocks = True
+        self._copy = bind(TRANSFER_KERNEL, compiled, grid, self._backup)
+        self.deepest_halo = HALO
 
     def own(self, start: int, stop: int) -> None:
         """Take a new range. Cells in both ranges keep their state; the others must be unpacked."""
-        room = (stop - start) // 8 + 4 * LANES + _GUARD
-        fits = self._origin <= start - _GUARD and stop + _GUARD <= self._origin + len(self._orders)
+        guard = self.deepest_halo + LANES  # the sweep reads one block past the ghosts
+        room = (stop - start) // 8 + 4 * LANES + guard
+        fits = self._origin <= start - guard and stop + guard <= self._origin + len(self._orders)
         if not fits or len(self._orders) > 2 * (stop - start + 2 * room):
             self._move_window((start - room) // LANES, (stop + room) // LANES + 1)
         self.start, self.stop = start, stop
-        self.grid.first, self.grid.count = start - self._origin, stop - start
+        self.grid.own_first = self._backup.first = start - self._origin
+        self.grid.own_count = self._backup.count = stop - start
 
     def _move_window(self, first_block: int, stop_block: int) -> None:
         count, narrow = stop_block - first_block, self.shape.narrow
@@ -77,11 +82,21 @@ class CellStore:
         grid.origin, grid.inverse_kn = self._origin, Table(1 / self._relaxation_scale(cells))
         grid.cells, grid.orders, grid.wide = Table(blocks), Table(orders), Table(wide)
         grid.handover = Table(self._handover)
+        self._backup.values = Table(sparse_zeros(count, 2 + self.rows, LANES)[0])
+
+    def save(self) -> None:
+        """Keep a copy of the rank's cells, which lasts until its range changes."""
+        self._backup.unpack = False
+        self._copy()
+
+    def restore(self) -> None:
+        self._backup.unpack = True
+        self._copy()
 
     def release(self) -> None:
         """Give back the memory of wide rows that are no longer in use."""
-        slots = self._slots(self.start, self.stop)
-        self._wide[: slots.start - HALO] = self._wide[slots.stop + HALO :] = 0.0
+        slots = self._slots(self.start - self.deepest_halo, self.stop + self.deepest_halo)
+        self._wide[: slots.start] = self._wide[slots.stop :] = 0.0
         used = self._handover[:, USED, 0]
         for block in np.flatnonzero(used * ~self._wide.reshape(-1, LANES).any(axis=1)).tolist():
             used[block] = 0.0
@@ -137,4 +152,7 @@ def trial(spec: KernelSpec, compiled: Compile) -> np.ndarray:
     )
     store.own(3, 23)
     store.unpack(3, Ragged(lengths, np.arange(lengths.sum())))
+    store.save()
+    store.unpack(3, Ragged(lengths[::-1], np.zeros(int(lengths.sum()))))
+    store.restore()
     return np.concatenate([*store.pack(5, 22), store.row(5)])

@@ -10,7 +10,6 @@ from phme.case.survey import survey_of
 from phme.jit.binding import Compile, KernelSpec
 from phme.physics.system import System
 from phme.solvers.factory import make_solver
-from phme.solvers.records import SPEED
 
 _CELLS, _STEPS = 21, 3
 
@@ -50,7 +49,7 @@ def few_steps(spec: KernelSpec, compiled: Compile) -> np.ndarray:
     solver.initialise()
     solver.take_switches()
     solver.set_boundaries(0.0)
-    solver.link.agreed[SPEED] = solver.current_speed()
+    solver.grid.speed = solver.current_speed()
     solver.grid.target, solver.grid.batch_end = problem.end_time, _STEPS
     solver.march()
     cells = solver.store.pack(0, _CELLS)

@@ -26,6 +26,7 @@ from phme.bench.replay import History, Machine, replay
 from phme.parallel.launch import mpi_launcher
 from phme.parallel.partition import balanced_edges
 from phme.parallel.team import Team
+from phme.solvers.pace import next_speed
 from phme.storage.folder import RunFolder
 
 pytestmark = pytest.mark.parallel
@@ -93,6 +94,45 @@ def test_a_random_partition_at_every_step_in_small_messages(name):
         len({tuple(edges) for _, _, edges in RunFolder(Path("out")).read_partitions()})
         > 0.8 * summary("out")["steps"]
     )
+
+
+HEATED = {
+    "gas.kn": 0.01,
+    "method.order": "auto",
+    "boundaries.left": {"type": "inflow", "rho": 7, "theta": "1 + 0.4*(t > 0.15)"},
+    "output": {"probes": [-1.4, 0.1]},
+}
+DEEP = VARIANTS | {
+    "graded": ("shock_tube", SMALL | HEATED),
+    "discrete": (
+        "shock_tube",
+        SMALL | {"boundaries": "periodic", "initial.0.theta": 3, "gas.kn": 0.002},
+    ),
+}
+
+
+@pytest.mark.parametrize("name", long_but(["periodic", "graded", "discrete", "walls"], "periodic"))
+def test_deep_halos_and_falling_back_change_nothing(name):
+    example, overrides = DEEP[name]
+    overrides = overrides | {"domain.cells": 203, "balance.every": 37, "force.x": 9}
+    alone = solve(example, "alone", overrides).summary
+    said = cli(CASES[example], "--out", "out", *settings(overrides), ranks=3, fault="deep_halos:7")
+    assert "fell back" in said
+    assert_same_run("out", "alone")
+    for key in ("steps", "walls", "bounded_cell_steps", "failed_closures"):
+        assert summary("out").get(key) == alone.get(key)
+    for key in ("kinetic_fraction", "discrete_fraction"):
+        assert summary("out").get(key) == pytest.approx(alone.get(key))
+    assert max(map(abs, summary("out")["drift"].values())) < 1e-12
+
+
+@given(st.lists(st.floats(0.8, 1.25), min_size=1, max_size=120), st.floats(0.1, 1))
+def test_the_held_time_step_stays_near_the_cfl_number(factors, cfl):
+    held = speed = 1.0
+    for step, factor in enumerate(factors, 1):
+        speed *= factor ** (step % 3 / 8)
+        held = next_speed(held, speed, cfl, step)
+        assert 0.9 * cfl - 1e-12 < cfl * speed / held < min(1.02 * cfl, 1) + 1e-12
 
 
 @pytest.mark.long

@@ -23,7 +23,7 @@ from phme.solvers.moments.expansion import gas_of
 from phme.solvers.moments.layout import Model
 from phme.solvers.packing import block_of
 from phme.solvers.records import Grid
-from phme.solvers.stepping import Span, emits, is_forced, owned_cells, span_of, store_flux
+from phme.solvers.stepping import Span, active_cells, emits, is_forced, span_of, store_flux
 
 _NEAR = SPARE  # 1 in a block that a discrete cell's stencil reaches
 
@@ -108,7 +108,7 @@ def _sweep(grid: Grid, velocities: VelocityModel, span: Span) -> None:
         if _is_near(grid, span, block):
             store_flux(handover_of(grid, block), face_values(grid, velocities, block))
         if block > span.first:
-            ours = owned_cells(grid, block - 1) & wide_cells(grid, block - 1)
+            ours = active_cells(grid, block - 1) & wide_cells(grid, block - 1)
             if any_lane(ours):
                 update(grid, velocities, block - 1)
                 cells = cells_of(grid, velocities, block - 1)

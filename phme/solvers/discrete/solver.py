@@ -46,7 +46,8 @@ class DiscreteSolver(MomentSolver):
             discrete.threshold = model.eps1
             discrete.surely_discrete = discrete.most_stir = 2 * discrete.threshold
         discrete.least_rate, discrete.fastest = plan.least_rate, velocities.fastest
-        left, right = ((1 + MARGIN) * side.emits for side in problem.sides)
+        # A periodic halo has numbers beyond the ends.
+        left, right = (1 + MARGIN if side.emits else -problem.cells for side in problem.sides)
         discrete.first_free, discrete.stop_free = left, problem.cells - right
         self._discrete, model.with_velocities = discrete, True
         records = model, velocities.model, discrete

@@ -31,7 +31,7 @@ from phme.solvers.moments.grading import coefficient_size
 from phme.solvers.moments.layout import Model
 from phme.solvers.packing import block_of
 from phme.solvers.records import DISCRETE, Grid
-from phme.solvers.stepping import Span, cell_numbers, census_of, owned_cells
+from phme.solvers.stepping import Span, active_cells, cell_numbers, census_of, owned_cells
 
 _NEED = SPARE  # the largest within one cell
 
@@ -74,12 +74,12 @@ def switch_kinds(
         need = maximum(on_left(grid, block)[_NEED], on_right(grid, block)[_NEED])
         need, numbers = maximum(handover_of(grid, block)[_NEED], need), cell_numbers(grid, block)
         need = where((numbers < discrete.first_free) | (numbers >= discrete.stop_free), CALLS, need)
-        owned, wide = owned_cells(grid, block), wide_cells(grid, block)
-        rising, falling = owned & ~wide & (need >= CALLS), owned & wide & (need < HOLDS)
+        active, wide = active_cells(grid, block), wide_cells(grid, block)
+        rising, falling = active & ~wide & (need >= CALLS), active & wide & (need < HOLDS)
         if any_lane(rising | falling):
             _convert(grid, model, velocities, block, rising, falling)
-        touched |= (owned & wide) | rising
-        count += where(owned & wide_cells(grid, block), 1.0, 0.0)
+        touched |= (active & wide) | rising
+        count += where(owned_cells(grid, block) & wide_cells(grid, block), 1.0, 0.0)
     census_of(grid)[DISCRETE] = lane_sum(count)
     model.discrete_speed = discrete.fastest if any_lane(touched) else 0.0
 

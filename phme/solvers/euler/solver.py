@@ -28,9 +28,9 @@ class EulerSolver(Solver):
         system = System(shear=True, rotation=problem.is_molecular)  # uy costs next to nothing
         self.march = self.kernel("euler", system, compiled)
 
-    def connect(self, rank: int, ranks: int) -> None:
+    def connect(self, rank: int, ranks: int, most_halo_steps: int = 1) -> None:
         """A vacuum is next to no gas, which leaves too fast for any wave to come back."""
-        super().connect(rank, ranks)
+        super().connect(rank, ranks, most_halo_steps)
         survey = self.survey
         escape = survey.speed + math.sqrt(self.problem.gamma * survey.hottest)
         for u, end in zip((-escape, escape), self.ends, strict=True):

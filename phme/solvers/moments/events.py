@@ -6,7 +6,7 @@ from phme.jit.target import LANES
 from phme.jit.vector import Mask, holds_in_lane
 from phme.solvers.moments.layout import EVENT_SIZE, Model
 from phme.solvers.records import Grid
-from phme.solvers.stepping import emits, lanes_between, time_after_step
+from phme.solvers.stepping import emits, lanes_between, owned_cells, time_after_step
 
 
 @kernel
@@ -18,6 +18,7 @@ def away_from_walls(grid: Grid, block: int) -> Mask:
 
 @kernel
 def log_switches(grid: Grid, model: Model, block: int, changed: Mask) -> None:
+    changed &= owned_cells(grid, block)
     for lane in range(LANES):
         if holds_in_lane(changed, lane):
             slot = block * LANES + lane
@@ -28,5 +29,5 @@ def log_switches(grid: Grid, model: Model, block: int, changed: Mask) -> None:
             event[3] = -grid.orders[slot] if grid.wide[slot] else grid.orders[slot]
             model.event_count += 1
     # In one step a cell may change its order, and then turn discrete.
-    if model.event_count + 2 * grid.count > model.event_capacity:
+    if model.event_count + 2 * grid.own_count > model.event_capacity:
         grid.crowded = True

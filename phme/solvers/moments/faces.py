@@ -27,7 +27,7 @@ from phme.solvers.moments.expansion import (
 )
 from phme.solvers.moments.layout import TO_LEFT, TO_RIGHT, Model
 from phme.solvers.records import Grid
-from phme.solvers.stepping import owned_faces
+from phme.solvers.stepping import active_faces
 
 
 class Upwinding(NamedTuple):
@@ -60,7 +60,7 @@ def face_fluxes(
         0.5 * (left_frame.u + right_frame.u), 0.5 * (left_frame.theta + right_frame.theta)
     )
     jump = Frame(right_frame.u - left_frame.u, right_frame.theta - left_frame.theta)
-    stiffness, active = orders.each / frame.theta, owned_faces(grid, block)
+    stiffness, active = orders.each / frame.theta, active_faces(grid, block)
     left_shift = shift_between(left_frame, frame, stiffness, active)
     right_shift = shift_between(right_frame, frame, stiffness, active)
     upwinding = _upwinding(model, frame, left_frame, right_frame, wave_factor(model, orders.each))

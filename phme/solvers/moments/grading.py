@@ -30,7 +30,7 @@ def coefficient_size(cells: Rows, model: Model, degree: int) -> Vec:
 
 
 @kernel
-def grade_orders(grid: Grid, model: Model, block: int, owned: Mask) -> None:
+def grade_orders(grid: Grid, model: Model, block: int, free: Mask) -> None:
     cells, orders = block_of(grid, block), rows_at(grid.orders, block, 1)
     gas, own = gas_of(cells), orders_of(orders[0])
     step = 1.0 / sqrt(gas.theta)
@@ -42,8 +42,8 @@ def grade_orders(grid: Grid, model: Model, block: int, owned: Mask) -> None:
             last_two = where(own.each <= degree + 1, maximum(size, last_two), last_two)
             last_four = where(own.each <= degree + 3, maximum(size, last_four), last_four)
         scale = where(own.each > degree, scale * step, 0.0)
-    rising = owned & (last_two > own.each) & (own.each < model.order)
-    falling = owned & away_from_walls(grid, block) & (own.each > FLUID_ORDER)
+    rising = free & (last_two > own.each) & (own.each < model.order)
+    falling = free & away_from_walls(grid, block) & (own.each > FLUID_ORDER)
     falling &= last_four < 0.5 * (own.each - 2.0)
     if any_lane(rising | falling):
         orders[0] = own.each + where(rising, 2.0, where(falling, -2.0, 0.0))

@@ -47,6 +47,7 @@ from phme.solvers.records import KINETIC, ORDER_SUM, Grid
 from phme.solvers.stepping import (
     Span,
     account_boundary,
+    active_cells,
     begin_step,
     census_of,
     check_health,
@@ -107,8 +108,8 @@ def _sweep(grid: Grid, model: Model, span: Span) -> float:
         if block == span.first:
             continue
 
-        cells, owned = block_of(grid, block - 1), owned_cells(grid, block - 1)
-        free = _take_settled(grid, block - 1) if assisted else owned
+        cells, active = block_of(grid, block - 1), active_cells(grid, block - 1)
+        free = _take_settled(grid, block - 1) if assisted else active
         if system.graded:
             if any_lane(free):
                 grade_orders(grid, model, block - 1, free)
@@ -121,7 +122,8 @@ def _sweep(grid: Grid, model: Model, span: Span) -> float:
         if assisted:
             given = handover_of(grid, block - 1)
             fastest = where((given[SETTLED] > OPEN) & ~kinetic, given[WAVE], fastest)
-        speed = maximum(where(owned, fastest, 0.0), speed)
+        speed = maximum(where(active, fastest, 0.0), speed)
+        kinetic &= owned_cells(grid, block - 1)
         kinetic_cells += where(kinetic, 1.0, 0.0)
         order_sum += where(kinetic, order, 0.0)
     census = census_of(grid)
@@ -134,22 +136,26 @@ def _has_open_cells_near(grid: Grid, block: int) -> bool:
     """Whether a cell that is left to the moment method needs this block's turn in the sweep."""
     wanted = no_lanes()
     for other in range(block - 1, min(block + 1, (grid.first + grid.count) // LANES) + 1):
-        wanted |= owned_cells(grid, other) & (handover_of(grid, other)[SETTLED] == OPEN)
+        wanted |= active_cells(grid, other) & (handover_of(grid, other)[SETTLED] == OPEN)
     return any_lane(wanted)
 
 
 @kernel
 def _take_settled(grid: Grid, block: int) -> Mask:
     """Put in the cells that others have advanced. Returns those that may change their order."""
-    cells, given, owned = block_of(grid, block), handover_of(grid, block), owned_cells(grid, block)
-    settled = owned & (given[SETTLED] > OPEN)
+    cells, given, active = (
+        block_of(grid, block),
+        handover_of(grid, block),
+        active_cells(grid, block),
+    )
+    settled = active & (given[SETTLED] > OPEN)
     if any_lane(settled):
         fluid_rows = system.count * (FLUID_ORDER + 1)
         for row in range(fluid_rows):
             cells[row] = where(settled, given[NEW + row], cells[row])
         for row in range(fluid_rows, system.count * (int(lane_max(_orders(grid, block))) + 1)):
             cells[row] = where(settled, 0.0, cells[row])
-    return owned & (given[SETTLED] < FIXED)
+    return active & (given[SETTLED] < FIXED)
 
 
 @kernel

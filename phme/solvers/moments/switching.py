@@ -40,26 +40,26 @@ from phme.solvers.moments.expansion import (
 from phme.solvers.moments.layout import Model
 from phme.solvers.packing import block_of
 from phme.solvers.records import Grid
-from phme.solvers.stepping import lanes_between
+from phme.solvers.stepping import lanes_between, owned_cells
 
 
 @kernel
-def switch_orders(grid: Grid, model: Model, block: int, owned: Mask) -> None:
+def switch_orders(grid: Grid, model: Model, block: int, free: Mask) -> None:
     cells, orders = block_of(grid, block), rows_at(grid.orders, block, 1)
     calm, kinetic = near_equilibrium(cells, model.eps1), orders[0] > FLUID_ORDER
     if system.rotation:
         calm &= _rotation_is_calm(cells, grid.rotor, model.eps1)
-    if not any_lane(owned & ((calm & kinetic) | ~(calm | kinetic))):
+    if not any_lane(free & ((calm & kinetic) | ~(calm | kinetic))):
         return
-    falling = owned & away_from_walls(grid, block) & calm & kinetic
+    falling = free & away_from_walls(grid, block) & calm & kinetic
     if any_lane(falling):
         falling &= _tail_is_small(cells, model)
     if any_lane(falling):
         for row in range(system.count * (FLUID_ORDER + 1), grid.rows):
             cells[row] = where(falling, 0.0, cells[row])
-    rising = owned & ~(calm | kinetic)
+    rising = free & ~(calm | kinetic)
     if any_lane(rising):
-        _reconstruct(grid, model, cells, rising)
+        _reconstruct(grid, model, cells, rising, owned_cells(grid, block))
     orders[0] = where(rising, model.order, where(falling, FLUID_ORDER, orders[0]))
     log_switches(grid, model, block, rising | falling)
 
@@ -114,7 +114,7 @@ def _tail_is_small(cells: Rows, model: Model) -> Mask:
 
 
 @kernel
-def _reconstruct(grid: Grid, model: Model, cells: Rows, rising: Mask) -> None:
+def _reconstruct(grid: Grid, model: Model, cells: Rows, rising: Mask, counted: Mask) -> None:
     """Fill the degrees above 4, in peculiar velocities: by maximum entropy, or with zeros.
 
     Three moments make h a Gaussian. A Gaussian with the stress σ_xy has j_k = (σ_xy/ρ) g_{k-1}.
@@ -132,7 +132,7 @@ def _reconstruct(grid: Grid, model: Model, cells: Rows, rising: Mask) -> None:
             if holds_in_lane(rising, lane):
                 if _fill_g(model, g, lane, in_lane(gas.theta, lane)):
                     solved |= lanes_between(0, lane, lane + 1)
-                else:
+                elif holds_in_lane(counted, lane):
                     model.failed_closures += 1
 
     for k in range(2, model.order):

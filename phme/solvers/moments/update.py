@@ -52,7 +52,13 @@ from phme.solvers.moments.layout import (
 from phme.solvers.moments.relaxation import Decays, complete_collisions, departures_of
 from phme.solvers.packing import block_of
 from phme.solvers.records import Grid
-from phme.solvers.stepping import cell_numbers, flux_seen_from, owned_cells, time_after_step
+from phme.solvers.stepping import (
+    active_cells,
+    cell_numbers,
+    flux_seen_from,
+    owned_cells,
+    time_after_step,
+)
 
 _FILTER_GROWTH = 0.06  # ℓ over the distance that a thermal speed has covered
 _LONGEST_FILTER = 1 / 500  # ℓ over the domain's length, which leaves enough for a later jump
@@ -84,7 +90,7 @@ def set_filter_strength(grid: Grid, model: Model) -> None:
 @kernel
 def update(grid: Grid, model: Model, block: int, orders: Orders, work: Work, after: Work) -> None:
     cells, moved, notes = block_of(grid, block), work.spare, work.notes
-    nu, owned = grid.dt / grid.dx, owned_cells(grid, block)
+    nu, active = grid.dt / grid.dx, active_cells(grid, block)
     old, departures = gas_of(cells), departures_of(cells)
     left_flux = conserved_flux(work.flux, old.u)
     right_flux = conserved_flux(right_neighbours(work.flux, after.flux), old.u)
@@ -92,7 +98,7 @@ def update(grid: Grid, model: Model, block: int, orders: Orders, work: Work, aft
         given, beyond = handover_of(grid, block), on_right(grid, block)
         left_flux = either_flux(given[GIVEN] > 0.0, flux_seen_from(given, old.u), left_flux)
         right_flux = either_flux(beyond[GIVEN] > 0.0, flux_seen_from(beyond, old.u), right_flux)
-        owned &= given[SETTLED] == OPEN
+        active &= given[SETTLED] == OPEN
     new = after_fluxes(old, left_flux, right_flux, nu)
     decays = Decays(
         _noted(notes, COMMON),
@@ -104,7 +110,7 @@ def update(grid: Grid, model: Model, block: int, orders: Orders, work: Work, aft
     if system.rotation:
         new = after_exchange(old, new, decays.exchange, grid.rotor)
 
-    _transport(cells, new, nu, orders, owned, work, after)
+    _transport(cells, new, nu, orders, active, work, after)
     _decay(cells, moved, new, decay, orders)
     complete_collisions(grid, cells, departures, decays, new.theta - before_exchange, orders)
 
@@ -123,8 +129,9 @@ def update(grid: Grid, model: Model, block: int, orders: Orders, work: Work, aft
         f, transported = part(cells, function), part(moved, function)
         bounded |= _finish(model, f, transported, system.degrees[function], orders, scale, finish)
     restore_constraints(cells)
-    if any_lane(bounded & owned):
-        _count_bounded(grid, model, block, bounded & owned)
+    bounded &= active & owned_cells(grid, block)
+    if any_lane(bounded):
+        _count_bounded(grid, model, block, bounded)
 
 
 @kernel
@@ -138,16 +145,16 @@ def _transport(
     new: Gas,
     nu: float,
     orders: Orders,
-    owned: Mask,
+    active: Mask,
     work: Work,
     after: Work,
 ) -> None:
     """f* = f - ν (F_right - F_left), each moved to the new frame, plus the regularisation."""
     frame, stiffness = Frame(new.u, new.theta), orders.each / new.theta
     right_frame = frame_of(right_neighbours(work.flux, after.flux))
-    own_shift = shift_between(frame_of(cells), frame, stiffness, owned)
-    left_shift = shift_between(frame_of(work.flux), frame, stiffness, owned)
-    right_shift = shift_between(right_frame, frame, stiffness, owned)
+    own_shift = shift_between(frame_of(cells), frame, stiffness, active)
+    left_shift = shift_between(frame_of(work.flux), frame, stiffness, active)
+    right_shift = shift_between(right_frame, frame, stiffness, active)
     right_notes = right_neighbours(work.notes, after.notes)
     for function in range(system.count):
         out, left = part(work.spare, function), part(work.flux, function)

@@ -31,22 +31,15 @@ def shared(team, tmp_path):
 
 @pytest.mark.parametrize("periodic", [False, True])
 def test_halos_of_any_length_reach_the_right_side(team, periodic):
-    inboxes, status, agreed = (
-        np.full((2, 20), -1.0),
-        np.array([team.rank, -team.rank], float),
-        np.zeros(2),
-    )
+    inboxes = np.full((2, 20), -1.0)
     outboxes = np.array([[10.0 * team.rank + side] * 20 for side in range(2)])
-    halo_exchange(
-        team, periodic, inboxes, outboxes, np.array([2.0, 3.0]) + team.rank, status, agreed
-    )()
+    halo_exchange(team, periodic, inboxes, outboxes, np.array([2.0, 3.0]) + team.rank)()
     for side, neighbour in enumerate((team.rank - 1, team.rank + 1)):
         rank = neighbour % team.size
         expected = (
             [10 * rank + 1 - side] * (3 - side + rank) if periodic or rank == neighbour else []
         )
         assert inboxes[side][inboxes[side] >= 0].tolist() == expected
-    assert agreed.tolist() == [team.size - 1, 0]
 
 
 class Numbered:
