@@ -5,12 +5,15 @@ of the run. numba only translates. All functions are then inlined into the entry
 optimised once, which is much quicker than optimising at every level of the call tree.
 """
 
+import contextlib
+import ctypes
 import functools
 import gc
 import importlib
 import inspect
 import pickle
 import sys
+from collections.abc import Iterator
 from typing import Any
 
 import llvmlite.binding as llvm
@@ -44,12 +47,36 @@ def _register(function: Any) -> None:
     overload(function, jit_options=options, strict=False)(lambda *args, **kwargs: rewritten())
 
 
+@contextlib.contextmanager
+def _without_machine_code() -> Iterator[None]:
+    """numba has LLVM make each function ready to run, with all that it calls. None ever runs here.
+
+    That is a quarter of its time, so its engine only hands out a spare address meanwhile. With a
+    numba that has no such engine, this changes nothing.
+    """
+    spare, engine = ctypes.c_void_p(), getattr(numba.core.codegen, "JitEngine", None)
+    names = "finalize_object", "get_function_address", "get_global_value_address"
+    if not all(hasattr(engine, name) for name in names):
+        yield
+        return
+    originals = {name: getattr(engine, name) for name in names}
+    for name in names:
+        setattr(engine, name, lambda *_: ctypes.addressof(spare))
+    try:
+        yield
+    finally:
+        for name, original in originals.items():
+            setattr(engine, name, original)
+
+
 def _translate(spec: KernelSpec) -> Any:
     """The module, with an entry point that is `void (*)(void *record, ...)` in C."""
     function = find(spec.function)
     register_kernels(spec.described)
     records = [each.annotation for each in inspect.signature(function).parameters.values()]
-    entry = numba.cfunc(numba.void(*map(RecordType, records)), **_OPTIONS)(specialised(function))
+    with _without_machine_code():
+        signature = numba.void(*map(RecordType, records))
+        entry = numba.cfunc(signature, **_OPTIONS)(specialised(function))
     module = llvm.parse_assembly(entry.inspect_llvm())
     module.link_in(_traps_for(module))
     for member in module.functions:
