@@ -9,6 +9,7 @@ import tempfile
 from pathlib import Path
 
 from phme.errors import PhmeError
+from phme.jit.target import LANES
 
 _PACKAGE = Path(__file__).resolve().parents[1]
 _CRASHES = (signal.SIGILL, signal.SIGSEGV, signal.SIGTRAP, signal.SIGABRT, signal.SIGBUS)
@@ -27,7 +28,8 @@ def _environment() -> dict[str, str]:
     """Without numba's settings, which could change the code but are not in the cache's key."""
     kept = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
     entries = filter(None, kept.get("PYTHONPATH", "").split(os.pathsep))
-    return kept | {"NUMBA_OPT": "0", "PYTHONPATH": os.pathsep.join(map(os.path.abspath, entries))}
+    path = os.pathsep.join(map(os.path.abspath, entries))
+    return kept | {"NUMBA_OPT": "0", "PYTHONPATH": path, "PHME_VECTOR_WIDTH": str(LANES)}
 
 
 def compile_in_child(spec: object, key: str, target: tuple[str, str]) -> bytes:
