@@ -288,6 +288,9 @@ def _velocity_spacing(problem: Problem, thermal: float, given: float, tau: float
         spacing = min(spacing, 0.12 * given * min(max(math.sqrt(rarefaction), 0.25), 1.0))
     if problem.case.time.steady is None and problem.case.shock is None:
         times = problem.end_time * np.geomspace(1e-6, 1, 400)
-        collided = 0.02 * thermal * np.exp(np.minimum(times / tau, 50))
-        spacing = min(spacing, float(np.maximum(3 * problem.dx / times, collided).min()))
+        thinned = np.exp(np.minimum(times / tau, 50))
+        # The scheme blurs a beam as it travels, and hides a weakened one better.
+        cells = np.clip(0.2 * given * times / problem.dx, 3.0, 3.5 * np.minimum(thinned, 1.6))
+        blurred = cells * problem.dx / times
+        spacing = min(spacing, float(np.maximum(blurred, 0.02 * thermal * thinned).min()))
     return spacing
