@@ -46,9 +46,9 @@ def random_partitions(message_bytes="1000000000"):
     generator, zeros = np.random.default_rng(1), store.aligned_zeros
     team.MESSAGE_BYTES = int(message_bytes)
 
-    def propose(self, step, kinetic, start, edges, largest):
+    def propose(self, step, kinetic, start, edges):
         cuts = np.sort(generator.integers(0, edges[-1], self.ranks - 1))
-        return partition._widened(np.array([0, *cuts, edges[-1]])), largest
+        return partition._widened(np.array([0, *cuts, edges[-1]])), 1.0
 
     def poisoned(*shape):
         array = zeros(*shape)

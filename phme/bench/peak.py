@@ -3,6 +3,8 @@
 import numpy as np
 
 from phme.jit.binding import Compile, KernelSpec, bind
+from phme.jit.cache import object_code
+from phme.jit.call import Call
 from phme.jit.record import Record
 from phme.jit.vector import lane_numbers, lane_sum
 
@@ -52,3 +54,9 @@ def trial(spec: KernelSpec, compiled: Compile) -> np.ndarray:
     probe.rounds, probe.factor = 3, 0.5
     bind(spec, compiled, probe)()
     return np.array([probe.total])
+
+
+def spinner() -> tuple[Probe, Call]:
+    probe = Probe()
+    probe.factor = 0.5
+    return probe, bind(SPIN, lambda spec: object_code(spec, lambda text: None), probe)

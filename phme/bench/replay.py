@@ -1,117 +1,127 @@
-"""Model a run on any number of ranks, by replaying its order history through the real balancer.
+"""Model a run on any number of ranks: solve it on one, and share out the cost of each step.
 
-A step takes as long as its most loaded rank, plus Python's and MPI's overhead, plus a network
-latency for each level of the reduction; the halos travel meanwhile. Bandwidth is left out, as a
-halo is about 1 kB. Output is left out, as in `solve_seconds`.
+The real balancer cuts the grid, and `cluster.py` keeps the time that the ranks would take.
 """
 
-import math
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from phme.analysis.runs import Snapshot, order_switches, snapshot_paths
+from phme.analysis.runs import Snapshot, snapshot_paths
+from phme.bench.cluster import Clocks, Cluster
+from phme.case.problem import Problem
+from phme.case.survey import survey_of
 from phme.errors import InputError
-from phme.jit.target import LANES
-from phme.parallel.balance import MIGRATION_NANOSECONDS, Balancer
+from phme.jit.cache import object_code
+from phme.marching.domain import Domain
+from phme.marching.ledger import Ledger
+from phme.marching.schedule import output_times
+from phme.marching.stepper import Stepper
+from phme.parallel.balance import Balancer
 from phme.parallel.partition import even_edges
+from phme.parallel.signals import Signals
 from phme.parallel.team import Team
-from phme.physics.system import FLUID_ORDER
-from phme.ragged import HALO
 from phme.solvers.base import Solver
-from phme.solvers.moments.solver import FLUID_NANOSECONDS, kinetic_cost
-
-_COLLECTIVES_PER_CHECK, _COLLECTIVES_PER_MOVE = 2, 7
-
-
-@dataclass(frozen=True)
-class Machine:
-    """Times in nanoseconds."""
-
-    fluid: float
-    kinetic: float
-    overhead: float  # per step
-    latency: float
+from phme.solvers.factory import make_solver
+from phme.solvers.moments.solver import FLUID_NANOSECONDS
+from phme.solvers.records import LONGEST_STRETCH
+from phme.storage.inputs import kept_case
 
 
 class History:
+    """The steps of a run, up to its last snapshot."""
+
     def __init__(self, folder: Path) -> None:
-        first, last = (Snapshot.read(snapshot_paths(folder)[index]) for index in (0, -1))
-        self.case = last.case
-        if self.case.method.name != "hybrid" or last.attributes["step"] == first.attributes["step"]:
+        last = Snapshot.read(snapshot_paths(folder)[-1])
+        self.steps = int(last.attributes["step"])
+        if last.case.method.name != "hybrid" or not self.steps:
             raise InputError(
-                f"{folder} is not a hybrid run with two snapshots, so it has no order history"
+                f"{folder} is not a hybrid run with two snapshots, so it has no history"
             )
-        self.kinetic = first.fields["order"] > FLUID_ORDER
-        self.first_step, self.last_step = (
-            int(first.attributes["step"]),
-            int(last.attributes["step"]),
+        self.case = kept_case(last.case.as_dict(), folder)
+
+    def solver(self) -> Solver:
+        problem = Problem(self.case)
+        return make_solver(problem, survey_of(problem), lambda spec: object_code(spec, print))
+
+    def follow(self, domain: Domain) -> Iterator[bool]:
+        """Take the steps one by one. Yields whether the wave speed has left its band."""
+        solver, grid = domain.solver, domain.solver.grid
+        stepper, unit = Stepper(domain, Signals()), domain.problem.units.of("time")
+        for time in output_times(self.case, 0.0):
+            grid.target = time / unit
+            while grid.time < grid.target and grid.step < self.steps:
+                held, grid.batch_start, grid.batch_end = grid.speed, grid.step, grid.step + 1
+                stepper.run(1)
+                solver.take_switches()
+                yield bool(grid.speed != held and grid.step % LONGEST_STRETCH)
+
+
+class _Shadow:
+    """The partitions and the times that one cluster would have."""
+
+    def __init__(self, cluster: Cluster, solver: Solver) -> None:
+        self.cluster, self.clocks, self.moves, self.imbalance = (
+            cluster,
+            Clocks(cluster, solver),
+            0,
+            0.0,
         )
-        self.switches = order_switches(folder)
-        if self.case.method.order == "auto" or self.switches["discrete"].any():
-            raise InputError(
-                f"{folder} has graded orders or discrete cells; the model takes two orders"
-            )
+        balance = solver.problem.case.balance
+        self.balancer = Balancer(Team(), cluster.ranks, balance.threshold, balance.every, solver, 0)
+        self.edges = even_edges(solver.problem.cells, cluster.ranks)
+        self._loads: list[np.ndarray] = []
+        self._times: list[np.ndarray] = []
+
+    def add_step(self, summed_costs: np.ndarray, summed_times: np.ndarray) -> None:
+        self._loads.append(summed_costs[self.edges])
+        self._times.append(summed_times[self.edges])
+
+    def end_batch(
+        self, step: int, surprises: list[bool], costs: np.ndarray, times: np.ndarray, final: bool
+    ) -> None:
+        loads, work = np.diff(self._loads), np.diff(self._times)
+        self._loads, self._times = [], []
+        self.imbalance += float((loads.max(axis=1) / loads.mean(axis=1)).sum())
+        self.clocks.run_batch(step - len(work), work, surprises, self.edges, times)
+        largest, mean = loads[-1].max(), loads[-1].mean()
+        if self.cluster.balanced and not final and self.balancer.is_urgent(step, largest, mean):
+            self.clocks.plan()
+            if proposal := self.balancer.propose(step, costs, 0, self.edges):
+                self.clocks.move(self.edges, proposal[0], times)
+                self.edges, self.moves = proposal[0], self.moves + 1
 
 
-def replay(history: History, ranks: int, machine: Machine, balanced: bool) -> dict[str, Any]:
-    settings, cost = history.case.balance, kinetic_cost(history.case.method.highest_order)
-    kinetic, switches, step = history.kinetic.copy(), history.switches, history.first_step
-    balancer = Balancer(
-        Team(), ranks, settings.threshold, cost, Solver.front_speed, FLUID_NANOSECONDS, step
-    )
-    edges = (
-        balancer.plan(np.where(kinetic, cost, 1.0), 0)
-        if balanced
-        else even_edges(len(kinetic), ranks)
-    )
-    collective = machine.latency * math.ceil(math.log2(ranks))
-    time = alone = imbalance = 0.0
-    moves = 0
-    while step < history.last_step:
-        stop = min(step + settings.every - step % settings.every, history.last_step)
-        batch = slice(*np.searchsorted(switches["step"], [step, stop], side="right"))
-        cells, rising = switches["cell"][batch], switches["order"][batch] > FLUID_ORDER
-        counts = np.zeros((stop - step, ranks))
-        counts[0] = np.add.reduceat(kinetic, edges[:-1], dtype=int)
-        owners = np.searchsorted(edges, cells, side="right") - 1
-        np.add.at(counts, (switches["step"][batch] - step - 1, owners), np.where(rising, 1, -1))
-        counts, sizes = counts.cumsum(axis=0), np.diff(edges)
-        kinetic[cells], step = rising, stop
-
-        work = sizes * machine.fluid + counts * (machine.kinetic - machine.fluid)
-        alone += work.sum()
-        # A rank also computes its ghosts, and on average one block's worth of unused lanes.
-        time += (work * (1 + (2 * HALO + LANES - 1) / sizes)).max(axis=1).sum()
-        time += len(counts) * (machine.overhead + collective) + _COLLECTIVES_PER_CHECK * collective
-        loads = sizes + (cost - 1) * counts
-        imbalance += (loads.max(axis=1) / loads.mean(axis=1)).sum()
-        if (
-            balanced
-            and step < history.last_step
-            and balancer.is_urgent(step, loads[-1].max(), loads[-1].mean())
-        ):
-            time += 0.5 * (MIGRATION_NANOSECONDS + _COLLECTIVES_PER_MOVE * collective)
-            if proposal := balancer.propose(
-                step, np.where(kinetic, cost, 1.0), 0, edges, loads[-1].max()
-            ):
-                time += 0.5 * (MIGRATION_NANOSECONDS + _COLLECTIVES_PER_MOVE * collective)
-                time += 2 * machine.kinetic * np.abs(proposal[0] - edges).max()
-                edges, moves = proposal[0], moves + 1
-    return {
-        "ranks": ranks,
-        "balanced": balanced,
-        "modelled_efficiency": float(alone / (ranks * time)),
-        "modelled_seconds": float(time / 1e9),
-        "imbalance": float(imbalance / (history.last_step - history.first_step)),
-        "rebalances": moves,
-    }
-
-
-def predictions(history: History, machine: Machine) -> list[dict[str, Any]]:
-    counts = [ranks for ranks in (2, 16, 64, 256, 1024) if ranks * HALO <= len(history.kinetic)]
+def replay(history: History, clusters: Sequence[Cluster]) -> list[dict[str, Any]]:
+    """The clusters must have the same cores."""
+    solver, cores = history.solver(), clusters[0].cores
+    domain = Domain(Team(), solver)
+    solver.initialise()
+    domain.start_from(Ledger())
+    shadows, surprises = [_Shadow(each, solver) for each in clusters], []
+    for step, surprise in enumerate(history.follow(domain), 1):
+        costs = solver.cell_costs()
+        times = cores.nanoseconds(costs) * (solver.cell_nanoseconds / FLUID_NANOSECONDS)
+        sums = [np.concatenate([[0.0], np.cumsum(each)]) for each in (costs, times)]
+        surprises.append(surprise)
+        for shadow in shadows:
+            shadow.add_step(*sums)
+        if step in (shadows[0].balancer.next_check(step - 1), history.steps):
+            for shadow in shadows:
+                shadow.end_batch(step, surprises, costs, times, step == history.steps)
+            surprises = []
     return [
-        replay(history, ranks, machine, balanced) for ranks in counts for balanced in (True, False)
+        {
+            "ranks": shadow.cluster.ranks,
+            "balanced": shadow.cluster.balanced,
+            "noisy": shadow.cluster.noisy,
+            "modelled_efficiency": shadow.clocks.shares()["cells"],
+            "modelled_seconds": shadow.clocks.latest / 1e9,
+            "imbalance": shadow.imbalance / history.steps,
+            "rebalances": shadow.moves,
+            "shares": shadow.clocks.shares(),
+        }
+        for shadow in shadows
     ]

@@ -28,7 +28,7 @@ def _in_line(value: Any) -> str:
 
 def figure_of(results: dict[str, Any]) -> Figure:
     figure, (costs, stages, measured, modelled) = panels(4, 2)
-    times = results["cell_costs"]["nanoseconds"]
+    times = results["cell_costs"]["nanoseconds"] | results.get("other_cells", {})
     _bars(costs, times, "ns per cell and step", "{:.0f}")
     widest = [row for row in results["strong_scaling"] if row["balanced"]][-1]
     _bars(
@@ -39,11 +39,11 @@ def figure_of(results: dict[str, Any]) -> Figure:
         {"strong": results["strong_scaling"], "weak": results["weak_scaling"]},
         "efficiency",
     )
-    _efficiencies(
-        modelled,
-        {f"{results['model']['cells']} cells": results["model"]["replay"]},
-        "modelled_efficiency",
-    )
+    rows = results["model"]["replay"]
+    kinds = {"quiet": False, "noisy": True}
+    series = {name: [row for row in rows if row["noisy"] == noisy] for name, noisy in kinds.items()}
+    _efficiencies(modelled, series, "modelled_efficiency")
+    modelled.set_title(f"{results['model']['cells']:,} cells", fontsize=9)
     return figure
 
 
@@ -58,6 +58,8 @@ def _efficiencies(axes: Any, series: dict[str, list[dict[str, Any]]], key: str) 
     for index, (name, rows) in enumerate(series.items()):
         for balanced in (True, False):
             chosen = [row for row in rows if row["balanced"] == balanced or row["ranks"] == 1]
+            if not chosen:
+                continue
             style = line_style(index) | {
                 "linestyle": "-" if balanced else ":",
                 "marker": "o",

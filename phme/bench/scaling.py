@@ -4,12 +4,17 @@ import time
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
+from phme.bench.peak import spinner
 from phme.bench.trials import Summary, Trials, fastest
 from phme.parallel.team import Team
-from phme.solvers.moments.solver import kinetic_cost
+from phme.ragged import HALO
 from phme.storage.folder import RunFolder
 
-STRONG_CELLS = 6000
+CELLS = 3000
+_REPORTED = ("solve_seconds", "imbalance", "rebalances", "stage_seconds")
+_NOISE_PIECES, _NOISE_ROUNDS = 20_000, 30_000  # of about 0.1 ms
 
 
 def rank_counts(most: int) -> list[int]:
@@ -40,78 +45,101 @@ def _run_on(
     return team.on_root(lambda: summary)
 
 
-def _series(team: Team, trials: Trials, weak: bool) -> list[dict[str, Any]]:
-    """The lopsided tube. For weak scaling it grows with the ranks, and its step count stays."""
-    rounds: dict[tuple[int, bool], list[Summary]] = {}
-    for _ in range(trials.repeats):
-        for ranks in rank_counts(team.size):
-            size = (
-                {"domain.cells": 3000 * ranks, "time.end": 0.06 / ranks}
-                if weak
-                else {"domain.cells": STRONG_CELLS}
-            )
-            for balanced in (True, False) if ranks > 1 else (True,):
-                summary = _run_on(
-                    team,
-                    ranks,
-                    trials,
-                    "lopsided_tube",
-                    size | {"balance.enabled": balanced, "method.order": 40},
-                )
-                rounds.setdefault((ranks, balanced), []).append(summary)
-    best = {key: fastest(summaries) for key, summaries in rounds.items()}
-    alone = _rate_per_rank(best[1, True])
-    return [
-        {
-            "ranks": ranks,
-            "balanced": balanced,
-            "efficiency": _rate_per_rank(summary) / alone,
-            **{
-                name: summary[name]
-                for name in ("solve_seconds", "imbalance", "rebalances", "stage_seconds")
-            },
-        }
-        for (ranks, balanced), summary in best.items()
-    ]
+def lopsided(cells: int) -> dict[str, Any]:
+    return {"domain.cells": cells, "method.order": 40}
 
 
-def _rate_per_rank(summary: Summary) -> float:
-    """Load done per second, since the kinetic share is not the same in all sizes of the tube."""
-    load = summary["cells"] * (1 + (kinetic_cost(40) - 1) * summary["kinetic_fraction"])
-    return float(load * summary["steps"] / (summary["solve_seconds"] * summary["ranks"]))
+def _separately(
+    team: Team, ranks: int, trials: Trials, example: str, case: Mapping[str, Any]
+) -> float:
+    """The mean time of so many one-rank runs at once, which is what the cores have to give."""
+    own = Trials(trials.out.parent / f"alone-{team.rank}", 1)
+    seconds = own.run(example, case)["solve_seconds"] if team.rank < ranks else 0.0
+    wait_quietly(team)
+    return float(team.sum(seconds)) / ranks
+
+
+def _row(
+    ranks: int, balanced: bool, ideal: list[float], summaries: list[Summary]
+) -> dict[str, Any]:
+    """The efficiency of the best times, and the median of those of each turn."""
+    best, seconds = fastest(summaries), [summary["solve_seconds"] for summary in summaries]
+    return {
+        "ranks": ranks,
+        "balanced": balanced,
+        "efficiency": min(ideal) / min(seconds),
+        "median_efficiency": float(np.median(np.divide(ideal, seconds))),
+        "median_seconds": float(np.median(seconds)),
+        **{name: best[name] for name in _REPORTED},
+    }
 
 
 def strong_scaling(team: Team, trials: Trials) -> list[dict[str, Any]]:
-    return _series(team, trials, weak=False)
+    """The lopsided tube."""
+    rows, case = [], lopsided(CELLS)
+    for ranks in rank_counts(team.size):
+        ideal = []
+        rounds: dict[bool, list[Summary]] = {True: [], False: []} if ranks > 1 else {True: []}
+        for _ in range(trials.repeats):
+            ideal.append(_separately(team, ranks, trials, "lopsided_tube", case) / ranks)
+            for balanced, summaries in rounds.items():
+                overrides = case | {"balance.enabled": balanced}
+                summaries.append(_run_on(team, ranks, trials, "lopsided_tube", overrides))
+        rows += [_row(ranks, balanced, ideal, summaries) for balanced, summaries in rounds.items()]
+    return rows
 
 
 def weak_scaling(team: Team, trials: Trials) -> list[dict[str, Any]]:
-    return _series(team, trials, weak=True)
+    """A periodic wave at order 40, with one wavelength of 500 cells for each rank."""
+
+    def waves(count: int) -> dict[str, Any]:
+        domain = {"x": [0, 2 * count], "cells": 500 * count}
+        return {
+            "domain": domain,
+            "method": {"name": "hme", "order": 40},
+            "time.end": 0.6,
+            "output": None,
+        }
+
+    rows = []
+    for ranks in rank_counts(team.size):
+        ideal, summaries = [], []
+        for _ in range(trials.repeats):
+            ideal.append(_separately(team, ranks, trials, "sound_wave", waves(1)))
+            summaries.append(_run_on(team, ranks, trials, "sound_wave", waves(ranks)))
+        rows.append(_row(ranks, True, ideal, summaries))
+    return rows
 
 
 def step_overhead(team: Team, trials: Trials) -> dict[str, float]:
-    """What rank 0 spends outside the kernels, waiting included, in a hybrid run of the shock tube.
+    """Python's and MPI's own microseconds, on so few cells that each step has its exchange."""
 
-    With 8 cells a rank there is next to no waiting, which leaves Python's and MPI's own time.
-    """
-
-    def outside(cells_per_rank: int, end: float) -> tuple[float, float]:
-        size = {"domain.cells": cells_per_rank * team.size, "time.end": end}
+    def per_step(every: int) -> dict[str, float]:
+        size = {"domain.cells": HALO * team.size, "time.end": 1e5, "output": None}
+        case = size | {"initial": [{"rho": 1, "theta": 1}], "balance.every": every}
         runs = [
-            _run_on(team, team.size, trials, "shock_tube", size, 3000)
+            _run_on(team, team.size, trials, "shock_tube", case, 1000)
             for _ in range(trials.repeats)
         ]
-        summary = fastest(runs)
-        seconds = summary["solve_seconds"] - summary["stage_seconds"]["kernels"]
-        return 1e6 * seconds / summary["steps"], 1e6 * summary["solve_seconds"] / summary["steps"]
+        return {name: 1e3 * seconds for name, seconds in fastest(runs)["stage_seconds"].items()}
 
-    (own, _), (with_waiting, step) = outside(8, 1e3), outside(1000, 0.3)
+    seldom, always = per_step(1000), per_step(1)
     return {
-        "microseconds": own,
-        "step_microseconds": step,
-        "share": own / step,
-        "share_with_waiting": with_waiting / step,
+        "exchange_microseconds": seldom["exchange"],
+        "meeting_microseconds": max(always["exchange"] - seldom["exchange"], 0.0),
+        "check_microseconds": always["control"],
     }
+
+
+def noise(team: Team) -> np.ndarray:
+    """The nanoseconds of equal pieces of work on each rank in turn, all taken at once."""
+    probe, spin = spinner()
+    probe.rounds, stamps = _NOISE_ROUNDS, []
+    team.max(0.0)
+    for _ in range(_NOISE_PIECES + 1):
+        spin()
+        stamps.append(time.perf_counter())
+    return 1e9 * team.stack(np.diff(stamps)).ravel()
 
 
 def checkpoint_throughput(team: Team, trials: Trials) -> dict[str, float]:

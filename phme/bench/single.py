@@ -7,17 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from phme.bench.peak import SPIN, Probe
+from phme.bench.peak import spinner
 from phme.bench.trials import Trials, nanoseconds, spawn
-from phme.jit.binding import bind
-from phme.jit.cache import object_code
 from phme.jit.target import LANES, processor
-from phme.solvers.moments.solver import kinetic_cost
+from phme.solvers.moments.solver import STILL_COST, kinetic_cost
 
 ORDERS = (8, 16, 40, 80)
 # Additions, multiplications and divisions per coefficient above order 4, counted in the source:
 # slope 5, half step 19, flux 28, transport 27, collisions, filter and bound 14.
 _OPERATIONS = 93
+_NOTHING_STILL = {"method.name": "hme", "initial.0.theta": "1+x/99", "initial.1.theta": "1+x/99"}
 _PEAK_RSS = (
     "import resource, subprocess, sys; subprocess.run(sys.argv[1:]); "
     "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
@@ -30,35 +29,69 @@ def _steps_of(cells: int, steps: int) -> dict[str, Any]:
     return method | {"domain.cells": cells, "time.end": steps * 0.14 / cells, "output.every": None}
 
 
+def _per_cell(trials: Trials, contenders: dict[str, dict[str, Any]]) -> dict[str, float]:
+    return {name: nanoseconds(best) for name, best in trials.best("sound_wave", contenders).items()}
+
+
 def cell_costs(trials: Trials) -> dict[str, Any]:
     """Nanoseconds per cell and step. The fluid cells are a hybrid run's that never switches."""
-    base = _steps_of(2000, 300)
-    contenders: dict[str, dict[str, Any]] = {
-        "fluid": _steps_of(2000, 4000) | {"method.name": "hybrid", "method.eps1": 1e9},
-        **{f"order {order}": base | {"method.order": order} for order in ORDERS},
-        "dvm, 100 velocities": base | {"method.name": "dvm", "method.velocities": 100},
-        "euler": _steps_of(2000, 20000) | {"method.name": "euler"},
-    }
-    times = {
-        name: nanoseconds(summary)
-        for name, summary in trials.best("sound_wave", contenders).items()
-    }
+    base, fluid = _steps_of(2000, 300), _steps_of(2000, 4000) | {"method.name": "hybrid"}
+    times = _per_cell(
+        trials,
+        {
+            "still": fluid | {"initial": [{"rho": 1, "theta": 1}]},
+            "fluid": fluid | {"method.eps1": 1e9},
+            **{f"order {order}": base | {"method.order": order} for order in ORDERS},
+        },
+    )
+    model = {"still": STILL_COST, "fluid": 1.0} | {f"order {m}": kinetic_cost(m) for m in ORDERS}
     ratios = {
-        f"order {order}": {
-            "measured": times[f"order {order}"] / times["fluid"],
-            "model": kinetic_cost(order),
-        }
-        for order in ORDERS
+        name: {"measured": times[name] / times["fluid"], "model": model[name]} for name in model
     }
     return {"nanoseconds": times, "cost_in_fluid_cells": ratios}
 
 
+def other_cells(trials: Trials) -> dict[str, float]:
+    """The same for the other kinds. The discrete cells are a hybrid run's in a strong flow."""
+    base, long = _steps_of(2000, 300), _steps_of(2000, 20000)
+    strong = {"initial": [{"rho": 1, "u": "2*sin(pi*x)", "theta": "2 + cos(pi*x)"}], "gas.kn": 10}
+    velocities = {"method.velocities": 100, "method.eps1": 1e-9}
+    return _per_cell(
+        trials,
+        {
+            "dense": long | {"method.name": "hybrid", "gas.kn": 1e-8},
+            "discrete, 100 velocities": base | strong | velocities | {"method.name": "hybrid"},
+            "dvm, 100 velocities": base | velocities | {"method.name": "dvm"},
+            "euler": long | {"method.name": "euler"},
+        },
+    )
+
+
+def gas_costs(trials: Trials) -> dict[str, float]:
+    """The time of a cell of order 40, over that with BGK collisions in a monatomic gas."""
+    changes: dict[str, dict[str, Any]] = {
+        "bgk": {},
+        "shakhov": {"gas.collision": "shakhov"},
+        "es-bgk": {"gas.collision": "es-bgk"},
+        "molecular": {"gas.gamma": 1.4},
+        "shear": {"force.y": 0.01},
+    }
+    base = _steps_of(2000, 300) | {"gas.collision": "bgk"}
+    times = _per_cell(trials, {name: base | change for name, change in changes.items()})
+    return {name: each / times["bgk"] for name, each in times.items()}
+
+
+def steady_flows(trials: Trials) -> dict[str, float]:
+    """The solve time of some examples, in seconds."""
+    examples = ("couette", "heat_transfer", "poiseuille", "normal_shock")
+    return {name: trials.best(name, {name: {}})[name]["solve_seconds"] for name in examples}
+
+
 def hybrid_against_hme(trials: Trials) -> dict[str, Any]:
     results = {}
+    methods = {"hme": {"method.name": "hme"}, "hybrid": {}, "auto": {"method.order": "auto"}}
     for kn in (1e-4, 0.05, 0.5, 5):
-        best = trials.best(
-            "shock_tube", {name: {"gas.kn": kn, "method.name": name} for name in ("hybrid", "hme")}
-        )
+        best = trials.best("shock_tube", {n: each | {"gas.kn": kn} for n, each in methods.items()})
         seconds = {name: summary["solve_seconds"] for name, summary in best.items()}
         results[f"Kn = {kn:g}"] = seconds | {"speed_up": seconds["hme"] / seconds["hybrid"]}
     return results
@@ -92,7 +125,7 @@ def vector_units(trials: Trials) -> dict[str, Any]:
     for _ in range(trials.repeats):
         peak = max(peak, _peak_gigaflops())
         for name, environment in variants.items():
-            spawn(trials.command({"method.name": "hme"}, 10**6), environment)
+            spawn(trials.command(_NOTHING_STILL, 10**6), environment)
             times[name] = min(times[name], nanoseconds(trials.last_summary()))
     rate = _OPERATIONS * 80 / times["native"]
     return {
@@ -105,9 +138,8 @@ def vector_units(trials: Trials) -> dict[str, Any]:
 
 
 def _peak_gigaflops() -> float:
-    probe = Probe()
-    probe.rounds, probe.factor = 5_000_000, 0.5
-    spin = bind(SPIN, lambda spec: object_code(spec, lambda text: None), probe)
+    probe, spin = spinner()
+    probe.rounds = 5_000_000
     began = time.perf_counter()
     spin()
     return float(2 * 10 * LANES * probe.rounds / (time.perf_counter() - began) / 1e9)

@@ -6,6 +6,7 @@ import os
 import shutil
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -36,8 +37,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--quick", action="store_true", help="one try each, and no trial that compiles anew"
     )
+    parser.add_argument("--scaling", action="store_true", help="only what the scaling needs")
     parser.add_argument(
-        "--replay", type=Path, metavar="DIR", help="the hybrid run to model on many ranks"
+        "--replay",
+        type=Path,
+        metavar="DIR",
+        help="a hybrid run to solve again, and model on many ranks",
     )
     parser.add_argument(
         "--latency", type=number, default=1.0, metavar="US", help="of the modelled network, in µs"
@@ -84,7 +89,7 @@ def _bench(args: argparse.Namespace, comm: Any) -> int:
 
 
 def _measure(team: "Team", trials: "Trials", args: argparse.Namespace) -> dict[str, Any]:
-    from phme.bench import scaling, single
+    from phme.bench import model, scaling, single
     from phme.bench.report import as_text
     from phme.jit.target import LANES, processor
 
@@ -104,54 +109,24 @@ def _measure(team: "Team", trials: "Trials", args: argparse.Namespace) -> dict[s
             "ranks": team.size,
         },
     )
-    if team.rank == 0:
-        alone = [
-            single.cell_costs,
-            single.hybrid_against_hme,
-            single.large_grid,
-            single.memory,
-            single.start_up,
-        ]
-        for measure in alone if args.quick else [*alone, single.first_run, single.vector_units]:
-            note(measure.__name__, measure(trials))
+    alone: list[Callable[[Trials], Any]] = [single.cell_costs]
+    shared: list[Callable[[Team, Trials], Any]] = [scaling.step_overhead, scaling.strong_scaling]
+    shared.append(scaling.weak_scaling)
+    if not args.scaling:
+        alone += [single.other_cells, single.hybrid_against_hme, single.steady_flows]
+        alone += [single.large_grid, single.memory, single.start_up]
+        alone += [] if args.quick else [single.gas_costs, single.first_run, single.vector_units]
+        shared.append(scaling.checkpoint_throughput)
+    for measure in alone if team.rank == 0 else []:
+        note(measure.__name__, measure(trials))
     scaling.wait_quietly(team)
-    for shared in (
-        scaling.step_overhead,
-        scaling.strong_scaling,
-        scaling.weak_scaling,
-        scaling.checkpoint_throughput,
-    ):
-        note(shared.__name__, shared(team, trials))
-    note("model", team.on_root(lambda: _model(results, trials, args)))
+    for together in shared:
+        note(together.__name__, together(team, trials))
+    noise = scaling.noise(team)
+
+    def predictions() -> dict[str, Any]:
+        cores = model.cores_of(results, noise)
+        return model.predictions(cores, team.size, trials, args.replay, args.latency)
+
+    note("model", team.on_root(predictions))
     return results
-
-
-def _model(results: dict[str, Any], trials: "Trials", args: argparse.Namespace) -> dict[str, Any]:
-    from phme.bench.replay import History, Machine, predictions
-    from phme.bench.scaling import STRONG_CELLS
-    from phme.solvers.moments.solver import kinetic_cost
-
-    times, overhead = (
-        results["cell_costs"]["nanoseconds"],
-        1e3 * results["step_overhead"]["microseconds"],
-    )
-
-    def predicted(folder: Path, latency: float) -> tuple[History, list[dict[str, Any]]]:
-        history = History(folder)
-        kinetic = (
-            times["order 40"] * kinetic_cost(history.case.method.highest_order) / kinetic_cost(40)
-        )
-        return history, predictions(
-            history, Machine(times["fluid"], kinetic, overhead, 1e3 * latency)
-        )
-
-    trials.run("lopsided_tube", {"domain.cells": STRONG_CELLS, "method.order": 40})
-    history, rows = predicted(args.replay or trials.out, args.latency)
-    return {
-        "cells": history.case.domain.cells,
-        "latency_microseconds": args.latency,
-        "replay": rows,
-        "check_against_strong_scaling": [
-            row for row in predicted(trials.out, 0)[1] if row["ranks"] == 2
-        ],
-    }

@@ -27,6 +27,7 @@ from phme.solvers.records import DISCRETE, KINETIC, LONGEST_BATCH
 STEADY_EVERY = 200  # steps between residuals
 _VALUES_PER_BATCH = 4e7  # keeps a batch under about 0.1 s, so that a signal is soon answered
 _STRETCHES_PER_BATCH = 5
+_NEVER = 2**62  # as a step
 
 
 class Verdict(NamedTuple):
@@ -54,15 +55,14 @@ class Simulation:
         self.domain, self.ledger, self.recorder, self.log = domain, ledger, recorder, log
         self.clock, self.signals = clock, signals
         self.team, self.solver, self.case = domain.team, domain.solver, domain.problem.case
-        self.last_step = ledger.step + max_steps if max_steps else 2**62
+        self.last_step = ledger.step + max_steps if max_steps else _NEVER
         self.outputs = output_times(self.case, ledger.case_time)[::-1]
         self.time_unit = domain.problem.units.of("time")
         self.balancer = None
         if self.case.balance.enabled and self.team.size > 1 and self.solver.kinetic_cost > 1:
-            costs = self.solver.kinetic_cost, self.solver.front_speed, self.solver.cell_nanoseconds
-            self.balancer = Balancer(
-                self.team, self.team.size, self.case.balance.threshold, *costs, ledger.step
-            )
+            rule = self.case.balance.threshold, self.case.balance.every
+            self.balancer = Balancer(self.team, self.team.size, *rule, self.solver, ledger.step)
+        self._next_check = _NEVER
         self.stopped_by, self._wide_share = 0, 1.0
         self.stepper = Stepper(domain, signals)
         self._may_vibrate = domain.problem.is_molecular and domain.problem.units.si
@@ -95,10 +95,6 @@ class Simulation:
         return self._conclude(None if self.finished else reason)
 
     def _begin(self) -> None:
-        if self.balancer is not None:
-            self.domain.repartition(
-                self.balancer.plan(self.solver.cell_costs(), self.solver.store.start)
-            )
         self.recorder.note_partition()
         if not self.ledger.snapshots:
             self._timed_write(self.recorder.snapshot)
@@ -138,10 +134,11 @@ class Simulation:
     def _batch_end(self) -> int:
         """The next step after which anything can be due. It is the same on all ranks."""
         step, case = self.ledger.step, self.case
-        ends = [self.last_step, step + self._longest_batch()]
-        for period in (case.checkpoint.every_steps, self.balancer and case.balance.every):
-            if period:
-                ends.append(step + period - step % period)
+        if self.balancer is not None:
+            self._next_check = self.balancer.next_check(step)
+        ends = [self.last_step, self._next_check, step + self._longest_batch()]
+        if period := case.checkpoint.every_steps:
+            ends.append(step + period - step % period)
         if case.time.steady is not None:
             ends.append(step + max(STEADY_EVERY - 1 - step % STEADY_EVERY, 1))
         return min(ends)
@@ -194,12 +191,12 @@ class Simulation:
 
     def _rebalance(self, verdict: Verdict) -> None:
         step, largest, mean = self.ledger.step, verdict.largest_load, verdict.mean_load
-        if self.balancer is None or step % self.case.balance.every:
+        if self.balancer is None or step != self._next_check:
             return
         if not self.balancer.is_urgent(step, largest, mean):
             return
         began, costs, start = perf_counter(), self.solver.cell_costs(), self.solver.store.start
-        if proposal := self.balancer.propose(step, costs, start, self.domain.edges, largest):
+        if proposal := self.balancer.propose(step, costs, start, self.domain.edges):
             self.domain.repartition(proposal[0])
             self.recorder.note_partition()
             self.ledger.rebalances += 1

@@ -17,6 +17,11 @@ from phme.solvers.records import HALT, LONGEST_STRETCH
 _SIGNALLED = 0.5  # as a status: stop, but after any step of the stretch
 
 
+def stretch_length(start: int, calm_steps: int, most: int) -> int:
+    """As many steps as have just gone well, up to the next one that reviews the time step."""
+    return min(max(min(calm_steps, most), 1), LONGEST_STRETCH - start % LONGEST_STRETCH)
+
+
 class Stepper:
     def __init__(self, domain: Domain, signals: Signals) -> None:
         self._domain, self._solver, self._signals = domain, domain.solver, signals
@@ -70,11 +75,11 @@ class Stepper:
         return not halt and start + good < grid.batch_end and grid.time < grid.target
 
     def _safe_steps(self, start: int, held: float, longest: int) -> int:
-        """As many as have just gone well. None but the last may land on the target."""
+        """None but the last may land on the target."""
         grid = self._grid
         before_target = (grid.target - grid.time) / self._solver.full_step(held)
-        steps = min(longest, self._calm_steps, grid.batch_end - start, before_target)
-        return min(max(int(steps), 1), LONGEST_STRETCH - start % LONGEST_STRETCH)
+        most = int(min(longest, grid.batch_end - start, before_target))
+        return stretch_length(start, self._calm_steps, most)
 
     def _changing_arrays(self) -> list[np.ndarray]:
         return [self._solver.link.inboxes, *(record.memory for record in self._solver.records)]

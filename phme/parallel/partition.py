@@ -40,10 +40,13 @@ def _widened(edges: np.ndarray) -> np.ndarray:
     return np.minimum(spare, edges[-1] - reserved[-1]) + reserved
 
 
-def loads_within(team: Team, costs: np.ndarray, start: int, edges: np.ndarray) -> np.ndarray:
-    """The load that each rank would have with these edges."""
-    prefix = np.concatenate([[0.0], np.cumsum(costs)])
-    return team.sum(np.diff(prefix[np.clip(edges - start, 0, len(costs))]))
+def loads_within(team: Team, start: int, *pairs: tuple[np.ndarray, np.ndarray]) -> np.ndarray:
+    """The load that each rank would have, for each pair of costs and edges."""
+    own = []
+    for costs, edges in pairs:
+        prefix = np.concatenate([[0.0], np.cumsum(costs)])
+        own.append(np.diff(prefix[np.clip(edges - start, 0, len(costs))]))
+    return team.sum(own)
 
 
 def distance_to_kinetic(team: Team, kinetic: np.ndarray, start: int) -> np.ndarray:

@@ -19,8 +19,8 @@ STIR = 10  # the departure from equilibrium that this difference is about to cau
 URGE = 11  # a cell's need of velocities
 USED = 12  # 1 once the block's wide rows have been written
 NEW_SPIN = 13  # of a discrete cell, after the step
-SPARE = 14  # eight rows for one part's own use
-NEW = 22  # from here, a cell of order 4
+SPARE = 14  # eleven rows for one part's own use
+NEW = 25  # from here, a cell of order 4
 
 OPEN, MAY_SWITCH, FIXED = 0.0, 1.0, 2.0
 

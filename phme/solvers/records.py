@@ -14,8 +14,11 @@ NEIGHBOUR, WRAP, OUTFLOW, MIRROR, INFLOW, WALL, RESERVOIR, OUTLET = range(8)
 LONGEST_STRETCH = 50
 HALT = 0
 
-# A rank's census: its cells above order 4, the sum of their orders, and its discrete cells.
-KINETIC, ORDER_SUM, DISCRETE, CENSUS_SIZE = range(4)
+# A rank's census: its cells above order 4, the sum of their orders, its discrete and still cells.
+KINETIC, ORDER_SUM, DISCRETE, SKIPPED, CENSUS_SIZE = range(5)
+
+# A block's rows of marks, each 0 or 1; see moments/stillness.py.
+FLAT, STILL, MOVING, MOTION_ROWS = range(4)
 
 
 class Totals(Record):
@@ -61,6 +64,7 @@ class Grid(Record):
     orders: Table  # by slot, as are the next two
     wide: Table  # 1 for a cell that uses all rows
     inverse_kn: Table
+    motion: Table
     scratch: Table
     handover: Table  # some rows for each block; see handover.py
     handover_rows: int

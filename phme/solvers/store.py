@@ -15,7 +15,7 @@ from phme.jit.memory import Table, aligned_zeros, sparse_zeros
 from phme.jit.target import LANES
 from phme.ragged import HALO, Ragged
 from phme.solvers.handover import USED
-from phme.solvers.records import Grid, Transfer
+from phme.solvers.records import MOTION_ROWS, STILL, Grid, Transfer
 
 TRANSFER_KERNEL = KernelSpec("phme.solvers.packing:transfer", "phme.solvers.store:trial")
 
@@ -81,7 +81,8 @@ class CellStore:
         grid, cells = self.grid, np.arange(self._origin, stop_block * LANES)
         grid.origin, grid.inverse_kn = self._origin, Table(1 / self._relaxation_scale(cells))
         grid.cells, grid.orders, grid.wide = Table(blocks), Table(orders), Table(wide)
-        grid.handover = Table(self._handover)
+        self._motion = aligned_zeros(count * MOTION_ROWS, LANES)
+        grid.handover, grid.motion = Table(self._handover), Table(self._motion)
         self._backup.values = Table(sparse_zeros(count, 2 + self.rows, LANES)[0])
 
     def save(self) -> None:
@@ -116,6 +117,11 @@ class CellStore:
     @property
     def wide(self) -> np.ndarray:
         return self._wide[self._slots(self.start, self.stop)] > 0
+
+    @property
+    def still(self) -> np.ndarray:
+        """The cells that the last step skipped."""
+        return self._motion[STILL::MOTION_ROWS].reshape(-1)[self._slots(self.start, self.stop)] > 0
 
     def row(self, row: int) -> np.ndarray:
         """One value of every cell of the range."""

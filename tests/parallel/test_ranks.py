@@ -22,7 +22,8 @@ from helpers import (
 from hypothesis import given
 from hypothesis import strategies as st
 
-from phme.bench.replay import History, Machine, replay
+from phme.bench.cluster import Cluster, Cores
+from phme.bench.replay import History, replay
 from phme.parallel.launch import mpi_launcher
 from phme.parallel.partition import balanced_edges
 from phme.parallel.team import Team
@@ -31,6 +32,7 @@ from phme.storage.folder import RunFolder
 
 pytestmark = pytest.mark.parallel
 
+IDEAL = Cores((1.0,), (30.0,), 0, 0, 0, np.ones(1))
 MOVING_WALL = {
     "boundaries.left.uy": "0.5*sin(9*t)",
     "force": {"x": 0.1, "y": 0.2},
@@ -99,14 +101,15 @@ def test_a_random_partition_at_every_step_in_small_messages(name):
 HEATED = {
     "gas.kn": 0.01,
     "method.order": "auto",
-    "boundaries.left": {"type": "inflow", "rho": 7, "theta": "1 + 0.4*(t > 0.15)"},
+    "boundaries.left": {"type": "inflow", "rho": 7, "theta": "1 + 0.1*(t > 0.15)"},
     "output": {"probes": [-1.4, 0.1]},
 }
 DEEP = VARIANTS | {
+    "periodic": ("shock_tube", VARIANTS["periodic"][1] | {"gas.kn": 1e-4, "force.x": 9}),
     "graded": ("shock_tube", SMALL | HEATED),
     "discrete": (
         "shock_tube",
-        SMALL | {"boundaries": "periodic", "initial.0.theta": 3, "gas.kn": 0.002},
+        SMALL | {"boundaries": "periodic", "initial.0.theta": 3, "gas.kn": 2e-4, "force.x": 9},
     ),
 }
 
@@ -114,10 +117,10 @@ DEEP = VARIANTS | {
 @pytest.mark.parametrize("name", long_but(["periodic", "graded", "discrete", "walls"], "periodic"))
 def test_deep_halos_and_falling_back_change_nothing(name):
     example, overrides = DEEP[name]
-    overrides = overrides | {"domain.cells": 203, "balance.every": 37, "force.x": 9}
+    overrides = overrides | {"domain.cells": 203, "balance.every": 37}
     alone = solve(example, "alone", overrides).summary
     said = cli(CASES[example], "--out", "out", *settings(overrides), ranks=3, fault="deep_halos:7")
-    assert "fell back" in said
+    assert "fell back" in said or name == "walls"  # there the fastest particle sets the step
     assert_same_run("out", "alone")
     for key in ("steps", "walls", "bounded_cell_steps", "failed_closures"):
         assert summary("out").get(key) == alone.get(key)
@@ -150,8 +153,10 @@ def test_balancing_evens_out_the_lopsided_tube_and_changes_nothing():
     assert (
         Path("true/run.log").read_text().count("rebalance at") == summary("true")["rebalances"] > 0
     )
-    for name in ("true", "false"):
-        modelled = replay(History(Path(name)), 4, Machine(30, 200, 0, 0), balanced=name == "true")
+    clusters = [Cluster(IDEAL, 4, 0, balanced) for balanced in (True, False)]
+    for name, modelled in zip(
+        ("true", "false"), replay(History(Path("true")), clusters), strict=True
+    ):
         assert (modelled["imbalance"], modelled["rebalances"]) == pytest.approx(
             (summary(name)["imbalance"], summary(name)["rebalances"])
         )
@@ -225,5 +230,5 @@ def test_64_ranks():
     cli(CASES["lopsided_tube"], "--out", "out", *settings(overrides), ranks=64, timeout=1800)
     assert_same_run("out", "alone")
     assert summary("out")["rebalances"] >= 1
-    modelled = replay(History(Path("alone")), 64, Machine(30, 200, 0, 0), balanced=True)
+    [modelled] = replay(History(Path("alone")), [Cluster(IDEAL, 64, 0)])
     assert modelled["imbalance"] == pytest.approx(summary("out")["imbalance"])

@@ -164,9 +164,9 @@ def test_navier_stokes_fluxes_when_a_step_is_many_collision_times(method, collis
     def slope(name):
         return (np.roll(fields[name], -1) - np.roll(fields[name], 1)) / (2 * 0.005)
 
-    viscosity = kn * fields["theta"]
-    assert l1(fields["sigma"], -4 / 3 * viscosity * slope("u")) < 0.02
-    assert l1(fields["q"], -2.5 * viscosity / prandtl * slope("theta")) < 0.02
+    viscosity, limit = kn * fields["theta"], 0.002 if method == "hybrid" else 0.02
+    assert l1(fields["sigma"], -4 / 3 * viscosity * slope("u")) < limit
+    assert l1(fields["q"], -2.5 * viscosity / prandtl * slope("theta")) < limit
 
 
 @pytest.mark.parametrize("method", ["euler", "hybrid", "dvm"])

@@ -38,12 +38,14 @@ from phme.solvers.handover import (
 from phme.solvers.moments.events import away_from_walls
 from phme.solvers.moments.expansion import Orders, gas_of, part, set_maxwellian
 from phme.solvers.moments.relaxation import add_heat_flux, add_stress
+from phme.solvers.moments.stillness import around, motion_of
 from phme.solvers.packing import block_of
-from phme.solvers.records import Grid
+from phme.solvers.records import MOVING, STILL, Grid
 from phme.solvers.stepping import flux_in, flux_seen_from, inner_faces, span_of, store_flux
 
 _EDGE = SPARE  # four rows: the state at each cell's right edge
 _STRESS, _DRAG, _HEAT, _VISCOSITY = range(SPARE + 4, SPARE + 8)  # at its left face
+_U, _UY, _THETA = range(SPARE + 8, SPARE + 11)  # each cell's forecast for the step's end
 _MOST_DIFFUSION = 0.45  # D Δt/Δx²; the step follows D, but one step late
 _MOST_FREE_PATH = 2.0  # in cells; the step is not cut for a longer one
 
@@ -55,10 +57,17 @@ def march(grid: Grid, dense: DenseModel) -> None:
     for block in range(span.first, span.last + 1):
         _share_out(grid, dense, block)
     for block in range(span.first, span.last + 2):
-        if block <= span.last:
+        if block <= span.last and any_lane(around(grid, block, MOVING) > 0.0):
             _fluxes(grid, block)
-        if block > span.first and any_lane(handover_of(grid, block - 1)[SETTLED] > OPEN):
-            _settle(grid, block - 1)
+        if block > span.first:
+            settled, motion = (
+                handover_of(grid, block - 1)[SETTLED] > OPEN,
+                motion_of(grid, block - 1),
+            )
+            if any_lane(settled & (motion[MOVING] > 0.0)):
+                _settle(grid, block - 1)
+            if any_lane(settled & (motion[STILL] > 0.0)):
+                _note_still_waves(grid, block - 1)
 
 
 @kernel
@@ -133,7 +142,7 @@ def _fluxes(grid: Grid, block: int) -> None:
     mu = minimum(mu, minimum(left.rho, gas.rho) * (_MOST_DIFFUSION / (_diffusion(grid) * nu)))
     stress, drag = (4 / 3) * mu * (left.u - gas.u), mu * (left.uy - gas.uy)
     heat = (2.5 / grid.prandtl) * mu * (left.theta - gas.theta)
-    rows[_STRESS], rows[_DRAG], rows[_HEAT] = stress, drag, heat
+    _note_gradients(grid, block, gas, minus, plus, mu)
     if system.rotation:
         stress *= 1.0 + bulk_share(rotor)
     work = 0.5 * (stress * (left.u + gas.u) + drag * (left.uy + gas.uy))
@@ -146,6 +155,17 @@ def _fluxes(grid: Grid, block: int) -> None:
     )
     flux = keep_positive(flux, side_of(left), side_of(gas), nu, ours)
     store_flux(rows, either_flux(ours, flux, flux_in(rows)))
+
+
+@kernel
+def _note_gradients(grid: Grid, block: int, gas: Gas, minus: Gas, plus: Gas, mu: Vec) -> None:
+    """The stresses and the heat flux at the step's end. Those of the flux would be a step late."""
+    rows, beside = handover_of(grid, block), on_left(grid, block)
+    rows[_U], rows[_UY] = minus.u + plus.u - gas.u, minus.uy + plus.uy - gas.uy
+    rows[_THETA] = minus.theta + plus.theta - gas.theta
+    rows[_STRESS] = (4 / 3) * mu * (beside[_U] - rows[_U])
+    rows[_DRAG] = mu * (beside[_UY] - rows[_UY])
+    rows[_HEAT] = (2.5 / grid.prandtl) * mu * (beside[_THETA] - rows[_THETA])
 
 
 @kernel
@@ -184,7 +204,7 @@ def _settle(grid: Grid, block: int) -> None:
         gas = either(wide, own, in_equilibrium(gas, grid.rotor))
     thermal = sqrt(gas.theta)
     set_maxwellian(new, gas, FLUID_ORDER)
-    rows[WAVE] = abs(gas.u) + math.sqrt(gamma_of(grid.rotor)) * thermal
+    rows[WAVE] = _sound(grid, gas, thermal)
     if not any_lane(~wide):
         return
     from_left = ~_discrete_faces(grid, block)
@@ -203,7 +223,28 @@ def _settle(grid: Grid, block: int) -> None:
     add_stress(new, Stress(stress, drag, zero), fluid)
     add_heat_flux(new, 0.2 * heat, zero, fluid)
     mu = maximum(where(from_left, rows[_VISCOSITY], 0.0), where(from_right, right[_VISCOSITY], 0.0))
-    rows[WAVE] += 2.0 * _diffusion(grid) * minimum(mu / gas.rho, _MOST_FREE_PATH * thermal)
+    rows[WAVE] += _spreading(grid, mu / gas.rho, thermal)
+
+
+@kernel
+def _note_still_waves(grid: Grid, block: int) -> None:
+    rows, gas = handover_of(grid, block), gas_of(block_of(grid, block))
+    thermal = sqrt(gas.theta)
+    wave = _sound(grid, gas, thermal) + _spreading(
+        grid, gas.theta / (grid.dx * rows[RATE]), thermal
+    )
+    rows[WAVE] = where(motion_of(grid, block)[STILL] > 0.0, wave, rows[WAVE])
+
+
+@kernel
+def _sound(grid: Grid, gas: Gas, thermal: Vec) -> Vec:
+    return abs(gas.u) + math.sqrt(gamma_of(grid.rotor)) * thermal
+
+
+@kernel
+def _spreading(grid: Grid, viscosity: Vec, thermal: Vec) -> Vec:
+    """What diffusion adds to the wave speed, from μ/(ρ Δx)."""
+    return 2.0 * _diffusion(grid) * minimum(viscosity, _MOST_FREE_PATH * thermal)
 
 
 @kernel

@@ -29,6 +29,7 @@ class Work(NamedTuple):
     plus: Rows  # and at its right edge
     flux: Rows  # through each cell's left face
     notes: Rows
+    kept: Rows  # a copy of the cells, for those that stay as they are
 
 
 @kernel
@@ -39,7 +40,8 @@ def work_of(grid: Grid, model: Model, block: int) -> Work:
         rows_at(grid.scratch, size, size),
         rows_at(grid.scratch, (2 + parity) * size, size),
         rows_at(grid.scratch, (4 + parity) * size, size),
-        rows_at(grid.scratch, 6 * size + parity * NOTE_ROWS, NOTE_ROWS),
+        rows_at(grid.scratch, 7 * size + parity * NOTE_ROWS, NOTE_ROWS),
+        rows_at(grid.scratch, 6 * size, size),
     )
 
 

@@ -19,7 +19,7 @@ FIRST_FILTERED = 5
 HALF_U, HALF_THETA = range(2)
 COMMON, SECOND, EXCHANGE, ROTOR_FLUX = range(2, 10, 2)  # two rows each: the `Decays` of the step
 INSIDE, TO_LEFT, TO_RIGHT, NOTE_ROWS = (10 + group * len(FUNCTIONS) for group in range(4))
-SCRATCH_BUFFERS = 6
+SCRATCH_BUFFERS = 7
 
 # An order switch is four doubles: step, time, cell, new order. The order is negative for a cell
 # that has turned discrete.
@@ -33,6 +33,7 @@ class Model(Record):
     eps1: float
     eps2: float
     tolerance: float  # of graded orders
+    negligible: float  # a departure from uniform equilibrium, relative
     fluid_wave: float
     kinetic_wave: float
     waves: Table  # C of every order

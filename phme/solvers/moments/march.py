@@ -15,7 +15,6 @@ from phme.jit.vector import (
     lane_max,
     lane_sum,
     maximum,
-    no_lanes,
     splat,
     sqrt,
     where,
@@ -39,11 +38,18 @@ from phme.solvers.moments.faces import conserved_flux, face_fluxes, wave_factor
 from phme.solvers.moments.grading import grade_orders
 from phme.solvers.moments.layout import Model
 from phme.solvers.moments.predictor import predict
+from phme.solvers.moments.stillness import (
+    around,
+    leave_out_settled,
+    mark_still,
+    motion_of,
+    still_flux,
+)
 from phme.solvers.moments.switching import switch_orders
 from phme.solvers.moments.update import set_filter_strength, update
 from phme.solvers.moments.walls import wall_flux
 from phme.solvers.packing import block_of
-from phme.solvers.records import KINETIC, ORDER_SUM, Grid
+from phme.solvers.records import KINETIC, MOVING, ORDER_SUM, SKIPPED, STILL, Grid
 from phme.solvers.stepping import (
     Span,
     account_boundary,
@@ -52,6 +58,7 @@ from phme.solvers.stepping import (
     census_of,
     check_health,
     emits,
+    end_face,
     end_step,
     ends_in_block,
     flux_in,
@@ -71,8 +78,10 @@ def march(grid: Grid, model: Model) -> None:
         set_filter_strength(grid, model)
         if system.switching and model.with_velocities:
             run(model.discrete_step)
+        mark_still(grid, model, span)
         if system.switching and model.with_dense:
             run(model.dense_step)
+            leave_out_settled(grid, span)
         speed = _sweep(grid, model, span)
         _accelerate(grid, span)
         if system.switching and model.with_velocities:
@@ -84,78 +93,86 @@ def march(grid: Grid, model: Model) -> None:
 @kernel
 def _sweep(grid: Grid, model: Model, span: Span) -> float:
     """Returns the fastest wave speed after the step."""
-    speed = kinetic_cells = order_sum = splat(0.0)
+    speed = kinetic_cells = order_sum = skipped = splat(0.0)
     assisted = system.switching and model.with_dense
     for block in range(span.first, span.last + 2):
-        inside = span.first < block <= span.last
-        if assisted and not _has_open_cells_near(grid, block):
-            _account_ends(grid, model, block)
-        elif system.switching and inside and _all_fluid(grid, block):
-            # The same kernels with a constant order: LLVM unrolls them and drops the masks.
-            fluid = Orders(splat(FLUID_ORDER), FLUID_ORDER, FLUID_ORDER)
-            _fluxes(grid, model, block, fluid, fluid, FLUID_ORDER, False)
-            _update(grid, model, block - 1, fluid)
-        else:
-            before, own = orders_of(_orders(grid, block - 1)), orders_of(_orders(grid, block))
-            left = left_neighbours(
-                rows_at(grid.orders, block - 1, 1), rows_at(grid.orders, block, 1)
-            )
-            if block <= span.last:
-                faces = orders_of(maximum(left[0], own.each))
-                _fluxes(grid, model, block, own, faces, before.highest, True)
-            if block > span.first:
-                _update(grid, model, block - 1, before)
+        _take_turn(grid, model, span, block)
         if block == span.first:
             continue
-
         cells, active = block_of(grid, block - 1), active_cells(grid, block - 1)
-        free = _take_settled(grid, block - 1) if assisted else active
-        if system.graded:
-            if any_lane(free):
-                grade_orders(grid, model, block - 1, free)
-        elif system.switching and model.order > FLUID_ORDER and any_lane(free):
-            switch_orders(grid, model, block - 1, free)
+        still = motion_of(grid, block - 1)[STILL] > 0.0
+        free = _take_settled(grid, block - 1, active & ~still) if assisted else active
+        if system.switching and any_lane(free & ~still):
+            if system.graded:
+                grade_orders(grid, model, block - 1, free & ~still)
+            elif model.order > FLUID_ORDER:
+                switch_orders(grid, model, block - 1, free & ~still)
         gas, order = gas_of(cells), _orders(grid, block - 1)
-        check_health(grid, block - 1, gas, heat_flux(cells) + part(cells, H)[0])
+        if any_lane(~still):
+            check_health(grid, block - 1, gas, heat_flux(cells) + part(cells, H)[0])
         fastest = abs(gas.u) + wave_factor(model, order) * sqrt(gas.theta)
         kinetic = free & (order > FLUID_ORDER)
         if assisted:
             given = handover_of(grid, block - 1)
             fastest = where((given[SETTLED] > OPEN) & ~kinetic, given[WAVE], fastest)
         speed = maximum(where(active, fastest, 0.0), speed)
-        kinetic &= owned_cells(grid, block - 1)
-        kinetic_cells += where(kinetic, 1.0, 0.0)
-        order_sum += where(kinetic, order, 0.0)
+        owned = owned_cells(grid, block - 1)
+        kinetic_cells += where(kinetic & owned, 1.0, 0.0)
+        order_sum += where(kinetic & owned, order, 0.0)
+        skipped += where(still & owned, 1.0, 0.0)
     census = census_of(grid)
     census[KINETIC], census[ORDER_SUM] = lane_sum(kinetic_cells), lane_sum(order_sum)
+    census[SKIPPED] = lane_sum(skipped)
     return lane_max(speed)
 
 
 @kernel
-def _has_open_cells_near(grid: Grid, block: int) -> bool:
-    """Whether a cell that is left to the moment method needs this block's turn in the sweep."""
-    wanted = no_lanes()
-    for other in range(block - 1, min(block + 1, (grid.first + grid.count) // LANES) + 1):
-        wanted |= active_cells(grid, other) & (handover_of(grid, other)[SETTLED] == OPEN)
-    return any_lane(wanted)
+def _take_turn(grid: Grid, model: Model, span: Span, block: int) -> None:
+    """The fluxes of a block and the update of the one before, as far as moving cells need them."""
+    needs_fluxes = block <= span.last and any_lane(around(grid, block, MOVING) > 0.0)
+    needs_update = any_lane(motion_of(grid, block - 1)[MOVING] > 0.0)
+    still = motion_of(grid, block - 1)[STILL] > 0.0
+    cells, kept, rows = block_of(grid, block - 1), work_of(grid, model, block).kept, 0
+    if needs_update and any_lane(still):
+        rows = system.count * (int(lane_max(_orders(grid, block - 1))) + 1)
+    for row in range(rows):
+        kept[row] = cells[row]
+
+    if not (needs_fluxes or needs_update):
+        pass
+    elif system.switching and span.first < block <= span.last and _all_fluid(grid, block):
+        # The same kernels with a constant order: LLVM unrolls them and drops the masks.
+        fluid = Orders(splat(FLUID_ORDER), FLUID_ORDER, FLUID_ORDER)
+        if needs_fluxes:
+            _fluxes(grid, model, block, fluid, fluid, FLUID_ORDER, False)
+        if needs_update:
+            _update(grid, model, block - 1, fluid)
+    else:
+        before, own = orders_of(_orders(grid, block - 1)), orders_of(_orders(grid, block))
+        left = left_neighbours(rows_at(grid.orders, block - 1, 1), rows_at(grid.orders, block, 1))
+        if needs_fluxes:
+            faces = orders_of(maximum(left[0], own.each))
+            _fluxes(grid, model, block, own, faces, before.highest, True)
+        if needs_update:
+            _update(grid, model, block - 1, before)
+
+    for row in range(rows):
+        cells[row] = where(still, kept[row], cells[row])
+    _account_ends(grid, model, block)
 
 
 @kernel
-def _take_settled(grid: Grid, block: int) -> Mask:
+def _take_settled(grid: Grid, block: int, changing: Mask) -> Mask:
     """Put in the cells that others have advanced. Returns those that may change their order."""
-    cells, given, active = (
-        block_of(grid, block),
-        handover_of(grid, block),
-        active_cells(grid, block),
-    )
-    settled = active & (given[SETTLED] > OPEN)
+    cells, given = block_of(grid, block), handover_of(grid, block)
+    settled = changing & (given[SETTLED] > OPEN)
     if any_lane(settled):
         fluid_rows = system.count * (FLUID_ORDER + 1)
         for row in range(fluid_rows):
             cells[row] = where(settled, given[NEW + row], cells[row])
         for row in range(fluid_rows, system.count * (int(lane_max(_orders(grid, block))) + 1)):
             cells[row] = where(settled, 0.0, cells[row])
-    return active & (given[SETTLED] < FIXED)
+    return changing & (given[SETTLED] < FIXED)
 
 
 @kernel
@@ -188,7 +205,6 @@ def _fluxes(
         for side in range(2):
             if ends_in_block(grid, block, side) and emits(grid.right if side else grid.left):
                 wall_flux(grid, model, block, side, before, work)
-    _account_ends(grid, model, block)
 
 
 @kernel
@@ -199,6 +215,9 @@ def _account_ends(grid: Grid, model: Model, block: int) -> None:
             if system.switching and model.with_dense:
                 given = handover_of(grid, block)
                 flux = either_flux(given[GIVEN] > 0.0, flux_in(given), flux)
+            edge = end_face(grid, side) - side
+            if motion_of(grid, edge // LANES)[STILL, edge % LANES]:
+                flux = still_flux(gas_of(block_of(grid, block)))
             account_boundary(grid, side, flux)
 
 

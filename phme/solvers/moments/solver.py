@@ -22,7 +22,7 @@ from phme.solvers.handover import NEW
 from phme.solvers.moments import layout
 from phme.solvers.moments.layout import row_of
 from phme.solvers.moments.series import moment_fields
-from phme.solvers.records import KINETIC, ORDER_SUM
+from phme.solvers.records import KINETIC, ORDER_SUM, SKIPPED
 from phme.solvers.store import Shape
 
 FLUID_NANOSECONDS = 30.0
@@ -31,7 +31,9 @@ _TOLERATED_BOUNDED_SHARE = 0.02
 _WALL_FILTER_CELLS = 5  # between walls, the filter ends up as weak as on so coarse a grid
 _FILTER_ORDER = 40  # above this order the filter stays where it is
 _COST_OFFSET, _COST_PER_ORDER = 0.42, 0.159  # in fluid cells, fitted to `phme bench`
+STILL_COST, _STILL_COST_IF_DENSE = 0.15, 0.3
 _TOLERANCE = 1e-4
+_ROUND_OFF = 1e-16
 
 
 def kinetic_cost(order: int) -> float:
@@ -66,6 +68,7 @@ class MomentSolver(Solver):
         self.cell_nanoseconds = FLUID_NANOSECONDS * self._functions / 2
         if self.system.switching:
             self.kinetic_cost = kinetic_cost(FLUID_ORDER + 4 if self.system.graded else plan.order)
+        self._still_cost = _STILL_COST_IF_DENSE if plan.has_dense_part else STILL_COST
         model = self.model = layout.Model()
         model.order, model.paper = plan.order, method.scheme == "paper"
         model.maxent = method.closure == "maxent"
@@ -75,6 +78,7 @@ class MomentSolver(Solver):
             method.eps2 * survey.amplitude,
         )
         model.tolerance = (method.tolerance or _TOLERANCE) * survey.amplitude
+        model.negligible = _ROUND_OFF * survey.amplitude
         model.fluid_wave = tables.fastest_wave(FLUID_ORDER)
         model.kinetic_wave = tables.fastest_wave(plan.order)
         model.bounded_first_time = model.bounded_left = math.inf
@@ -160,11 +164,12 @@ class MomentSolver(Solver):
         return _fastest(self.state(), self._order)
 
     def cell_costs(self) -> np.ndarray:
-        orders = self.store.orders
-        return np.where(orders > FLUID_ORDER, _COST_OFFSET + _COST_PER_ORDER * orders, 1.0)
+        orders, fluid = self.store.orders, np.where(self.store.still, self._still_cost, 1.0)
+        return np.where(orders > FLUID_ORDER, _COST_OFFSET + _COST_PER_ORDER * orders, fluid)
 
     def extra_load(self, census: np.ndarray) -> np.ndarray:
         extra = (_COST_OFFSET - 1) * census[:, KINETIC] + _COST_PER_ORDER * census[:, ORDER_SUM]
+        extra += (self._still_cost - 1) * census[:, SKIPPED]
         return extra * self.system.switching
 
     def take_switches(self) -> np.ndarray:

@@ -25,7 +25,7 @@ from phme.physics.conservation import Gas, after_fluxes, either_flux
 from phme.physics.hermite import Frame, add_higher_terms, empty_window, shift_between, shifted
 from phme.physics.rotation import after_exchange
 from phme.physics.system import G, J, system
-from phme.solvers.handover import GIVEN, OPEN, SETTLED, handover_of, on_right
+from phme.solvers.handover import GIVEN, handover_of, on_right
 from phme.solvers.moments.expansion import (
     Orders,
     Work,
@@ -50,15 +50,10 @@ from phme.solvers.moments.layout import (
     Model,
 )
 from phme.solvers.moments.relaxation import Decays, complete_collisions, departures_of
+from phme.solvers.moments.stillness import motion_of
 from phme.solvers.packing import block_of
-from phme.solvers.records import Grid
-from phme.solvers.stepping import (
-    active_cells,
-    cell_numbers,
-    flux_seen_from,
-    owned_cells,
-    time_after_step,
-)
+from phme.solvers.records import MOVING, Grid
+from phme.solvers.stepping import cell_numbers, flux_seen_from, owned_cells, time_after_step
 
 _FILTER_GROWTH = 0.06  # ℓ over the distance that a thermal speed has covered
 _LONGEST_FILTER = 1 / 500  # ℓ over the domain's length, which leaves enough for a later jump
@@ -90,7 +85,7 @@ def set_filter_strength(grid: Grid, model: Model) -> None:
 @kernel
 def update(grid: Grid, model: Model, block: int, orders: Orders, work: Work, after: Work) -> None:
     cells, moved, notes = block_of(grid, block), work.spare, work.notes
-    nu, active = grid.dt / grid.dx, active_cells(grid, block)
+    nu, active = grid.dt / grid.dx, motion_of(grid, block)[MOVING] > 0.0
     old, departures = gas_of(cells), departures_of(cells)
     left_flux = conserved_flux(work.flux, old.u)
     right_flux = conserved_flux(right_neighbours(work.flux, after.flux), old.u)
@@ -98,7 +93,6 @@ def update(grid: Grid, model: Model, block: int, orders: Orders, work: Work, aft
         given, beyond = handover_of(grid, block), on_right(grid, block)
         left_flux = either_flux(given[GIVEN] > 0.0, flux_seen_from(given, old.u), left_flux)
         right_flux = either_flux(beyond[GIVEN] > 0.0, flux_seen_from(beyond, old.u), right_flux)
-        active &= given[SETTLED] == OPEN
     new = after_fluxes(old, left_flux, right_flux, nu)
     decays = Decays(
         _noted(notes, COMMON),

@@ -1,0 +1,100 @@
+"""Find the cells that a step would leave as they are: uniform gas in equilibrium.
+
+Ahead of a wave that is much of the grid, and a block of such cells is skipped. The rule is one for
+each cell, and a still cell keeps its bits in any block, so no result depends on the blocks.
+Departures below round-off count as none, or they would spread by a cell in every step.
+"""
+
+from phme.jit.marks import kernel
+from phme.jit.memory import Rows, left_neighbours, right_neighbours, rows_at
+from phme.jit.vector import Mask, Vec, any_lane, sqrt, where
+from phme.physics.conservation import Conserved, Gas
+from phme.physics.rotation import excess_of
+from phme.physics.system import FLUID_ORDER, J, system
+from phme.solvers.handover import OPEN, SETTLED, handover_of, wide_cells
+from phme.solvers.moments.events import away_from_walls
+from phme.solvers.moments.expansion import entry, frame_of, gas_of
+from phme.solvers.moments.grading import coefficient_size
+from phme.solvers.moments.layout import Model
+from phme.solvers.packing import block_of
+from phme.solvers.records import FLAT, MOTION_ROWS, MOVING, STILL, Grid
+from phme.solvers.stepping import Span, active_cells
+
+_SAME_TEMPERATURE = 1e-15  # of translation and rotation
+
+
+@kernel
+def motion_of(grid: Grid, block: int) -> Rows:
+    return rows_at(grid.motion, MOTION_ROWS * block, MOTION_ROWS)
+
+
+@kernel
+def around(grid: Grid, block: int, row: int) -> Vec:
+    """The sum of a mark over each cell and its two neighbours."""
+    rows = motion_of(grid, block)
+    left = left_neighbours(motion_of(grid, block - 1), rows)
+    return left[row] + rows[row] + right_neighbours(rows, motion_of(grid, block + 1))[row]
+
+
+@kernel
+def mark_still(grid: Grid, model: Model, span: Span) -> None:
+    for block in range(span.first, span.last + 1):
+        motion_of(grid, block)[FLAT] = where(_flat(grid, model, block), 1.0, 0.0)
+    for block in range(span.first, span.last + 1):
+        still = (around(grid, block, FLAT) == 3.0) & away_from_walls(grid, block)
+        rows = motion_of(grid, block)
+        rows[STILL] = where(still, 1.0, 0.0)
+        rows[MOVING] = where(active_cells(grid, block) & ~still, 1.0, 0.0)
+    motion_of(grid, span.first - 1)[MOVING] = motion_of(grid, span.last + 1)[MOVING] = 0.0
+
+
+@kernel
+def leave_out_settled(grid: Grid, span: Span) -> None:
+    """From here on, only the cells that are left to the moment method count as moving."""
+    for block in range(span.first, span.last + 1):
+        rows = motion_of(grid, block)
+        rows[MOVING] = where(handover_of(grid, block)[SETTLED] == OPEN, rows[MOVING], 0.0)
+
+
+@kernel
+def _flat(grid: Grid, model: Model, block: int) -> Mask:
+    """In equilibrium, and level with both neighbours."""
+    cells, orders = block_of(grid, block), rows_at(grid.orders, block, 1)[0]
+    left = left_neighbours(block_of(grid, block - 1), cells)
+    right = right_neighbours(cells, block_of(grid, block + 1))
+    flat = (left[0] == cells[0]) & (right[0] == cells[0])
+    if system.switching:
+        flat &= (orders == FLUID_ORDER) & ~wide_cells(grid, block)
+    if not any_lane(flat):
+        return flat
+    gas = gas_of(cells)
+    thermal = sqrt(gas.theta)
+    slight = model.negligible * thermal
+    flat &= _level(left, cells, slight) & _level(right, cells, slight)
+    if system.rotation:
+        flat &= abs(excess_of(gas, grid.rotor)) <= _SAME_TEMPERATURE * gas.theta
+    limit = gas.rho * slight
+    for degree in range(2, FLUID_ORDER + 1 if system.switching else model.order + 1):
+        limit *= thermal
+        flat &= coefficient_size(cells, model, degree) <= limit
+    return flat
+
+
+@kernel
+def _level(other: Rows, cells: Rows, slight: Vec) -> Mask:
+    """Of two cells with the same density."""
+    theirs, own = frame_of(other), frame_of(cells)
+    level = (theirs.theta == own.theta) & (abs(theirs.u - own.u) <= slight)
+    if system.shear:
+        level &= abs(entry(other, J, 0) - entry(cells, J, 0)) <= slight * cells[0]
+    if system.rotation:
+        level &= entry(other, system.e, 0) == entry(cells, system.e, 0)
+    return level
+
+
+@kernel
+def still_flux(gas: Gas) -> Conserved:
+    """Euler's."""
+    mass, pressure = gas.rho * gas.u, gas.rho * gas.theta
+    energy = pressure * gas.u + mass * (0.5 * (gas.u * gas.u + gas.uy * gas.uy) + 1.5 * gas.theta)
+    return Conserved(mass, pressure + mass * gas.u, mass * gas.uy, energy, mass * gas.spin)
