@@ -11,7 +11,7 @@ import time
 import numpy as np
 
 from phme.cli.main import main
-from phme.marching import domain, schedule
+from phme.marching import domain, sampling, schedule
 from phme.marching.simulation import Simulation
 from phme.parallel import balance, partition, team
 from phme.parallel.launch import launcher_rank
@@ -62,6 +62,8 @@ def random_partitions(message_bytes="1000000000"):
 def deep_halos(steps):
     """Halos for so many steps, on random partitions. Each fall back is told."""
     random_partitions()
+    # Probes are gathered right after a fall back, too.
+    sampling.Sampler.is_full = property(lambda sampler: sampler.taken > 1)
     domain.halo_steps = lambda *_: int(steps)
     before(store.CellStore, "restore", lambda _: RANK or print("fell back"))
 

@@ -9,7 +9,7 @@ from phme.jit.memory import Table
 from phme.marching.domain import Domain
 from phme.solvers.base import Fields, Solver
 from phme.solvers.probes import FIRST_ROW, FLUXES, FULL_DT, HEADER, MARK, ORDER, TIME, WIDE
-from phme.solvers.records import LONGEST_BATCH
+from phme.solvers.records import LONGEST_BATCH, LONGEST_STRETCH
 
 _VALUES_AT_ONCE = 40_000  # each row is a pass over them, so they must stay in the cache
 
@@ -76,6 +76,7 @@ class Sampler:
             (own[:, :HEADER] if is_end else None, held, cells[:, held])
         )
         cells[:, held] = 0.0
+        self._samples[len(own) : len(own) + LONGEST_STRETCH] = 0.0  # steps that were taken back
         if parts is None:
             return None
         joined = np.zeros_like(own)

@@ -3,6 +3,7 @@
 import sys
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 from helpers import (
@@ -102,7 +103,6 @@ HEATED = {
     "gas.kn": 0.01,
     "method.order": "auto",
     "boundaries.left": {"type": "inflow", "rho": 7, "theta": "1 + 0.1*(t > 0.15)"},
-    "output": {"probes": [-1.4, 0.1]},
 }
 DEEP = VARIANTS | {
     "periodic": ("shock_tube", VARIANTS["periodic"][1] | {"gas.kn": 1e-4, "force.x": 9}),
@@ -118,10 +118,13 @@ DEEP = VARIANTS | {
 def test_deep_halos_and_falling_back_change_nothing(name):
     example, overrides = DEEP[name]
     overrides = overrides | {"domain.cells": 203, "balance.every": 37}
+    overrides["output"] = {"probes": [0.1, 0.4, 0.9]}
     alone = solve(example, "alone", overrides).summary
     said = cli(CASES[example], "--out", "out", *settings(overrides), ranks=3, fault="deep_halos:7")
     assert "fell back" in said or name == "walls"  # there the fastest particle sets the step
     assert_same_run("out", "alone")
+    with h5py.File("out/probes.h5") as ours, h5py.File("alone/probes.h5") as theirs:
+        assert np.array_equal(ours["rho"], theirs["rho"])
     for key in ("steps", "walls", "bounded_cell_steps", "failed_closures"):
         assert summary("out").get(key) == alone.get(key)
     for key in ("kinetic_fraction", "discrete_fraction"):
