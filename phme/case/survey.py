@@ -11,16 +11,16 @@ from typing import Any
 
 import numpy as np
 
+from phme.case.extremes import Extremes
 from phme.case.keys import BadValueError
 from phme.case.problem import Problem, Profile
-from phme.case.schema import MOST_VELOCITIES
+from phme.case.velocities import velocity_grid_for
 from phme.physics.riemann import GAMMA, State, pushed_temperature, star_state
 
 _CHUNK = 1 << 15
 _LEAST_AMPLITUDE = 1e-9  # keeps the switching thresholds above round-off
 _DENSE_FREE_PATH = 0.15  # in cells
 _COLLISIONLESS = 1e4  # τ over the time of the run
-_TAIL = 6.0  # thermal speeds that the velocity grid reaches beyond the flow
 
 
 @dataclass(frozen=True)
@@ -59,46 +59,12 @@ class Survey:
         return 0.5 * (low + high) + steps * ((high - low) / self.velocities)
 
 
-class _Extremes:
-    """The least and largest value of each quantity, and the states of extreme pressure."""
-
-    def __init__(self) -> None:
-        self.low: dict[str, float] = {}
-        self.high: dict[str, float] = {}
-        self.states: list[State] = []
-        # The largest fall and rise of u from any place to one further right, and its range so far.
-        self.closing = self.opening = 0.0
-        self._passed = math.inf, -math.inf
-
-    def add_in_order(self, u: np.ndarray) -> None:
-        least = np.minimum(np.minimum.accumulate(u), self._passed[0])
-        most = np.maximum(np.maximum.accumulate(u), self._passed[1])
-        self.closing = max(self.closing, float((most - u).max()))
-        self.opening = max(self.opening, float((u - least).max()))
-        self._passed = least[-1], most[-1]
-
-    def add(self, **quantities: np.ndarray) -> None:
-        for name, values in quantities.items():
-            self.low[name] = min(self.low.get(name, math.inf), float(values.min()))
-            self.high[name] = max(self.high.get(name, -math.inf), float(values.max()))
-
-    def add_gas(self, gas: Profile) -> None:
-        self.add(**gas._asdict())
-        p = gas.rho * gas.theta
-        self.states += [
-            State(float(gas.rho[i]), 0.0, float(p[i])) for i in (p.argmin(), p.argmax())
-        ]
-
-    def span(self, name: str) -> float:
-        return self.high[name] - self.low[name]
-
-
 def _chunks(cells: int) -> Iterator[tuple[int, int]]:
     return ((start, min(start + _CHUNK, cells)) for start in range(0, cells, _CHUNK))
 
 
 def survey_of(problem: Problem) -> Survey:
-    seen = _Extremes()
+    seen = Extremes()
     for start, stop in _chunks(problem.cells):
         gas, scale = problem.initial(start, stop), problem.relaxation_scale(np.arange(start, stop))
         seen.add_gas(gas)
@@ -125,7 +91,7 @@ def survey_of(problem: Problem) -> Survey:
     )
     tau = seen.high["tau"] * thermal ** (2 * problem.omega - 2) / seen.low["rho"]
     low, high, hottest, coldest = _expected_flow(problem, seen, types, tau)
-    count, limits = _velocity_grid(problem, seen, types, (low, high), hottest, coldest, tau)
+    count, limits = velocity_grid_for(problem, seen, types, (low, high), hottest, coldest, tau)
     rarefaction = min(tau / min(problem.end_time, problem.length / thermal), 1e300)
     dense_rate = problem.collision_number * math.sqrt(hottest) / (_DENSE_FREE_PATH * problem.dx)
     return Survey(
@@ -151,7 +117,7 @@ def survey_of(problem: Problem) -> Survey:
 
 def _is_strong(
     problem: Problem,
-    seen: _Extremes,
+    seen: Extremes,
     types: set[str],
     inner_span: float,
     tau: float,
@@ -180,14 +146,14 @@ def _is_strong(
     return math.hypot(*measures) > 1
 
 
-def _slip(problem: Problem, seen: _Extremes, types: set[str], tau: float) -> float:
+def _slip(problem: Problem, seen: Extremes, types: set[str], tau: float) -> float:
     """The spread of uy to expect. In Poiseuille flow, G is about 2 + δ/6."""
     crossing = problem.length / math.sqrt(seen.low["theta"])
     driven = min(problem.end_time, crossing * (2 + crossing / (6 * tau))) if "wall" in types else 0
     return seen.span("uy") + abs(problem.force_y) * driven
 
 
-def _add_boundaries(problem: Problem, seen: _Extremes) -> None:
+def _add_boundaries(problem: Problem, seen: Extremes) -> None:
     times = problem.timeline.times
     for side, boundary in enumerate(problem.sides):
         if boundary.type in ("inflow", "reservoir"):
@@ -205,7 +171,7 @@ def _add_boundaries(problem: Problem, seen: _Extremes) -> None:
 
 
 def _expected_flow(
-    problem: Problem, seen: _Extremes, types: set[str], tau: float
+    problem: Problem, seen: Extremes, types: set[str], tau: float
 ) -> tuple[float, float, float, float]:
     """Rough bounds on u and θ, from the strongest waves that the extreme states could drive."""
     low, high = seen.low["u"], seen.high["u"]
@@ -241,56 +207,3 @@ def _expected_flow(
         )
     slip = _slip(problem, seen, types, tau)
     return low - drive, high + drive, hottest + slip**2 / 8, coldest
-
-
-def _velocity_grid(
-    problem: Problem,
-    seen: _Extremes,
-    types: set[str],
-    flow: tuple[float, float],
-    hottest: float,
-    coldest: float,
-    tau: float,
-) -> tuple[int, tuple[float, float]]:
-    method, reach = problem.case.method, _TAIL * math.sqrt(hottest)
-    # Far out in the tail of a dense gas, there are still more particles than a thin one has.
-    tail = math.sqrt(2 * math.log(3e5 * seen.high["rho"] / seen.low["rho"]) * seen.high["theta"])
-    low = min(flow[0] - reach, seen.low["u"] - tail)
-    high = max(flow[1] + reach, seen.high["u"] + tail)
-    reflecting = problem.has_walls or "specular" in types
-    if method.velocity_range is not None:
-        low, high = (end / problem.units.of("speed") for end in method.velocity_range)
-        if reflecting and low != -high and method.name == "dvm":
-            message = "must be symmetric about 0 with a wall, a reservoir or a specular end"
-            raise BadValueError(message, "method", "velocity_range")
-    elif reflecting:
-        low, high = -max(-low, high), max(-low, high)
-    spacing = _velocity_spacing(problem, math.sqrt(coldest), math.sqrt(seen.low["theta"]), tau)
-    count = method.velocities or max(2 * math.ceil(0.5 * (high - low) / spacing), 8)
-    if reflecting:
-        count += count % 2  # a velocity of zero would neither arrive nor leave
-    if count > MOST_VELOCITIES and method.name == "dvm":
-        message = f"this case needs {count} velocities, and the limit is {MOST_VELOCITIES}"
-        raise BadValueError(message, "method", "velocities")
-    return count, (low, high)
-
-
-def _velocity_spacing(problem: Problem, thermal: float, given: float, tau: float) -> float:
-    """Fine enough for the coldest Maxwellian, for the jump at a wall, and for free flight.
-
-    After a time t, the beams that leave a jump are spacing · t apart. That shows only once they
-    are more than a few cells apart, and only while a share exp(-t/τ) has not yet collided.
-    `thermal` is the thermal speed of the coldest gas to expect, and `given` of the coldest given.
-    """
-    spacing = 0.6 * thermal
-    if problem.has_walls:
-        rarefaction = problem.length / (tau * given)
-        spacing = min(spacing, 0.12 * given * min(max(math.sqrt(rarefaction), 0.25), 1.0))
-    if problem.case.time.steady is None and problem.case.shock is None:
-        times = problem.end_time * np.geomspace(1e-6, 1, 400)
-        thinned = np.exp(np.minimum(times / tau, 50))
-        # The scheme blurs a beam as it travels, and hides a weakened one better.
-        cells = np.clip(0.2 * given * times / problem.dx, 3.0, 3.5 * np.minimum(thinned, 1.6))
-        blurred = cells * problem.dx / times
-        spacing = min(spacing, float(np.maximum(blurred, 0.02 * thermal * thinned).min()))
-    return spacing
