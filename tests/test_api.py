@@ -16,6 +16,7 @@ from phme.analysis.runs import order_map, order_switches
 from phme.case import loading
 from phme.case.survey import survey_of
 from phme.marching.simulation import Simulation
+from phme.solvers import pace
 
 TUBE = {
     "domain": {"x": (-1.5, 1.5), "cells": np.int64(101)},
@@ -100,7 +101,13 @@ def test_files_of_a_released_format_open_and_resume(folder, monkeypatch):
             patch.setattr(
                 loading, "survey_of", lambda p: replace(survey_of(p), dense=False, strong=False)
             )
-        fresh = solve(folder / "case.yaml", "fresh")
+        if folder.match("1/hybrid"):  # its first six steps each had a Δt of their own
+            with monkeypatch.context() as first_steps:
+                first_steps.setenv("PHME_CHECKED", "1")
+                first_steps.setattr(pace, "_RISE", 1.0)
+                first_steps.setattr(pace, "_FALL", 1.0)
+                solve(folder / "case.yaml", "fresh", max_steps=6)
+        fresh = solve(folder / "case.yaml", "fresh", resume=True)
     old = phme.load("old")
     for name in old.data_vars:
         assert old[name][0].values == pytest.approx(fresh.load()[name][0].values)

@@ -178,7 +178,8 @@ def test_a_boost_is_a_shift_of_every_particle(shift):
 
     def reduced(v2):
         energy = (v2**2 + v3**2) / 2
-        return Reduced(20.0, energy.sum(), v2.sum(), (v2**2 - v3**2).sum() / 2, (v2 * energy).sum())
+        skew = (v2**2 - v3**2).sum() / 2
+        return Reduced(20.0, energy.sum(), v2.sum(), skew, (v2 * energy).sum(), 7.0)
 
     assert boosted(reduced(v2), shift) == pytest.approx(reduced(v2 + shift), abs=1e-10)
 
@@ -199,7 +200,7 @@ def test_the_riemann_solution_conserves(rho_left, p_left, rho_right, p_right, u)
 
     left, right = State(rho_left, u, p_left), State(rho_right, -u, p_right)
     exact = exact_solution(left, right, (np.arange(100_000) + 0.5) * 3e-4 - 15)
-    (a, into), (b, out_of) = amounts_and_fluxes(*left), amounts_and_fluxes(*right)
+    (a, into), (b, out_of) = amounts_and_fluxes(*left[:3]), amounts_and_fluxes(*right[:3])
     total = (
         amounts_and_fluxes(exact["rho"], exact["u"], exact["rho"] * exact["theta"])[0].sum(axis=1)
         * 3e-4

@@ -89,7 +89,7 @@ class MomentSolver(Solver):
         self._events = np.zeros((0, layout.EVENT_SIZE))
         self.march = self.kernel("moments", self.system, compiled, model)
         if plan.has_dense_part:
-            dense = self._dense = DenseModel()
+            dense = DenseModel()
             dense.least_rate, dense.fluid_rate = plan.least_rate, plan.fluid_rate
             dense.takes_jumps, model.with_dense = plan.velocities, True
             model.dense_step = self.kernel(
