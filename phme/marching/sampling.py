@@ -11,7 +11,7 @@ from phme.solvers.base import Fields, Solver
 from phme.solvers.probes import FIRST_ROW, FLUXES, FULL_DT, HEADER, MARK, ORDER, TIME, WIDE
 from phme.solvers.records import LONGEST_BATCH, LONGEST_STRETCH
 
-_VALUES_AT_ONCE = 40_000  # each row is a pass over them, so they must stay in the cache
+_VALUES_AT_ONCE = 100_000  # each row is a pass over them, so they must stay in the cache
 
 
 class _Sampled:
