@@ -123,10 +123,8 @@ def _measure(team: "Team", trials: "Trials", args: argparse.Namespace) -> dict[s
     for together in shared:
         note(together.__name__, together(team, trials))
     noise = scaling.noise(team)
-
-    def predictions() -> dict[str, Any]:
+    if team.rank == 0:
         cores = model.cores_of(results, noise)
-        return model.predictions(cores, team.size, trials, args.replay, args.latency)
-
-    note("model", team.on_root(predictions))
+        note("model", model.predictions(cores, team.size, trials, args.replay, args.latency))
+    scaling.wait_quietly(team)
     return results
