@@ -32,6 +32,7 @@ class Cores:
     meeting: float
     check: float  # at the end of a batch
     noise: np.ndarray  # the times of equal pieces of work, one after the other, with all cores busy
+    idle_exchange: float = 0.0  # from which a run picks the depth of its halos
 
     @property
     def pace(self) -> float:
@@ -58,7 +59,7 @@ class Clocks:
         self._clocks, self._calm_steps = np.zeros(cluster.ranks), 0
         self._collective = cluster.latency * math.ceil(math.log2(cluster.ranks))
         dearest = solver.cell_nanoseconds * solver.kinetic_cost
-        self._halo_steps = halo_steps(cluster.cores.exchange + cluster.latency, dearest)
+        self._halo_steps = halo_steps(cluster.cores.idle_exchange + cluster.latency, dearest)
         self._migration = MIGRATION_NANOSECONDS * cluster.cores.pace
         self._spent: Counter[str] = Counter()
         # Each rank reads the record of noise from a place of its own, so a slow spell lasts.

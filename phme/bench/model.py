@@ -24,6 +24,7 @@ def cores_of(results: dict[str, Any], noise: np.ndarray) -> Cores:
         1e3 * overhead["meeting_microseconds"],
         1e3 * overhead["check_microseconds"],
         noise,
+        1e3 * overhead["idle_exchange_microseconds"],
     )
 
 

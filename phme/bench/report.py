@@ -48,8 +48,9 @@ def figure_of(results: dict[str, Any]) -> Figure:
 
 
 def _bars(axes: Any, values: dict[str, float], label: str, form: str) -> None:
-    bars = axes.barh(list(values), list(values.values()), color=line_style(0)["color"])
+    bars = axes.barh(range(len(values)), list(values.values()), color=line_style(0)["color"])
     axes.bar_label(bars, fmt=form, fontsize=8, padding=2)
+    axes.set_yticks(range(len(values)), list(values))
     axes.invert_yaxis()
     axes.set(xlabel=label, xlim=(0, 1.25 * max(values.values())))
 
@@ -58,7 +59,7 @@ def _efficiencies(axes: Any, series: dict[str, list[dict[str, Any]]], key: str) 
     for index, (name, rows) in enumerate(series.items()):
         for balanced in (True, False):
             chosen = [row for row in rows if row["balanced"] == balanced or row["ranks"] == 1]
-            if not chosen:
+            if not any(row["balanced"] == balanced for row in chosen):
                 continue
             style = line_style(index) | {
                 "linestyle": "-" if balanced else ":",

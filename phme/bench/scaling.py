@@ -8,6 +8,7 @@ import numpy as np
 
 from phme.bench.peak import spinner
 from phme.bench.trials import Summary, Trials, fastest
+from phme.parallel.halo import exchange_nanoseconds
 from phme.parallel.team import Team
 from phme.ragged import HALO
 from phme.storage.folder import RunFolder
@@ -125,6 +126,7 @@ def step_overhead(team: Team, trials: Trials) -> dict[str, float]:
 
     seldom, always = per_step(1000), per_step(1)
     return {
+        "idle_exchange_microseconds": exchange_nanoseconds(team) / 1e3,
         "exchange_microseconds": seldom["exchange"],
         "meeting_microseconds": max(always["exchange"] - seldom["exchange"], 0.0),
         "check_microseconds": always["control"],

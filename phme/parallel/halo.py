@@ -12,7 +12,7 @@ from phme.ragged import HALO
 _MOST_STEPS = 10
 _TRIALS = 7
 # An exchange amid real work finds cold caches and a neighbour that is a little late.
-_BUSY_OVER_IDLE = 3.0
+_BUSY_OVER_IDLE = 2.0
 
 
 def halo_exchange(

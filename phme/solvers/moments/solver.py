@@ -31,7 +31,8 @@ _TOLERATED_BOUNDED_SHARE = 0.02
 _WALL_FILTER_CELLS = 5  # between walls, the filter ends up as weak as on so coarse a grid
 _FILTER_ORDER = 40  # above this order the filter stays where it is
 _COST_OFFSET, _COST_PER_ORDER = 0.42, 0.159  # in fluid cells, fitted to `phme bench`
-STILL_COST, _STILL_COST_IF_DENSE = 0.15, 0.3
+# On the high side: the few ranks that hold the still cells would keep all others waiting.
+STILL_COST, _STILL_COST_IF_DENSE = 0.19, 0.35
 _TOLERANCE = 1e-4
 _ROUND_OFF = 1e-16
 
