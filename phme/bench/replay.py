@@ -42,9 +42,14 @@ class History:
             )
         self.case = kept_case(last.case.as_dict(), folder)
 
-    def solver(self) -> Solver:
+    def start(self) -> Domain:
+        """The case at t = 0, on one rank."""
         problem = Problem(self.case)
-        return make_solver(problem, survey_of(problem), lambda spec: object_code(spec, print))
+        solver = make_solver(problem, survey_of(problem), lambda spec: object_code(spec, print))
+        domain = Domain(Team(), solver)
+        solver.initialise()
+        domain.start_from(Ledger())
+        return domain
 
     def follow(self, domain: Domain) -> Iterator[bool]:
         """Take the steps one by one. Yields whether the wave speed has left its band."""
@@ -63,12 +68,8 @@ class _Shadow:
     """The partitions and the times that one cluster would have."""
 
     def __init__(self, cluster: Cluster, solver: Solver) -> None:
-        self.cluster, self.clocks, self.moves, self.imbalance = (
-            cluster,
-            Clocks(cluster, solver),
-            0,
-            0.0,
-        )
+        self.cluster, self.clocks = cluster, Clocks(cluster, solver)
+        self.moves, self.imbalance = 0, 0.0
         balance = solver.problem.case.balance
         self.balancer = Balancer(Team(), cluster.ranks, balance.threshold, balance.every, solver, 0)
         self.edges = even_edges(solver.problem.cells, cluster.ranks)
@@ -96,10 +97,8 @@ class _Shadow:
 
 def replay(history: History, clusters: Sequence[Cluster]) -> list[dict[str, Any]]:
     """The clusters must have the same cores."""
-    solver, cores = history.solver(), clusters[0].cores
-    domain = Domain(Team(), solver)
-    solver.initialise()
-    domain.start_from(Ledger())
+    domain, cores = history.start(), clusters[0].cores
+    solver = domain.solver
     shadows, surprises = [_Shadow(each, solver) for each in clusters], []
     for step, surprise in enumerate(history.follow(domain), 1):
         costs = solver.cell_costs()

@@ -20,9 +20,8 @@ class Domain:
     def __init__(self, team: Team, solver: Solver) -> None:
         self.team, self.solver, self.problem = team, solver, solver.problem
         self.edges = even_edges(self.problem.cells, team.size)
-        self.exchange_nanoseconds = exchange_nanoseconds(team)
         dearest = solver.cell_nanoseconds * solver.kinetic_cost
-        self._most_halo_steps = halo_steps(self.exchange_nanoseconds, dearest)
+        self._most_halo_steps = halo_steps(exchange_nanoseconds(team), dearest)
         solver.connect(team.rank, team.size, self._most_halo_steps)
         solver.store.own(*self.edges[team.rank : team.rank + 2].tolist())
         link = solver.link

@@ -5,9 +5,6 @@ import pytest
 from helpers import CASES, assert_same_run, cli, last, long_but, settings, solve
 
 from phme.bench.replay import History
-from phme.marching.domain import Domain
-from phme.marching.ledger import Ledger
-from phme.parallel.team import Team
 from phme.solvers.moments import solver as moments
 
 DRIFTING = {
@@ -36,9 +33,7 @@ FLOWS = {
 
 def still_share(folder):
     history = History(folder)
-    domain = Domain(Team(), history.solver())
-    domain.solver.initialise()
-    domain.start_from(Ledger())
+    domain = history.start()
     return np.mean([domain.solver.store.still.mean() for _ in history.follow(domain)])
 
 
