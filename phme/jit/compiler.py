@@ -5,82 +5,35 @@ of the run. numba only translates. All functions are then inlined into the entry
 optimised once, which is much quicker than optimising at every level of the call tree.
 """
 
-import contextlib
-import ctypes
-import functools
 import gc
-import importlib
 import inspect
 import pickle
 import sys
-from collections.abc import Iterator
 from typing import Any
 
 import llvmlite.binding as llvm
 import numba
 import numpy as np
-from numba.extending import overload
 
 from phme.jit import marks
 from phme.jit.binding import CHECKED, ENTRY_SYMBOL, KernelSpec, find
 from phme.jit.cache import cache_key
+from phme.jit.lowering.functions import Translation
 from phme.jit.lowering.records import RecordType
-from phme.jit.specialise import specialised
 
-# Without numba's runtime a kernel cannot allocate, and its object code needs no Python.
-_OPTIONS = {"error_model": "numpy", "_nrt": False}
 _PYTHON_SYMBOLS = ("numba_", "Py", "_Py", "NRT_")
 _TRIAL_TOLERANCE = 1e-9  # Python has no fused multiply-add, so the last bits differ
-
-
-def register_kernels(described: object) -> None:
-    """Tell numba about the marked functions, as they are for this description."""
-    importlib.import_module("phme.jit.lowering.memory")
-    marks.description.set(described)
-    while marks.unregistered:
-        _register(marks.unregistered.pop())
-
-
-def _register(function: Any) -> None:
-    rewritten = functools.cache(lambda: specialised(function))  # only if it is called
-    options = _OPTIONS | {"no_cfunc_wrapper": True}
-    overload(function, jit_options=options, strict=False)(lambda *args, **kwargs: rewritten())
-
-
-@contextlib.contextmanager
-def _without_machine_code() -> Iterator[None]:
-    """numba has LLVM make each function ready to run, with all that it calls. None ever runs here.
-
-    That is a quarter of its time, so its engine only hands out a spare address meanwhile. With a
-    numba that has no such engine, this changes nothing.
-    """
-    spare, engine = ctypes.c_void_p(), getattr(numba.core.codegen, "JitEngine", None)
-    names = "finalize_object", "get_function_address", "get_global_value_address"
-    if not all(hasattr(engine, name) for name in names):
-        yield
-        return
-    originals = {name: getattr(engine, name) for name in names}
-    for name in names:
-        setattr(engine, name, lambda *_: ctypes.addressof(spare))
-    try:
-        yield
-    finally:
-        for name, original in originals.items():
-            setattr(engine, name, original)
 
 
 def _translate(spec: KernelSpec) -> Any:
     """The module, with an entry point that is `void (*)(void *record, ...)` in C."""
     function = find(spec.function)
-    register_kernels(spec.described)
+    marks.description.set(spec.described)
     records = [each.annotation for each in inspect.signature(function).parameters.values()]
-    with _without_machine_code():
-        signature = numba.void(*map(RecordType, records))
-        entry = numba.cfunc(signature, **_OPTIONS)(specialised(function))
-    module = llvm.parse_assembly(entry.inspect_llvm())
+    module, entry = Translation().module_for(function, tuple(map(RecordType, records)))
     module.link_in(_traps_for(module))
     for member in module.functions:
-        if member.name == entry.native_name:
+        if member.name == entry:
             member.name = ENTRY_SYMBOL
         elif not member.is_declaration:
             member.linkage = "internal"

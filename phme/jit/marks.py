@@ -6,13 +6,13 @@ from typing import Any, TypeVar
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
-unregistered: list[Callable[..., Any]] = []  # not yet made known to numba
+kernels: list[Callable[..., Any]] = []
 description: ContextVar[Any] = ContextVar("description")
 
 
 def kernel(function: _Function) -> _Function:
     """Mark a function as callable from compiled code. Python can still call it."""
-    unregistered.append(function)
+    kernels.append(function)
     return function
 
 

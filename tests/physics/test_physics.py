@@ -1,37 +1,52 @@
 """The formulas of the kernels, against numpy, scipy and closed forms."""
 
+import functools
 import math
 
-import numba
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate, special
 
-from phme.jit.compiler import register_kernels
+from phme.jit.binding import KernelSpec, bind
+from phme.jit.compiler import compile_kernel
 from phme.jit.elementary import exp_and_expm1, log
 from phme.jit.memory import Rows, Table
-from phme.jit.target import LANES
+from phme.jit.record import Record
+from phme.jit.target import LANES, processor
 from phme.jit.vector import holds_in_lane, in_lane, splat
 from phme.physics import indicator, maxent, tables
 from phme.physics.hermite import Frame, change_frame, shift_between
 from phme.physics.riemann import State, behind_shock, exact_solution, pushed_temperature, star_state
 from phme.physics.shear import Reduced, boosted
-from phme.physics.system import System
-
-register_kernels(System())
 
 
-@numba.njit
-def _elementary(x, y):
-    value, less_one = exp_and_expm1(splat(x))
-    return in_lane(value, 0), in_lane(less_one, 0), in_lane(log(splat(y)), 0)
+class Elementary(Record):
+    x: float
+    y: float
+    exp: float
+    expm1: float
+    log: float
+
+
+def elementary(r: Elementary):
+    value, less_one = exp_and_expm1(splat(r.x))
+    r.exp, r.expm1, r.log = in_lane(value, 0), in_lane(less_one, 0), in_lane(log(splat(r.y)), 0)
+
+
+@functools.cache
+def compiled_elementary():
+    record, spec = Elementary(), KernelSpec(f"{__name__}:elementary", "")
+    return record, bind(spec, lambda _: compile_kernel(spec, processor()), record)
 
 
 @given(st.floats(-690, 690), st.floats(1e-300, 1e300))
 def test_exp_and_log(x, y):
-    assert _elementary(x, y) == pytest.approx(
+    record, run = compiled_elementary()
+    record.x, record.y = x, y
+    run()
+    assert (record.exp, record.expm1, record.log) == pytest.approx(
         (math.exp(x), math.expm1(x), math.log(y)), rel=2e-15, abs=1e-300
     )
 

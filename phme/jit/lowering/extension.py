@@ -18,6 +18,7 @@ def stored_as(kind: type, form: Any) -> None:
 def typed(function: Any, typer: Callable[..., Any]) -> None:
     """`typer` takes the types of a call's arguments, and returns its signature or None."""
     members = {"key": function, "generic": lambda self, args, kwargs: typer(*args)}
+    members["metadata"] = {"target": "cpu"}  # so it is asked before an operator's many others
     infer_global(function, types.Function(type("Template", (AbstractTemplate,), members)))
 
 
