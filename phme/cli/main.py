@@ -1,6 +1,9 @@
 """Pick the command, and turn its failures into a message and an exit code."""
 
 import argparse
+import atexit
+import functools
+import gc
 import importlib
 import os
 import sys
@@ -45,7 +48,15 @@ def _parser_for(command: str) -> argparse.ArgumentParser:
     return parser
 
 
+@functools.cache
+def collect_seldom() -> None:
+    """By default Python searches all loaded modules for garbage again and again, and at exit."""
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
+
+
 def main() -> int:
+    collect_seldom()
     limit_threads()
     forget_prompts_step()
     words = sys.argv[1:] or ["--help"]

@@ -2,7 +2,6 @@
 
 import argparse
 import contextlib
-import gc
 import math
 import shlex
 import sys
@@ -14,7 +13,6 @@ from phme.cli.solve import STOPPED
 from phme.errors import InputError, PhmeError
 from phme.parallel.launch import launched_ranks, phme_command
 from phme.sweep.local import Crew
-from phme.sweep.slot import collect_seldom
 
 if TYPE_CHECKING:
     from phme.storage.manifest import Manifest, Member
@@ -91,7 +89,6 @@ def _prepare(args: argparse.Namespace, on_cluster: bool) -> "tuple[Manifest, lis
 
 
 def _run_here(args: argparse.Namespace, crew: Crew) -> int:
-    collect_seldom()
     manifest, todo = _prepare(args, on_cluster=False)
     print(f"{len(todo)} of {len(manifest.members)} members to run, in {manifest.path}", flush=True)
     if not crew.run(manifest, todo):
@@ -100,7 +97,6 @@ def _run_here(args: argparse.Namespace, crew: Crew) -> int:
     states = [manifest.state_of(member) for member in manifest.members]
     if "finished" in states:
         _collect(manifest, args.plot, crew)
-    gc.freeze()  # spares the exit a search through the figures
     if unfinished := len(states) - states.count("finished"):
         raise PhmeError(f"{unfinished} of {len(states)} members did not finish")
     return 0

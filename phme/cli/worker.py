@@ -9,9 +9,8 @@ import json
 import os
 import sys
 
-from phme.cli.main import main
+from phme.cli.main import collect_seldom, main
 from phme.errors import DivergedError, InputError
-from phme.sweep.slot import collect_seldom
 
 # After any other end the process may be unsound, or may have been told to stop.
 _CLEAN_ENDS = (0, InputError.exit_code, DivergedError.exit_code)

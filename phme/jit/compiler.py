@@ -7,6 +7,7 @@ optimised once, which is much quicker than optimising at every level of the call
 
 import gc
 import inspect
+import os
 import pickle
 import sys
 from typing import Any
@@ -100,3 +101,4 @@ def serve(descriptor: int) -> None:
         exchange.seek(0)
         exchange.truncate()
         exchange.write(key.encode() + code)
+    os._exit(0)  # spares freeing them all

@@ -1,7 +1,6 @@
 """A place on this machine for one phme command at a time."""
 
 import contextlib
-import gc
 import json
 import os
 import select
@@ -20,11 +19,6 @@ _SETTINGS = {
     "MALLOC_MMAP_THRESHOLD_": str(1 << 25),
     "MALLOC_TRIM_THRESHOLD_": str(1 << 27),
 }
-
-
-def collect_seldom() -> None:
-    """By default Python searches all loaded modules for garbage again and again."""
-    gc.set_threshold(100_000)
 
 
 class Slot:
