@@ -87,7 +87,7 @@ def kill(process):
             os.kill(pid, signal.SIGKILL)
         except ProcessLookupError:
             continue
-    process.communicate()
+    return process.communicate()
 
 
 def finish(process, expect=0, timeout=TIMEOUT):

@@ -1,12 +1,14 @@
 """`python saboteur.py FAULT[:ARGUMENT...] PHME-ARGUMENTS`: arrange a fault, then run phme."""
 
 import builtins
+import contextlib
 import errno
 import fcntl
 import os
 import signal
 import sys
 import time
+import types
 
 import numpy as np
 
@@ -19,6 +21,21 @@ from phme.solvers import store
 from phme.storage import folder, slabs
 
 RANK = launcher_rank()
+_repairs = contextlib.ExitStack()
+
+
+@contextlib.contextmanager
+def arranged(fault):
+    with _repairs:
+        if fault is not None:
+            name, *arguments = fault.split(":")
+            globals()[name](*arguments)
+        yield
+
+
+def replace(owner, name, value):
+    _repairs.callback(setattr, owner, name, getattr(owner, name))
+    setattr(owner, name, value)
 
 
 def before(owner, name, action):
@@ -29,7 +46,7 @@ def before(owner, name, action):
         action(*args, **kwargs)
         return original(*args, **kwargs)
 
-    setattr(owner, name, wrapper)
+    replace(owner, name, wrapper)
 
 
 def at_step(step, action):
@@ -44,7 +61,7 @@ def at_step(step, action):
 def random_partitions(message_bytes="1000000000"):
     """New edges at every check, with NaN in all fresh memory for cells."""
     generator, zeros = np.random.default_rng(1), store.aligned_zeros
-    team.MESSAGE_BYTES = int(message_bytes)
+    replace(team, "MESSAGE_BYTES", int(message_bytes))
 
     def propose(self, step, kinetic, start, edges):
         cuts = np.sort(generator.integers(0, edges[-1], self.ranks - 1))
@@ -55,16 +72,17 @@ def random_partitions(message_bytes="1000000000"):
         array[...] = np.nan if len(shape) == 3 else 0
         return array
 
-    balance.Balancer.is_urgent, balance.Balancer.propose = lambda *_: True, propose
-    store.aligned_zeros = poisoned
+    replace(balance.Balancer, "is_urgent", lambda *_: True)
+    replace(balance.Balancer, "propose", propose)
+    replace(store, "aligned_zeros", poisoned)
 
 
 def deep_halos(steps):
     """Halos for so many steps, on random partitions. Each fall back is told."""
     random_partitions()
     # Probes are gathered right after a fall back, too.
-    sampling.Sampler.is_full = property(lambda sampler: sampler.taken > 1)
-    domain.halo_steps = lambda *_: int(steps)
+    replace(sampling.Sampler, "is_full", property(lambda sampler: sampler.taken > 1))
+    replace(domain, "halo_steps", lambda *_: int(steps))
     before(store.CellStore, "restore", lambda _: RANK or print("fell back"))
 
 
@@ -100,9 +118,8 @@ def skewed_clocks():
     """Each rank's wall clock runs at its own pace, and ticks whenever it is read."""
     ticks = iter(range(10**9))
     start = time.monotonic()
-    schedule.time = type(
-        "Clock", (), {"monotonic": staticmethod(lambda: start + next(ticks) * 10 * (1 + 5 * RANK))}
-    )
+    clock = types.SimpleNamespace(monotonic=lambda: start + next(ticks) * 10 * (1 + 5 * RANK))
+    replace(schedule, "time", clock)
 
 
 def slow_steps(seconds="0.02"):
@@ -156,11 +173,10 @@ def no_locks():
     def refuse(*_):
         raise OSError(errno.ENOLCK, "No locks available")
 
-    fcntl.flock = refuse
+    replace(fcntl, "flock", refuse)
     slow_steps()
 
 
 if __name__ == "__main__":
-    fault, *arguments = sys.argv.pop(1).split(":")
-    globals()[fault](*arguments)
-    sys.exit(main())
+    with arranged(sys.argv.pop(1)):
+        sys.exit(main())

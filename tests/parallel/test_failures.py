@@ -11,6 +11,7 @@ from helpers import (
     summary,
     tube,
 )
+from standing_ranks import on_ranks
 
 from phme.parallel.launch import THREAD_VARIABLES
 
@@ -55,7 +56,7 @@ def test_an_exception_on_one_rank_ends_the_job(rank, stage, kind, unbroken):
     ),
 )
 def test_an_unphysical_value_stops_all_ranks_in_that_step(row, value, named):
-    said = cli(*tube("out", OFTEN), ranks=2, fault=f"plant:1:{row}:{value}", expect=3)
+    said = on_ranks(*tube("out", OFTEN), ranks=2, fault=f"plant:1:{row}:{value}", expect=3)
     assert re.search(rf"diverged at t = \S+ \(step 21\): .*{named}.* in cell 5\d, at x = ", said), (
         said
     )

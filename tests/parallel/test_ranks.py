@@ -22,6 +22,7 @@ from helpers import (
 )
 from hypothesis import given
 from hypothesis import strategies as st
+from standing_ranks import on_ranks
 
 from phme.bench.cluster import Cluster, Cores
 from phme.bench.replay import History, replay
@@ -80,7 +81,7 @@ def test_any_rank_count(ranks, unbroken):
 def test_every_solver_and_boundary(name, ranks):
     example, overrides = VARIANTS[name]
     alone = solve(example, "alone", overrides).summary
-    cli(CASES[example], "--out", "out", *settings(overrides), ranks=ranks)
+    on_ranks(CASES[example], "--out", "out", *settings(overrides), ranks=ranks)
     assert_same_run("out", "alone")
     for key in ("walls", "shock_thickness", "residual", "bounded_cell_steps"):
         assert summary("out").get(key) == alone.get(key)
@@ -91,7 +92,7 @@ def test_a_random_partition_at_every_step_in_small_messages(name):
     example, overrides = VARIANTS[name]
     solve(example, "alone", overrides)
     arguments = CASES[example], "--out", "out", *settings(overrides | {"balance.every": 1})
-    cli(*arguments, ranks=4, fault="random_partitions:512")
+    on_ranks(*arguments, ranks=4, fault="random_partitions:512")
     assert_same_run("out", "alone")
     assert (
         len({tuple(edges) for _, _, edges in RunFolder(Path("out")).read_partitions()})
@@ -120,7 +121,9 @@ def test_deep_halos_and_falling_back_change_nothing(name):
     overrides = overrides | {"domain.cells": 203, "balance.every": 37}
     overrides["output"] = {"probes": [0.1, 0.4, 0.9]}
     alone = solve(example, "alone", overrides).summary
-    said = cli(CASES[example], "--out", "out", *settings(overrides), ranks=3, fault="deep_halos:7")
+    said = on_ranks(
+        CASES[example], "--out", "out", *settings(overrides), ranks=3, fault="deep_halos:7"
+    )
     assert "fell back" in said or name == "walls"  # there the fastest particle sets the step
     assert_same_run("out", "alone")
     with h5py.File("out/probes.h5") as ours, h5py.File("alone/probes.h5") as theirs:
@@ -144,7 +147,7 @@ def test_the_held_time_step_stays_near_the_cfl_number(factors, cfl):
 @pytest.mark.long
 def test_balancing_evens_out_the_lopsided_tube_and_changes_nothing():
     for name in ("true", "false"):
-        cli(
+        on_ranks(
             CASES["lopsided_tube"],
             "--out",
             name,
@@ -178,9 +181,9 @@ def test_each_rank_gets_a_halos_width_whatever_the_costs(costs, ranks):
 @pytest.mark.long
 def test_as_few_cells_as_the_ranks_allow():
     overrides = {"domain.cells": 8, "boundaries": "wall"}
-    cli(*tube("out", overrides), ranks=4)
+    on_ranks(*tube("out", overrides), ranks=4)
     assert_same_run("out", solve("shock_tube", "alone", SMALL | overrides).out)
-    assert "use at most 3" in cli(*tube("fewer", {"domain.cells": 7}), ranks=4, expect=2)
+    assert "use at most 3" in on_ranks(*tube("fewer", {"domain.cells": 7}), ranks=4, expect=2)
     assert not Path("fewer").exists()
 
 

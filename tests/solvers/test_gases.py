@@ -5,9 +5,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import CASES, assert_same_run, cli, l1, last, settings, solve
+from helpers import CASES, assert_same_run, l1, last, settings, solve
 from reproduction import limits
 from reproduction.common import run_one
+from standing_ranks import on_ranks
 
 import phme
 from phme.analysis import plots
@@ -174,7 +175,7 @@ def test_nitrogen_conserves_across_switches_with_the_same_bits_on_any_ranks(thet
     assert (alone.summary["discrete_fraction"] > 0) == (theta > 1)
     solve("shock_tube", "out", overrides, max_steps=17)
     arguments = CASES["shock_tube"], "--out", "out", *settings(overrides | {"balance.every": 3})
-    cli(*arguments, "--resume", ranks=3, fault="random_partitions")
+    on_ranks(*arguments, "--resume", ranks=3, fault="random_partitions")
     assert_same_run("out", "alone")
 
 

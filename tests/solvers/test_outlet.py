@@ -5,7 +5,8 @@ import math
 
 import numpy as np
 import pytest
-from helpers import assert_same_run, cli, last, long_but, solve
+from helpers import assert_same_run, last, long_but, solve
+from standing_ranks import on_ranks
 
 import phme
 
@@ -64,7 +65,7 @@ def test_discrete_cells_at_an_outlet_on_any_ranks(tmp_path):
     case = duct("hybrid", 0, "0.05 + 0.1*t", 0.3, kn=0.05)
     (tmp_path / "duct.yaml").write_text(json.dumps(case))
     result = solve(case, "one")
-    cli("duct.yaml", ranks=3)
+    on_ranks("duct.yaml", ranks=3)
     assert_same_run(result.out, "duct.out")
     assert last(result)["discrete"][-1]
     reference = last(solve(case, "dvm", {"method": "dvm"}))

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from helpers import CASES, assert_same_run, cli, last, long_but, settings, solve
+from helpers import CASES, assert_same_run, last, long_but, settings, solve
+from standing_ranks import on_ranks
 
 from phme.bench.replay import History
 from phme.solvers.moments import solver as moments
@@ -63,5 +64,7 @@ def test_a_very_weak_wave_is_not_taken_for_still_gas():
 def test_still_cells_do_not_depend_on_the_partition(name):
     overrides = DRIFTING | FLOWS[name] | {"balance.every": 5}
     solve("shock_tube", "alone", overrides)
-    cli(CASES["shock_tube"], "--out", "out", *settings(overrides), ranks=3, fault="deep_halos:3")
+    on_ranks(
+        CASES["shock_tube"], "--out", "out", *settings(overrides), ranks=3, fault="deep_halos:3"
+    )
     assert_same_run("out", "alone")

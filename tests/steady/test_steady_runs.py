@@ -7,8 +7,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from helpers import CASES, ROOT, cli, cli_here, last, solve, summary, tree
+from helpers import CASES, ROOT, cli_here, last, solve, summary, tree
 from plates import gap, reservoir, shock, wall
+from standing_ranks import on_ranks
 
 import phme
 from phme.case.loading import parse_settings
@@ -115,7 +116,7 @@ def test_a_marching_run_mentions_it_only_where_it_applies():
 @pytest.mark.parallel
 def test_several_ranks_give_the_same_bits_and_the_same_refusal():
     alone = solve(COUETTE, "alone", {"domain.cells": 4})
-    cli("alone/case.yaml", "--out", "three", ranks=3)
+    on_ranks("alone/case.yaml", "--out", "three", ranks=3)
     assert phme.load("three").equals(alone.load())
     assert (summary("three")["walls"], summary("three")["ranks"]) == (alone.summary["walls"], 3)
-    assert "already holds" in cli("alone/case.yaml", "--out", "three", ranks=2, expect=2)
+    assert "already holds" in on_ranks("alone/case.yaml", "--out", "three", ranks=2, expect=2)

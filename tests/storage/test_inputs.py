@@ -8,6 +8,7 @@ import pytest
 from helpers import assert_same_run, cli, cli_here, l1, last, solve
 from hypothesis import given
 from hypothesis import strategies as st
+from standing_ranks import on_ranks
 
 import phme
 from phme.case.document import to_yaml
@@ -110,7 +111,7 @@ def test_the_folder_repeats_and_resumes_without_the_file():
 def test_ranks_and_sweeps_take_tables():
     Path("wave.yaml").write_text(to_yaml(FROM_TABLE))
     Path("start.csv").write_text(table())
-    cli("wave.yaml", ranks=3)
+    on_ranks("wave.yaml", ranks=3)
     cli_here("sweep", "wave.yaml", "--vary", "method.order=6,8", "--slurm")
     Path("start.csv").unlink()
     cli("sweep", "wave.sweep")

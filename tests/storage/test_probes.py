@@ -12,7 +12,6 @@ from helpers import (
     SMALL,
     assert_same_run,
     checkpoints,
-    cli,
     cli_here,
     command,
     kill,
@@ -23,6 +22,7 @@ from helpers import (
     tube,
     wait_for,
 )
+from standing_ranks import on_ranks
 
 import phme
 
@@ -102,7 +102,7 @@ def test_a_resume_from_an_older_checkpoint_doubles_no_row():
 def test_probes_do_not_depend_on_the_ranks(flow):
     moving = FLOWS[flow][1] | {"balance.every": 5}
     solve("shock_tube", "one", moving)
-    cli(*tube("three", moving), ranks=3)
+    on_ranks(*tube("three", moving), ranks=3)
     assert series("one").equals(series("three"))
 
 

@@ -31,6 +31,7 @@ from helpers import (
     tube,
     wait_for,
 )
+from standing_ranks import on_ranks
 
 import phme
 from phme.storage.checkpoint import FORMAT_VERSION
@@ -62,7 +63,7 @@ def test_stop_and_resume_on_other_ranks(cause, first, second, unbroken):
     else:
         cli(*tube("out", OFTEN), "--max-walltime", "0.01s", ranks=first, expect=75)
     assert checkpoints("out")[-1].name < checkpoints(unbroken)[-1].name
-    assert "resuming from" in cli(*tube("out"), "--resume", ranks=second)
+    assert "resuming from" in on_ranks(*tube("out"), "--resume", ranks=second)
     assert_same_run("out", unbroken)
     assert summary("out")["kinetic_fraction"] == pytest.approx(
         summary(unbroken)["kinetic_fraction"]
@@ -89,7 +90,7 @@ def test_stop_and_resume_on_other_ranks(cause, first, second, unbroken):
 def test_every_solver_resumes(example, overrides):
     solve(example, "alone", overrides)
     solve(example, "out", overrides, max_steps=11)
-    cli(CASES[example], "--out", "out", *settings(overrides), "--resume", ranks=2)
+    on_ranks(CASES[example], "--out", "out", *settings(overrides), "--resume", ranks=2)
     assert_same_run("out", "alone")
     assert summary("out").get("walls") == summary("alone").get("walls")
 
@@ -129,14 +130,13 @@ def test_ranks_with_different_clocks_agree(unbroken):
     assert_same_run(resume().out, unbroken)
 
 
-@parallel
-@pytest.mark.parametrize("seed", long_but(range(20), 0, 1))
-def test_a_kill_at_any_moment(seed, unbroken):
+@pytest.mark.parametrize("ranks", [1, pytest.param(2, marks=parallel)])
+@pytest.mark.parametrize("seed", long_but(range(10), 0, 1))
+def test_a_kill_at_any_moment(seed, ranks, unbroken):
     """Half the kills come at a random time, and half at a random stage of a random write."""
-    chance, arguments = random.Random(seed), tube("out", {"checkpoint.every_steps": 3})
-    ranks = chance.choice([1, 2])
+    chance, arguments = random.Random(seed + 10 * ranks), tube("out", {"checkpoint.every_steps": 3})
     if seed % 2:
-        stage = ["layout", "fill", "sync", "rename", "prune"][seed // 2 % 5]
+        stage = ["layout", "fill", "sync", "rename", "prune"][seed // 2]
         cli(
             *arguments,
             ranks=ranks,
@@ -175,7 +175,7 @@ def test_a_damaged_checkpoint_is_reported_and_the_one_before_is_used(damage, unb
         os.truncate(newest, newest.stat().st_size - 100)
     else:
         _flip(newest, _offset(newest, damage))
-    said = cli(*tube("out"), "--resume", ranks=2)
+    said = on_ranks(*tube("out"), "--resume", ranks=2)
     assert f"{newest} is damaged" in said
     assert f"resuming from {older}" in said
     assert_same_run("out", unbroken)

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 import pytest
-from helpers import CASES, assert_same_run, cli, l1, last, settings, solve, summary
+from helpers import CASES, assert_same_run, l1, last, settings, solve, summary
+from standing_ranks import on_ranks
 
 import phme
 from phme.analysis import plots
@@ -64,7 +65,7 @@ def test_the_same_bits_under_random_partitions_and_across_a_restart(name):
     solve(example, "alone", overrides)
     solve(example, "out", overrides, max_steps=17)
     arguments = CASES[example], "--out", "out", *settings(overrides | {"balance.every": 1})
-    cli(*arguments, "--resume", ranks=3, fault="random_partitions:4096")
+    on_ranks(*arguments, "--resume", ranks=3, fault="random_partitions:4096")
     assert_same_run("out", "alone")
     assert summary("out")["discrete_fraction"] == pytest.approx(
         summary("alone")["discrete_fraction"]
@@ -80,7 +81,7 @@ def test_ranks_start_with_the_same_discrete_cells_and_share_their_cost():
         "initial.1": {"x": [0, 1.5], "rho": 1, "u": -5, "T": 1},
     }
     overrides |= {"gas.kn": 1e-3, "domain.cells": 4000, "time.end": 0.1, "output": None}
-    cli(CASES["shock_tube"], "--out", "out", *settings(overrides), ranks=4)
+    on_ranks(CASES["shock_tube"], "--out", "out", *settings(overrides), ranks=4)
     assert_same_run("out", solve("shock_tube", "alone", overrides).out)
     assert summary("out")["imbalance"] <= 1.10
 
