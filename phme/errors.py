@@ -1,5 +1,7 @@
 """The failures that phme expects. Each is raised on all ranks at once and has its exit code."""
 
+STOPPED = 75  # the exit code of a run that can be resumed, which is no failure
+
 
 class PhmeError(Exception):
     """A failure with a message for the user, such as a failed write."""

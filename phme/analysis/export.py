@@ -4,12 +4,11 @@ import os
 from pathlib import Path
 from xml.etree import ElementTree
 
-import h5py
 import numpy as np
 import xarray as xr
 
 from phme.errors import InputError
-from phme.storage.slabs import PARTIAL, ShieldedFile, writing
+from phme.storage.slabs import PARTIAL, ShieldedFile, new_hdf5, writing
 from phme.tables.writing import as_cell
 
 
@@ -69,7 +68,7 @@ def _write_xdmf(data: xr.Dataset, path: Path) -> list[Path]:
     series = ElementTree.SubElement(
         domain, "Grid", Name="phme", GridType="Collection", CollectionType="Temporal"
     )
-    with ShieldedFile(heavy) as raw, h5py.File(raw, "w") as file:
+    with new_hdf5(heavy) as file:
 
         def refer(parent: ElementTree.Element, name: str) -> None:
             shape, kind = (

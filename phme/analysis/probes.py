@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
-from phme.analysis.runs import FIELDS, gas_constant_of
+from phme.analysis.runs import FIELDS, pressure_of
 from phme.case.formula import suggestion
 from phme.errors import InputError, PhmeError
 from phme.storage.folder import RunFolder
@@ -45,9 +45,8 @@ def _read(paths: list[Path]) -> xr.Dataset | None:
         return None
     (x, described, attributes), blocks = heading_of(paths[-1]), list(blocks_of(paths))
     series = {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
-    si = described["rho"]["units"] != "1"
-    series["p"] = gas_constant_of(attributes["case"]) * series["rho"] * series["theta"]
-    described["p"] = {"units": "Pa" if si else "1", "long_name": "pressure"}
+    series["p"], unit = pressure_of(series, described["rho"]["units"], attributes["case"])
+    described["p"] = {"units": unit, "long_name": "pressure"}
     names = dict.fromkeys([*(name for name in FIELDS if name in series), *series])
     variables = {
         name: (("time", "probe")[: series[name].ndim], series[name], described[name])

@@ -37,12 +37,7 @@ class Snapshot:
             raise InputError(f"{path} is not a snapshot")
         if fields["rho"].ndim > 1:
             raise InputError(f"{path} holds time series, not profiles; name the run's folder")
-        si = units["rho"] != "1"
-        constant = gas_constant_of(snapshot.attributes["case"]) if si else 1.0
-        fields["p"], units["p"] = (
-            constant * fields["rho"] * fields["theta"],
-            "Pa" if si else "1",
-        )
+        fields["p"], units["p"] = pressure_of(fields, units["rho"], snapshot.attributes["case"])
         return snapshot
 
     @property
@@ -65,8 +60,17 @@ def _case(text: str) -> Case:
 
 
 @lru_cache(maxsize=1)  # a run's snapshots share their case
-def gas_constant_of(case_text: str) -> float:
+def _gas_constant_of(case_text: str) -> float:
     return gas_constant(_case(case_text))
+
+
+def pressure_of(
+    fields: dict[str, np.ndarray], density_unit: str, case_text: str
+) -> tuple[np.ndarray, str]:
+    """With its unit."""
+    if density_unit == "1":
+        return fields["rho"] * fields["theta"], "1"
+    return _gas_constant_of(case_text) * fields["rho"] * fields["theta"], "Pa"
 
 
 def snapshot_paths(source: Path) -> list[Path]:
@@ -75,9 +79,7 @@ def snapshot_paths(source: Path) -> list[Path]:
         return [source]
     if not source.exists():
         raise InputError(f"there is no file or folder {source}")
-    if paths := RunFolder(source).whole_files("snapshots"):
-        return paths
-    raise InputError(f"{source} holds no snapshots; is it a run's output folder?")
+    return RunFolder(source).required_snapshots()
 
 
 def _time_of(path: Path) -> float:

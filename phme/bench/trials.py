@@ -2,15 +2,15 @@
 
 import json
 import subprocess
-import sys
 import time
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from phme.errors import PhmeError
+from phme.case.keys import set_options
+from phme.errors import STOPPED, PhmeError
 from phme.job.run import run_silently
-from phme.parallel.launch import plain_environment
+from phme.parallel.launch import phme_command, plain_environment
 from phme.parallel.team import Team
 from phme.shipped import example_cases
 
@@ -39,14 +39,9 @@ class Trials:
 
     def command(self, overrides: Mapping[str, Any], steps: int) -> list[str]:
         """The shock tube, for a process of its own."""
-        settings = [
-            word for key, value in overrides.items() for word in ("--set", f"{key}={value}")
-        ]
-        case, more = (
-            str(example_cases()["shock_tube"]),
-            ["--overwrite", "--quiet", "--max-steps", str(steps)],
-        )
-        return [sys.executable, "-m", "phme", case, "--out", str(self.out), *more, *settings]
+        words = ["--out", str(self.out), "--overwrite", "--quiet", "--max-steps", str(steps)]
+        words += set_options(f"{key}={value}" for key, value in overrides.items())
+        return [*phme_command(1), str(example_cases()["shock_tube"]), *words]
 
     def last_summary(self) -> Summary:
         return dict(json.loads((self.out / "summary.json").read_text()))
@@ -68,6 +63,6 @@ def spawn(command: list[str], environment: Mapping[str, str] | None = None) -> t
     done = subprocess.run(
         command, env=plain | dict(environment or {}), capture_output=True, text=True, check=False
     )
-    if done.returncode not in (0, 75):
+    if done.returncode not in (0, STOPPED):
         raise PhmeError(f"a trial failed: {done.stderr.strip()}")
     return time.perf_counter() - began, done.stdout

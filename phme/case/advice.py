@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from phme.case.doubts import doubts_about
+from phme.case.keys import set_options
 from phme.case.plan import plan_of
 from phme.case.problem import Problem
 from phme.case.schema import MOST_VELOCITIES
@@ -25,8 +26,7 @@ def better_command(
     """The same case by a method that needs no series: discrete cells, if it was kept from them."""
     method = problem.case.method
     changes = ["method.name=dvm"]
-    is_default = method.name == "hybrid" and method.scheme == "filtered" and method.discrete
-    if survey.strong and not is_default:
+    if survey.strong and not method.allows_discrete_cells:
         changes = ["method.name=hybrid"] * (method.name != "hybrid")
         changes += ["method.scheme=filtered"] * (method.scheme != "filtered")
         changes += ["method.discrete=true"] * (not method.discrete)
@@ -36,7 +36,7 @@ def better_command(
     name = "dvm" if changes == ["method.name=dvm"] else "hybrid"
     folder = out.with_name(f"{out.name.removesuffix('.out')}-{name}.out")
     launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
-    words = [*settings, *(word for change in changes for word in ("--set", change))]
+    words = set_options([*settings, *changes])
     return shlex.join(
         [*launcher, "python", "-m", "phme", str(case_file), *words, "--out", str(folder)]
     )

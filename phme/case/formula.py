@@ -20,24 +20,9 @@ DEEPEST_FORMULA = 200
 
 _Term = Callable[[Any], Any]
 _CONSTANTS = {"pi": math.pi, "π": math.pi, "e": math.e, "inf": math.inf, "infinity": math.inf}
-_SAME_NAME = [
-    "sin",
-    "cos",
-    "tan",
-    "sinh",
-    "cosh",
-    "tanh",
-    "exp",
-    "log",
-    "log10",
-    "sqrt",
-    "abs",
-    "floor",
-    "ceil",
-    "sign",
-]
+_SAME_NAME = "sin cos tan sinh cosh tanh exp log log10 sqrt abs floor ceil sign"
 _FUNCTIONS: dict[str, tuple[Callable[..., Any], int]] = {
-    **{name: (getattr(np, name), 1) for name in _SAME_NAME},
+    **{name: (getattr(np, name), 1) for name in _SAME_NAME.split()},
     "ln": (np.log, 1),
     "asin": (np.arcsin, 1),
     "acos": (np.arccos, 1),

@@ -1,5 +1,6 @@
 """The keys of a case: how they may be spelled, and errors that name one."""
 
+from collections.abc import Iterable
 from typing import Any
 
 from phme.tables.names import FIELD_ALIASES
@@ -20,3 +21,8 @@ class BadValueError(ValueError):
 def canonical_key(key: Any) -> str:
     name = str(key).strip().lower().replace("-", "_")
     return KEY_ALIASES.get(name, name)
+
+
+def set_options(settings: Iterable[str]) -> list[str]:
+    """The words of a command line for these KEY=VALUE texts."""
+    return [word for setting in settings for word in ("--set", setting)]

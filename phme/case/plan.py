@@ -32,8 +32,7 @@ class Plan:
 
 
 def _wants_velocities(method: Method, survey: Survey) -> bool:
-    default = method.name == "hybrid" and method.scheme == "filtered" and method.discrete
-    return default and survey.strong
+    return method.allows_discrete_cells and survey.strong
 
 
 def has_discrete_cells(method: Method, survey: Survey) -> bool:

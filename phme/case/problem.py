@@ -23,6 +23,7 @@ from phme.case.schema import Boundaries, Boundary, Case, Region, Shock
 from phme.case.timeline import Timeline
 from phme.physics.riemann import GAMMA, State, behind_shock
 
+_CHUNK = 1 << 15
 _SLIVER = 1e-6  # of a cell; less is round-off in where a region ends
 
 
@@ -100,6 +101,10 @@ class Problem:
     @functools.cached_property
     def timeline(self) -> Timeline:
         return Timeline(self.boundaries, self.case.time.end, self.units.of("time"))
+
+    @property
+    def kn_text(self) -> str:
+        return self.kn if isinstance(self.kn, str) else f"{self.kn:.4g}"
 
     def position(self, cells: Any) -> Any:
         """x, in the case's units, of a place counted in cells from the left end."""
@@ -265,6 +270,11 @@ class Problem:
         warming = self.units.temperature / (gas.reference_temperature or VHS_TEMPERATURE)
         tau = viscosity * warming**self.omega / self.units.of("pressure")
         return float(tau / self.units.of("time") / self._tau_per_kn)
+
+
+def chunks(cells: int) -> Iterator[tuple[int, int]]:
+    """The starts and stops of ranges that take little memory."""
+    return ((start, min(start + _CHUNK, cells)) for start in range(0, cells, _CHUNK))
 
 
 def gas_constant(case: Case) -> float:

@@ -5,7 +5,6 @@ even when `time.end` has changed.
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,11 +12,10 @@ import numpy as np
 
 from phme.case.extremes import Extremes
 from phme.case.keys import BadValueError
-from phme.case.problem import Problem, Profile
+from phme.case.problem import Problem, Profile, chunks
 from phme.case.velocities import velocity_grid_for
 from phme.physics.riemann import GAMMA, State, pushed_temperature, star_state
 
-_CHUNK = 1 << 15
 _LEAST_AMPLITUDE = 1e-9  # keeps the switching thresholds above round-off
 _DENSE_FREE_PATH = 0.15  # in cells
 _COLLISIONLESS = 1e4  # τ over the time of the run
@@ -59,13 +57,9 @@ class Survey:
         return 0.5 * (low + high) + steps * ((high - low) / self.velocities)
 
 
-def _chunks(cells: int) -> Iterator[tuple[int, int]]:
-    return ((start, min(start + _CHUNK, cells)) for start in range(0, cells, _CHUNK))
-
-
 def survey_of(problem: Problem) -> Survey:
     seen = Extremes()
-    for start, stop in _chunks(problem.cells):
+    for start, stop in chunks(problem.cells):
         gas, scale = problem.initial(start, stop), problem.relaxation_scale(np.arange(start, stop))
         seen.add_gas(gas)
         seen.add(tau=scale, rate=gas.rho * gas.theta ** (1 - problem.omega) / scale)

@@ -50,8 +50,8 @@ def execute(args: argparse.Namespace) -> None:
         print(f"#   and up to {most} more, as cells turn to discrete velocities")
     ranks = f"about {max(problem.cells // 1000, 1)}, and at most {problem.cells // HALO}"
     print(f"# ranks: {'one does all the work' if steady else ranks}")
-    settings = [word for setting in args.settings for word in ("--set", setting)]
-    command = better_command(problem, survey, args.case, Path(f"{args.case.stem}.out"), 1, settings)
+    out = Path(f"{args.case.stem}.out")
+    command = better_command(problem, survey, args.case, out, 1, args.settings)
     log = Log(speaking=True, quiet=False)
     for text in remarks_on(problem):
         print(f"# {text}")

@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING
 
 from phme.cli.options import add_case_arguments, duration, number, positive_integer
 from phme.cli.profiles import field_list, warn
-from phme.cli.solve import STOPPED
-from phme.errors import InputError, PhmeError
+from phme.errors import STOPPED, InputError, PhmeError
 from phme.parallel.launch import launched_ranks, phme_command
 from phme.parallel.signals import Signals
 

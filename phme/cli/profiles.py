@@ -1,4 +1,4 @@
-"""What `phme plot` and `phme compare` share."""
+"""What the commands that read profiles share."""
 
 import sys
 from collections.abc import Iterable

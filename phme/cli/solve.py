@@ -12,11 +12,9 @@ from pathlib import Path
 from typing import Any
 
 from phme.cli.options import add_case_arguments, duration, positive_integer
-from phme.errors import InputError, PhmeError
+from phme.errors import STOPPED, InputError, PhmeError
 from phme.parallel.launch import world
 from phme.parallel.signals import Signals, ignore_signals
-
-STOPPED = 75
 
 _started = time.monotonic()
 _signals = Signals()

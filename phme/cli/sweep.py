@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from phme.cli.options import add_case_arguments, duration, positive_integer
-from phme.cli.solve import STOPPED
-from phme.errors import InputError, PhmeError
+from phme.errors import STOPPED, InputError, PhmeError
 from phme.parallel.launch import launched_ranks, phme_command
 from phme.sweep.local import Crew
 

@@ -5,10 +5,8 @@ from typing import Any
 from phme.case.plan import plan_of
 from phme.case.problem import Problem
 from phme.case.schema import HIGHEST_ORDER, MOST_VELOCITIES, Case
+from phme.case.schema.method import TIGHTEST_STEADY
 from phme.case.survey import Survey
-
-_GRADED_TOLERANCE = 1e-4
-_TIGHTEST = 1e-10
 
 
 def richer_settings(case: Case, survey: Survey) -> dict[str, Any] | None:
@@ -16,7 +14,7 @@ def richer_settings(case: Case, survey: Survey) -> dict[str, Any] | None:
     method, settings = case.method, dict[str, Any]()
     if method.name == "steady":
         tighter = method.steady_tolerance / 20
-        return {"method.tolerance": tighter} if tighter >= _TIGHTEST else None
+        return {"method.tolerance": tighter} if tighter >= TIGHTEST_STEADY else None
     if case.time.steady is not None:
         settings["time.steady"] = case.time.steady / 10
     plan, velocities = plan_of(Problem(case), survey), 2 * survey.velocities
@@ -31,7 +29,7 @@ def richer_settings(case: Case, survey: Survey) -> dict[str, Any] | None:
             return None
         settings["method.velocities"] = velocities
         if method.name == "hybrid" and method.order == "auto":
-            settings["method.tolerance"] = (method.tolerance or _GRADED_TOLERANCE) / 10
+            settings["method.tolerance"] = method.graded_tolerance / 10
     elif method.uses_moments:  # `auto` stays below the default order, so it needs this too
         if 2 * method.highest_order > HIGHEST_ORDER:
             return None

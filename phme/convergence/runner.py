@@ -10,11 +10,12 @@ from typing import Any
 
 from phme.case.document import to_yaml
 from phme.case.estimate import node_memory
+from phme.case.keys import set_options
 from phme.case.loading import open_case, overridden, validated
 from phme.case.schema import Case
 from phme.case.survey import Survey
 from phme.convergence.results import Result
-from phme.errors import DivergedError, InputError, PhmeError
+from phme.errors import STOPPED, DivergedError, InputError, PhmeError
 from phme.job.restart import first_change
 from phme.job.run import run_job
 from phme.job.startup import Options
@@ -111,8 +112,7 @@ class Runner:
     def _launch(self, ranks: int, settings: Settings, out: Path, seconds: float) -> None:
         words = [str(self._case.absolute()), "--out", str(out.absolute()), "--resume", "--quiet"]
         words += ["--max-walltime", f"{seconds:.3f}"]
-        for key, value in settings.items():
-            words += ["--set", f"{key}={json.dumps(value)}"]
+        words += set_options(f"{key}={json.dumps(value)}" for key, value in settings.items())
         process = subprocess.Popen(
             [*phme_command(ranks), *words],
             stdin=subprocess.DEVNULL,
@@ -128,7 +128,7 @@ class Runner:
             except subprocess.TimeoutExpired:
                 if self._signals.received and RunFolder(out).lock.is_taken:  # it can catch one
                     process.send_signal(signal.SIGUSR1)
-        if process.returncode not in (0, 75) and not self._signals.received:
+        if process.returncode not in (0, STOPPED) and not self._signals.received:
             kind = DivergedError if process.returncode == DivergedError.exit_code else PhmeError
             raise kind(
                 said.rpartition("phme: error: ")[2].strip() or f"the run in {out} was killed"

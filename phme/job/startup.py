@@ -150,10 +150,9 @@ def announce(
     if has_discrete_cells(method, survey):
         size["hybrid"] = f" with {survey.velocities} velocities where a series would fail"
     ranks = f"{team.size} ranks" if team.size > 1 else "one process, without MPI"
-    kn = problem.kn if isinstance(problem.kn, str) else f"{problem.kn:.4g}"
     log.say(
         f"phme {__version__}: {method.name}{size.get(method.name, f' at order {method.order}')}, "
-        f"Kn = {kn}, {problem.cells} cells on {ranks}"
+        f"Kn = {problem.kn_text}, {problem.cells} cells on {ranks}"
     )
     threads = ", ".join(
         f"{name}={os.environ[name]}" for name in THREAD_VARIABLES if name in os.environ

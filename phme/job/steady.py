@@ -97,10 +97,10 @@ def _finished_summary(case: Case, folder: RunFolder) -> dict[str, Any] | None:
 
 
 def _announce(problem: Problem, survey: Survey, ranks: int, log: Log) -> None:
-    kn = problem.kn if isinstance(problem.kn, str) else f"{problem.kn:.4g}"
     log.say(
-        f"phme {__version__}: steady to {problem.case.method.steady_tolerance:g}, Kn = {kn}, "
-        f"{problem.cells} cells of output" + (f", on one of the {ranks} ranks" if ranks > 1 else "")
+        f"phme {__version__}: steady to {problem.case.method.steady_tolerance:g}, "
+        f"Kn = {problem.kn_text}, {problem.cells} cells of output"
+        + (f", on one of the {ranks} ranks" if ranks > 1 else "")
     )
     for text in remarks_on(problem):
         log.say(text)

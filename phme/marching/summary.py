@@ -7,10 +7,8 @@ import numpy as np
 
 from phme.marching.domain import Domain
 from phme.marching.ledger import SOLVE_STAGES, Ledger
-from phme.report.results import ends_near_shock, mean_flows, shock_results, wall_loads
+from phme.report.results import CONSERVED, ends_near_shock, mean_flows, shock_results, wall_loads
 from phme.report.summary import heading, plain, provenance
-
-_CONSERVED = ("mass", "momentum", "momentum_y", "energy")
 
 
 def summarise(domain: Domain, ledger: Ledger, status: str) -> dict[str, Any]:
@@ -50,9 +48,7 @@ def _drift(domain: Domain, ledger: Ledger) -> dict[str, float]:
     now = np.array(domain.totals())
     mass, _, _, energy = np.maximum(now, ledger.initial_totals)
     scales = mass, math.sqrt(mass * energy), math.sqrt(mass * energy), energy
-    return dict(
-        zip(_CONSERVED, (now - ledger.initial_totals - ledger.gained) / scales, strict=True)
-    )
+    return dict(zip(CONSERVED, (now - ledger.initial_totals - ledger.gained) / scales, strict=True))
 
 
 def _engineering_results(domain: Domain, ledger: Ledger) -> dict[str, Any]:

@@ -11,6 +11,8 @@ from phme.jit.vector import Vec, splat
 from phme.physics.conservation import Gas
 from phme.physics.shear import Reduced
 
+MOST_STRAIN = 0.95  # keeps the temperature of a Gaussian along x positive
+
 
 class Stress(NamedTuple):
     """Without its trace. The same form serves for a difference of temperature tensors."""

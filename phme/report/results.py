@@ -12,6 +12,8 @@ import numpy as np
 from phme.case.problem import Problem
 from phme.case.schema import Case
 
+CONSERVED = ("mass", "momentum", "momentum_y", "energy")
+
 _LARGEST_END_GAP = 1.5e-3  # the thickness is then about 2% short
 _LARGEST_PASSING_GAP = 0.01  # in a run that is not steady, the start's waves add to it
 _SHOCK_REACH = 2.5  # thicknesses

@@ -7,13 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from phme.case.gases import Units
-from phme.case.problem import Problem
+from phme.case.problem import Problem, chunks
 from phme.case.steadiness import kn_breaks
 from phme.steady.depth import Depth
 from phme.steady.model import Fields, Model
 
 _FREE = 1e30  # stands for Kn = ∞
-_CHUNK = 1 << 15
 
 
 class Side(NamedTuple):
@@ -115,8 +114,7 @@ def _side(problem: Problem, index: int) -> Side:
 
 
 def _mean_density(problem: Problem) -> float:
-    starts = range(0, problem.cells, _CHUNK)
-    masses = (problem.initial(i, min(i + _CHUNK, problem.cells)).rho.sum() for i in starts)
+    masses = (problem.initial(*cells).rho.sum() for cells in chunks(problem.cells))
     return float(sum(masses) / problem.cells)
 
 

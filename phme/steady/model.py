@@ -12,12 +12,12 @@ import numpy as np
 
 from phme.physics.shear import Reduced, boosted
 from phme.physics.system import FUNCTIONS, System
+from phme.physics.targets import MOST_STRAIN
 from phme.steady.targets import Fields as Fields
 from phme.steady.targets import ellipsoidal, shakhov
 
 Moments = dict[str, np.ndarray]  # "g2" is ∫ v² (g - S_g) dv
 
-_MOST_STRAIN = 0.95  # keeps the temperature of a Gaussian along x positive, as in `dvm`
 _SKEWS = {"skew": "q", "skew_y": "q_y", "skew_rot": "q_rot"}
 _STRAINS = {"strain": "sigma", "strain_xy": "sigma_xy", "strain_yz": "anisotropy"}
 
@@ -88,7 +88,7 @@ class Model:
         gas["along"] = gas["target_theta"]
         if self.gaussian:
             held = (1 - 1 / self.prandtl) * gas["theta"] * gas["strain"]
-            least = -_MOST_STRAIN * gas["target_theta"]
+            least = -MOST_STRAIN * gas["target_theta"]
             gas["held"] = np.where(held.real > least.real, held, least)
             gas["along"] = gas["target_theta"] + gas["held"]
         return gas

@@ -1,19 +1,17 @@
 """A solution in the problem's scaled units: its profiles, and its part of the summary."""
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
-from phme.case.problem import Problem
-from phme.report.results import mean_flows, shock_results, wall_loads
+from phme.case.problem import Problem, chunks
+from phme.report.results import CONSERVED, mean_flows, shock_results, wall_loads
 from phme.steady.accuracy import Answer, steepest_density
 from phme.steady.flow import Flow
 from phme.steady.model import Fields
 from phme.storage.snapshot import QUANTITIES
 
-_CHUNK = 1 << 14
 _FLUXES = ("mass_flux", "pressure", "pressure", "energy_flux")
 
 
@@ -26,13 +24,9 @@ def cleaned(flow: Flow, answer: Answer) -> Answer:
 
 def profiles(flow: Flow, answer: Answer) -> Fields:
     """The means over the case's cells, with uy from the flow's reference."""
-
-    def chunks() -> Iterator[np.ndarray]:
-        for start in range(0, flow.cells, _CHUNK):
-            cuts = np.arange(start, min(start + _CHUNK, flow.cells) + 1) / flow.cells
-            yield flow.depth.means(answer.mesh, answer.table(), cuts)
-
-    rows = zip(answer.fields, np.concatenate(list(chunks()), axis=1), strict=True)
+    cuts = (np.arange(start, stop + 1) / flow.cells for start, stop in chunks(flow.cells))
+    means = [flow.depth.means(answer.mesh, answer.table(), each) for each in cuts]
+    rows = zip(answer.fields, np.concatenate(means, axis=1), strict=True)
     return {name: values * flow.units.of(QUANTITIES[name][0]) for name, values in rows}
 
 
@@ -75,4 +69,4 @@ def _drift(flow: Flow, answer: Answer, weights: np.ndarray) -> dict[str, float]:
     )
     scales = np.array([mass, math.sqrt(mass * energy), math.sqrt(mass * energy), energy])
     drift = gains / (scales * math.sqrt(energy / mass))
-    return dict(zip(("mass", "momentum", "momentum_y", "energy"), drift.tolist(), strict=True))
+    return dict(zip(CONSERVED, drift.tolist(), strict=True))

@@ -52,6 +52,11 @@ class RunFolder:
         """The finished files in one of the numbered folders, oldest first."""
         return [path for path in self._numbered(kind) if path.suffix == ".h5"]
 
+    def required_snapshots(self) -> list[Path]:
+        if not (paths := self.whole_files("snapshots")):
+            raise InputError(f"{self.path} holds no snapshots; is it a run's output folder?")
+        return paths
+
     def _single_files(self) -> list[Path]:
         """The case comes last: while it stands, the folder is known to be a run's."""
         return [

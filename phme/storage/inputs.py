@@ -80,9 +80,7 @@ def _over_time(path: Path) -> Table:
 def _over_x(path: Path) -> Table:
     """Of several times, the last."""
     if path.is_dir():
-        if not (snapshots := RunFolder(path).whole_files("snapshots")):
-            raise InputError(f"{path} holds no snapshots; is it a run's output folder?")
-        path = snapshots[-1]
+        path = RunFolder(path).required_snapshots()[-1]
     if path.suffix.lower() == ".h5":
         return _from_snapshot(path)
     table = read_table(path, STATE_UNITS | {"x": "m"}, unnamed=_UNNAMED)

@@ -17,7 +17,7 @@ from phme.case.gases import Units
 from phme.errors import PhmeError
 from phme.storage.folder import RunFolder
 from phme.storage.reading import is_there, open_for_reading
-from phme.storage.slabs import PARTIAL, ShieldedFile, publish, writing
+from phme.storage.slabs import PARTIAL, new_hdf5, publish, writing
 from phme.storage.snapshot import QUANTITIES
 
 Series = dict[str, np.ndarray]
@@ -132,7 +132,7 @@ def _write(path: Path, heading: Heading, rows: int, blocks: Iterable[Series]) ->
     partial, done = path.with_name(path.name + PARTIAL), 0
     with writing(path):
         path.parent.mkdir(exist_ok=True)
-        with ShieldedFile(partial) as raw, h5py.File(raw, "w", libver=("v108", "v108")) as file:
+        with new_hdf5(partial) as file:
             file.attrs.update(heading.attributes)
             file["x"], file["probe"] = heading.x, np.arange(len(heading.x))
             for block in blocks:

@@ -70,6 +70,13 @@ class ShieldedFile(io.FileIO):
             raise self._failure
 
 
+@contextlib.contextmanager
+def new_hdf5(path: Path) -> Iterator[h5py.File]:
+    """The 1.8 format has checksums on its own structures, and any HDF5 since then reads it."""
+    with ShieldedFile(path) as raw, h5py.File(raw, "w", libver=("v108", "v108")) as file:
+        yield file
+
+
 def writer_name() -> str:
     """'mpio' (parallel HDF5), 'mpi-io' or 'serial'. PHME_WRITER chooses."""
     available = ["mpio", "mpi-io", "serial"] if h5py.get_config().mpi else ["mpi-io", "serial"]
@@ -171,8 +178,7 @@ def _lay_out(
     axis: str | None,
 ) -> list[int]:
     """Returns each dataset's offset in the file."""
-    # The 1.8 format has checksums on its own structures, and any HDF5 since then reads it.
-    with ShieldedFile(path) as raw, h5py.File(raw, "w", libver=("v108", "v108")) as file:
+    with new_hdf5(path) as file:
         file.attrs.update(attributes)
         datasets = {}
         for (name, slab), total in zip(slabs.items(), totals, strict=True):

@@ -113,11 +113,11 @@ class Case(Section):
             )
 
     def _check_shock(self, shock: Shock) -> None:
-        for key in self._given("initial", "boundaries"):
+        for key in self.given("initial", "boundaries"):
             raise BadValueError("follows from the Mach number; drop it or 'shock'", key)
         if shock.x is not None and not self.domain.x[0] < shock.x < self.domain.x[1]:
             raise BadValueError("lies outside the domain", "shock", "x")
-        if self.gas.is_real and len(shock._given("rho", "n", "theta", "p")) != 2:
+        if self.gas.is_real and len(shock.given("rho", "n", "theta", "p")) != 2:
             raise BadValueError("in SI units, give two of rho, theta and p", "shock")
 
     def as_dict(self) -> dict[str, Any]:

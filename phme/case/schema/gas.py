@@ -55,14 +55,14 @@ class Gas(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        real = self._given("name", "molar_mass", "viscosity", "reference_temperature")
+        real = self.given("name", "molar_mass", "viscosity", "reference_temperature")
         if real and self.kn is not None:
             raise BadValueError(
                 f"kn follows from the data of a real gas; drop it or '{real[0]}'", "kn"
             )
         if not real and self.kn is None:
             raise BadValueError("is missing; give it, or name a real gas", "kn")
-        if real and self.name is None and len(self._given("molar_mass", "viscosity", "omega")) < 3:
+        if real and self.name is None and len(self.given("molar_mass", "viscosity", "omega")) < 3:
             raise ValueError("a gas of your own needs molar_mass, viscosity and omega")
         if self.reference_temperature is not None and self.viscosity is None:
             raise BadValueError("needs the viscosity at that temperature", "reference_temperature")

@@ -16,6 +16,7 @@ from phme.case.values import (
 
 DEFAULT_ORDER, HIGHEST_ORDER = 40, 200
 MOST_VELOCITIES = 20_000
+TIGHTEST_STEADY = 1e-10
 
 MethodName = Literal["hybrid", "hme", "dvm", "euler", "steady"]
 Closure = Literal["maxent", "zero"]
@@ -49,6 +50,14 @@ class Method(Section):
         return DEFAULT_ORDER if isinstance(self.order, str) else self.order
 
     @property
+    def graded_tolerance(self) -> float:
+        return self.tolerance or 1e-4
+
+    @property
+    def allows_discrete_cells(self) -> bool:
+        return self.name == "hybrid" and self.scheme == "filtered" and self.discrete
+
+    @property
     def steady_tolerance(self) -> float:
         return self.tolerance or 1e-5
 
@@ -62,8 +71,8 @@ class Method(Section):
             raise BadValueError(f"must be from 4 to {HIGHEST_ORDER}, not {self.order}", "order")
         if self.cfl is not None and self.cfl > 1:
             raise BadValueError("must be at most 1", "cfl")
-        if self.name == "steady" and not 1e-10 <= self.steady_tolerance <= 0.1:
-            raise BadValueError("must be from 1e-10 to 0.1", "tolerance")
+        if self.name == "steady" and not TIGHTEST_STEADY <= self.steady_tolerance <= 0.1:
+            raise BadValueError(f"must be from {TIGHTEST_STEADY:g} to 0.1", "tolerance")
         if self.velocities is not None and not 8 <= self.velocities <= MOST_VELOCITIES:
             raise BadValueError(f"must be from 8 to {MOST_VELOCITIES}", "velocities")
         return self

@@ -8,8 +8,8 @@ from phme.case.formula import suggestion
 from phme.case.keys import BadValueError, canonical_key
 
 
-def about(description: str, default: Any = ..., **limits: float) -> Any:
-    return Field(default, description=description, **limits)  # type: ignore[call-overload]
+def about(description: str, default: Any = ...) -> Any:
+    return Field(default, description=description)
 
 
 class Section(BaseModel):
@@ -41,13 +41,14 @@ class Section(BaseModel):
             known[key] = value
         return known
 
-    def _given(self, *keys: str) -> list[str]:
-        return [key for key in keys if getattr(self, key) is not None]
+    def given(self, *keys: str) -> list[str]:
+        """Those that stand in the case itself."""
+        return [key for key in keys if getattr(self, key, None) is not None]
 
     def _require_two_of_state(self) -> None:
-        if len(self._given("rho", "n")) == 2:
+        if len(self.given("rho", "n")) == 2:
             raise BadValueError("stands for rho; give only one of the two", "n")
-        if len(given := self._given("rho", "n", "theta", "p")) != 2:
+        if len(given := self.given("rho", "n", "theta", "p")) != 2:
             raise ValueError(f"give exactly two of rho, theta and p, not {len(given)}")
 
     def _fill(self, **defaults: Any) -> None:

@@ -62,10 +62,6 @@ class State(Section):
         """The case then names the table's copy."""
         self._samples, self.__dict__["file"] = samples, copy
 
-    def given(self, *keys: str) -> list[str]:
-        """Those that stand in the case itself."""
-        return [key for key in keys if getattr(self, key, None) is not None]
-
     def values(self) -> dict[str, float | str | Curve]:
         own = {key: getattr(self, key) for key in self.given(*self.allowed)}
         return (self.samples.curves if self.given("file") else {}) | own
@@ -106,7 +102,7 @@ class Shock(State):
     def _supersonic(self) -> Self:
         if self.mach <= 1:
             raise BadValueError("must be above 1", "mach")
-        if len(self._given("rho", "n")) == 2 or len(self._given("rho", "n", "theta", "p")) > 2:
+        if len(self.given("rho", "n")) == 2 or len(self.given("rho", "n", "theta", "p")) > 2:
             self._require_two_of_state()
         return self
 
@@ -150,7 +146,7 @@ class Boundary(State):
 
     @model_validator(mode="after")
     def _fits_type(self) -> Self:
-        for key in self._given(*_STATE_KEYS, "accommodation", "file"):
+        for key in self.given(*_STATE_KEYS, "accommodation", "file"):
             if key not in self.allowed and not (key == "file" and self.allowed):
                 raise BadValueError(f"a boundary of type '{self.type}' takes no '{key}'", key)
         if self.type == "wall" and self.file is None:

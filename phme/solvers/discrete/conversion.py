@@ -4,17 +4,27 @@ from math import pi
 
 from phme.jit.elementary import exp
 from phme.jit.marks import kernel
-from phme.jit.memory import Rows
+from phme.jit.memory import Rows, rows_at
 from phme.jit.vector import Mask, splat, sqrt, where
 from phme.physics.conservation import Gas, either
 from phme.physics.system import G, J, system
-from phme.solvers.dvm.buffers import distributions, fluxes_of, store_fluxes, store_gas
+from phme.solvers.dvm.buffers import (
+    cells_of,
+    distributions,
+    fluxes_of,
+    store_fluxes,
+    store_gas,
+    work_of,
+)
 from phme.solvers.dvm.buffers import gas_of as gas_of_cells
 from phme.solvers.dvm.layout import VelocityModel
 from phme.solvers.dvm.quadrature import Fluxes
 from phme.solvers.dvm.target import equilibrium, no_fluxes
 from phme.solvers.moments.expansion import gas_of, part, restore_constraints, set_maxwellian
+from phme.solvers.moments.layout import Model
 from phme.solvers.moments.relaxation import departures_of
+from phme.solvers.packing import block_of
+from phme.solvers.records import Grid
 
 
 @kernel
@@ -47,7 +57,7 @@ def evaluate(series: Rows, order: int, out: Rows, model: VelocityModel, lanes: M
 
 
 @kernel
-def project(f: Rows, gas: Gas, out: Rows, order: int, model: VelocityModel, spare: Rows) -> None:
+def _project(f: Rows, gas: Gas, out: Rows, order: int, model: VelocityModel, spare: Rows) -> None:
     """f_k = ∫ f P_k dv, with (k+1) P_{k+1} = (v - u) P_k - θ P_{k-1}.
 
     Only the departure from the Maxwellian is summed, so that the grid's own error cancels.
@@ -69,3 +79,15 @@ def project(f: Rows, gas: Gas, out: Rows, order: int, model: VelocityModel, spar
     if system.rotation:
         part(out, system.e)[0] = gas.rho * gas.spin
     restore_constraints(out)
+
+
+@kernel
+def refresh_series(
+    grid: Grid, model: Model, velocities: VelocityModel, block: int, lanes: Mask
+) -> None:
+    """Give these discrete cells their projections, in the moment rows."""
+    series, projected = block_of(grid, block), rows_at(grid.scratch, 0, model.buffer_rows)
+    f, spare = distributions(cells_of(grid, velocities, block)), work_of(velocities, block).spare
+    _project(f, gas_of(series), projected, model.order, velocities, spare)
+    for row in range(grid.narrow_rows):
+        series[row] = where(lanes, projected[row], series[row])

@@ -5,15 +5,14 @@ the projections of their discrete neighbours in the moment rows, for their own s
 """
 
 from phme.jit.marks import kernel
-from phme.jit.memory import rows_at
 from phme.jit.target import LANES
 from phme.jit.vector import any_lane, maximum, sqrt, where
 from phme.physics.system import system
 from phme.ragged import HALO
-from phme.solvers.discrete.conversion import evaluate, project
+from phme.solvers.discrete.conversion import evaluate, refresh_series
 from phme.solvers.discrete.layout import CALLS, MARGIN, DiscreteModel
 from phme.solvers.discrete.switching import switch_kinds, urge_of
-from phme.solvers.dvm.buffers import cells_of, distributions, store_gas, work_of
+from phme.solvers.dvm.buffers import cells_of, distributions, store_gas
 from phme.solvers.dvm.force import shift_velocities
 from phme.solvers.dvm.layout import SIGMA, SIGMA_XY, SPIN, Q, VelocityModel
 from phme.solvers.dvm.scheme import face_values, trace, update, watch_limits
@@ -87,11 +86,7 @@ def _prepare(
     if not mixed and not any_lane(~surely):
         return
     if any_lane(wide):
-        projected = rows_at(grid.scratch, 0, model.buffer_rows)
-        spare = work_of(velocities, block).spare
-        project(distributions(cells), gas, projected, model.order, velocities, spare)
-        for row in range(grid.narrow_rows):
-            series[row] = where(wide, projected[row], series[row])
+        refresh_series(grid, model, velocities, block, wide)
     rows[URGE] = where(surely, CALLS, urge_of(series, model, discrete))
 
 

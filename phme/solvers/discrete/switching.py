@@ -10,9 +10,9 @@ ghosts show too.
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows, rows_at
 from phme.jit.vector import Mask, Vec, any_lane, lane_sum, maximum, no_lanes, splat, sqrt, where
-from phme.solvers.discrete.conversion import evaluate, project
+from phme.solvers.discrete.conversion import evaluate, refresh_series
 from phme.solvers.discrete.layout import CALLS, HOLDS, DiscreteModel
-from phme.solvers.dvm.buffers import cells_of, distributions, work_of
+from phme.solvers.dvm.buffers import cells_of
 from phme.solvers.dvm.layout import VelocityModel
 from phme.solvers.handover import (
     RATE,
@@ -90,11 +90,7 @@ def _convert(
 ) -> None:
     series, cells = block_of(grid, block), cells_of(grid, velocities, block)
     if any_lane(falling):
-        projected = rows_at(grid.scratch, 0, model.buffer_rows)
-        spare = work_of(velocities, block).spare
-        project(distributions(cells), gas_of(series), projected, model.order, velocities, spare)
-        for row in range(grid.narrow_rows):
-            series[row] = where(falling, projected[row], series[row])
+        refresh_series(grid, model, velocities, block, falling)
     if any_lane(rising):
         evaluate(series, model.order, cells, velocities, rising)
     orders, wide = rows_at(grid.orders, block, 1), rows_at(grid.wide, block, 1)

@@ -9,6 +9,7 @@ from phme.jit.vector import Vec, maximum, splat, sqrt, where
 from phme.physics.conservation import Gas
 from phme.physics.shear import Reduced, boosted, carried
 from phme.physics.system import system
+from phme.physics.targets import MOST_STRAIN
 from phme.solvers.dvm.layout import VelocityModel
 from phme.solvers.dvm.quadrature import Fluxes
 
@@ -16,7 +17,6 @@ from phme.solvers.dvm.quadrature import Fluxes
 # that neither round-off nor an underflow in a far tail carries along.
 _RUN = 24
 _UNDERFLOW = -700.0  # exp() goes no lower, and the recurrence would blow its floor up
-_MOST_STRAIN = 0.95  # keeps the temperature of a Gaussian along x positive
 
 
 @kernel
@@ -39,7 +39,7 @@ def equilibrium(out: Rows, gas: Gas, held: Fluxes, model: VelocityModel) -> None
     speeds, count, spacing = model.speeds, system.count, model.spacing
     along = gas.theta
     if system.gaussian:
-        along += maximum(-_MOST_STRAIN * gas.theta, held.sigma / gas.rho)
+        along += maximum(-MOST_STRAIN * gas.theta, held.sigma / gas.rho)
     cold = 1.0 / along
     height = gas.rho * sqrt(cold * (0.5 / pi))
     curvature = exp(-spacing * spacing * cold)

@@ -9,7 +9,7 @@ from phme.physics.conservation import Gas
 from phme.physics.hermite import Frame
 from phme.physics.shear import Reduced, boosted, carried, maxwellian
 from phme.physics.system import FLUID_ORDER, A, G, H, J, R, system
-from phme.solvers.moments.layout import NOTE_ROWS, Model, row_of
+from phme.solvers.moments.layout import NOTE_ROWS, SCRATCH_BUFFERS, Model, row_of
 from phme.solvers.records import Grid
 
 
@@ -40,7 +40,7 @@ def work_of(grid: Grid, model: Model, block: int) -> Work:
         rows_at(grid.scratch, size, size),
         rows_at(grid.scratch, (2 + parity) * size, size),
         rows_at(grid.scratch, (4 + parity) * size, size),
-        rows_at(grid.scratch, 7 * size + parity * NOTE_ROWS, NOTE_ROWS),
+        rows_at(grid.scratch, SCRATCH_BUFFERS * size + parity * NOTE_ROWS, NOTE_ROWS),
         rows_at(grid.scratch, 6 * size, size),
     )
 

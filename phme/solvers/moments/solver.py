@@ -33,7 +33,6 @@ _FILTER_ORDER = 40  # above this order the filter stays where it is
 _COST_OFFSET, _COST_PER_ORDER = 0.42, 0.159  # in fluid cells, fitted to `phme bench`
 # On the high side: the few ranks that hold the still cells would keep all others waiting.
 STILL_COST, _STILL_COST_IF_DENSE = 0.19, 0.35
-_TOLERANCE = 1e-4
 _ROUND_OFF = 1e-16
 
 
@@ -74,11 +73,8 @@ class MomentSolver(Solver):
         model.order, model.paper = plan.order, method.scheme == "paper"
         model.maxent = method.closure == "maxent"
         # Absolute thresholds would take any weak disturbance for a fluid.
-        model.eps1, model.eps2 = (
-            method.eps1 * survey.amplitude,
-            method.eps2 * survey.amplitude,
-        )
-        model.tolerance = (method.tolerance or _TOLERANCE) * survey.amplitude
+        model.eps1, model.eps2 = method.eps1 * survey.amplitude, method.eps2 * survey.amplitude
+        model.tolerance = method.graded_tolerance * survey.amplitude
         model.negligible = _ROUND_OFF * survey.amplitude
         model.fluid_wave = tables.fastest_wave(FLUID_ORDER)
         model.kinetic_wave = tables.fastest_wave(plan.order)
