@@ -175,7 +175,7 @@ def exact_riemann(snapshot: Snapshot) -> Snapshot:
     fields = {name: exact[name] * scales[name] for name in exact}
     fields["p"] = exact["rho"] * exact["theta"] * units.of("pressure")
     if problem.is_molecular:
-        exact["theta_rot"], scales["theta_rot"] = exact["theta"], units.temperature
+        fields["theta_rot"] = fields["theta"]
     return Snapshot({"x": x} | fields, snapshot.attributes, {})
 
 

@@ -135,6 +135,7 @@ def test_sods_tube_in_air_is_as_close_to_the_exact_one_as_in_argon(method):
             l1(fields[name], np.interp(fields["x"], exact["x"], exact[name]))
             for name in ("rho", "u", "theta")
         ]
+        assert exact.keys() & {"theta_rot"} == fields.keys() & {"theta_rot"}
         assert not result.summary["warnings"]
     assert np.all(np.divide(errors["air"], errors["argon"]) < 1.2)
     assert np.median(phme.load("air").u[-1].sel(x=slice(0.55, 0.7))) == pytest.approx(
