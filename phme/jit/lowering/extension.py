@@ -48,3 +48,11 @@ def implements(function: Any, result: Any, *operands: Any) -> Callable[[Emitter]
 def call_llvm(builder: Any, name: str, result: Any, *args: Any) -> Any:
     kind = ir.FunctionType(result, [arg.type for arg in args])
     return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), args)
+
+
+def within(region: str, access: Any) -> Any:
+    """Tell LLVM that this load or store overlaps none in a region of another name."""
+    module = access.module
+    kind = module.add_metadata([region, module.add_metadata(["phme"]), ir.IntType(64)(0)])
+    access.set_metadata("tbaa", module.add_metadata([kind, kind, ir.IntType(64)(0)]))
+    return access

@@ -9,7 +9,7 @@ from numba.core import cgutils, types
 from numba.extending import lower_builtin
 
 from phme.jit import memory
-from phme.jit.lowering.extension import call_llvm, implements, stored_as, typed
+from phme.jit.lowering.extension import call_llvm, implements, stored_as, typed, within
 from phme.jit.lowering.vectors import DOUBLES, shuffle, vec
 from phme.jit.target import LANES
 
@@ -86,13 +86,13 @@ def _load_lane(context: Any, builder: Any, sig: Any, args: Any) -> Any:
 
 @lower_builtin(operator.setitem, _RowsType, types.Integer, type(vec))
 def _store(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-    builder.store(args[2], _vector_address(builder, args[0], 0, args[1]), align=8)
+    within("rows", builder.store(args[2], _vector_address(builder, args[0], 0, args[1]), align=8))
     return context.get_dummy_value()
 
 
 @lower_builtin(operator.setitem, _RowsType, types.UniTuple, types.Float)
 def _store_lane(context: Any, builder: Any, sig: Any, args: Any) -> Any:
-    builder.store(args[2], _lane_address(builder, args[0], args[1]))
+    within("rows", builder.store(args[2], _lane_address(builder, args[0], args[1])))
     return context.get_dummy_value()
 
 

@@ -8,7 +8,7 @@ from numba.core.typing.templates import AttributeTemplate
 from numba.extending import infer_getattr, lower_getattr_generic, lower_setattr_generic
 
 from phme.jit.call import MOST_RECORDS, Call, run
-from phme.jit.lowering.extension import implements, stored_as
+from phme.jit.lowering.extension import implements, stored_as, within
 from phme.jit.lowering.memory import table
 from phme.jit.memory import Table
 from phme.jit.record import Record
@@ -60,7 +60,7 @@ def _read(context: Any, builder: Any, owner: Any, address: Any, name: str) -> An
     if isinstance(field, RecordType):
         return place
     pointer, kind = _stored(context, builder, place, field)
-    return context.cast(builder, builder.load(pointer), kind, field)
+    return context.cast(builder, within("records", builder.load(pointer)), kind, field)
 
 
 @lower_setattr_generic(RecordType)
