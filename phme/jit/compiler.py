@@ -1,7 +1,7 @@
 """Compile a kernel to object code, and try that code before anyone relies on it.
 
 This runs in a process of its own, so that numba's and LLVM's global settings and memory stay out
-of the run. numba only translates. All functions are then inlined into the entry point and
+of the run. numba only translates. All but the subroutines are then inlined and
 optimised once, which is much quicker than optimising at every level of the call tree.
 """
 
@@ -31,14 +31,16 @@ def _translate(spec: KernelSpec) -> Any:
     function = find(spec.function)
     marks.description.set(spec.described)
     records = [each.annotation for each in inspect.signature(function).parameters.values()]
-    module, entry = Translation().module_for(function, tuple(map(RecordType, records)))
+    translation = Translation()
+    module, entry = translation.module_for(function, tuple(map(RecordType, records)))
     module.link_in(_traps_for(module))
     for member in module.functions:
         if member.name == entry:
             member.name = ENTRY_SYMBOL
         elif not member.is_declaration:
             member.linkage = "internal"
-            member.add_function_attribute("alwaysinline")
+            apart = member.name in translation.subroutines
+            member.add_function_attribute("noinline" if apart else "alwaysinline")
     for variable in module.global_variables:
         if not variable.is_declaration:
             variable.linkage = "internal"

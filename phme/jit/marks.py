@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 kernels: list[Callable[..., Any]] = []
+subroutines: set[Callable[..., Any]] = set()
 description: ContextVar[Any] = ContextVar("description")
 
 
@@ -14,6 +15,15 @@ def kernel(function: _Function) -> _Function:
     """Mark a function as callable from compiled code. Python can still call it."""
     kernels.append(function)
     return function
+
+
+def subroutine(function: _Function) -> _Function:
+    """A kernel that is not inlined, and so sees none of its caller's constants.
+
+    LLVM's time grows faster than a function's length, so this suits what is long or seldom run.
+    """
+    subroutines.add(function)
+    return kernel(function)
 
 
 class CompileTime:

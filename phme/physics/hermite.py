@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from phme.jit.marks import kernel
+from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows
 from phme.jit.vector import Mask, Vec, any_lane, splat, where
 
@@ -68,7 +68,7 @@ def needs_higher_terms(shift: Shift) -> Mask:
     return shift.reach > 2.0 * SERIES_TOLERANCE
 
 
-@kernel
+@subroutine
 def change_frame(out: Rows, f: Rows, top: int, shift: Shift) -> None:
     """out_k = f′_k for k ≤ top."""
     window = empty_window()
@@ -80,6 +80,12 @@ def change_frame(out: Rows, f: Rows, top: int, shift: Shift) -> None:
 @kernel
 def add_higher_terms(out: Rows, f: Rows, top: int, shift: Shift, weight: float) -> None:
     """Add weight times the terms l > 4. Each lane has its own cut-off, whatever its neighbours."""
+    if top > 4 and any_lane(needs_higher_terms(shift)):
+        _add_terms(out, f, top, shift, weight)
+
+
+@subroutine
+def _add_terms(out: Rows, f: Rows, top: int, shift: Shift, weight: float) -> None:
     du, dtheta, e2, e3 = shift.e1, shift.dtheta, weight * shift.e3, weight * shift.e4
     size = 0.5 * shift.reach
     first = 5

@@ -2,7 +2,7 @@
 
 import math
 
-from phme.jit.marks import kernel
+from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import part_of
 from phme.ragged import HALO
 from phme.solvers.packing import locate, pack, unpack
@@ -17,7 +17,7 @@ def is_linked(end: End) -> bool:
     return end.kind == NEIGHBOUR or end.kind == WRAP
 
 
-@kernel
+@subroutine
 def pack_halos(grid: Grid) -> None:
     depth = HALO * grid.halo_steps
     for side in range(2):
@@ -28,7 +28,7 @@ def pack_halos(grid: Grid) -> None:
             grid.sent[side] = depth + pack(grid, first, depth, end.outbox, values)
 
 
-@kernel
+@subroutine
 def unpack_halos(grid: Grid) -> None:
     depth = HALO * grid.halo_steps
     for side in range(2):
@@ -38,7 +38,7 @@ def unpack_halos(grid: Grid) -> None:
             unpack(grid, first, depth, end.inbox, part_of(end.inbox, depth, depth * grid.rows))
 
 
-@kernel
+@subroutine
 def fill_boundaries(grid: Grid) -> None:
     for side in range(2):
         end = grid.right if side else grid.left

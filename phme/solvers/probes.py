@@ -4,7 +4,7 @@ A sample holds the time, the full Δt, the fluxes through both ends, and then fo
 its order, whether it is wide, and the rows. A rank leaves alone the cells that are not its own.
 """
 
-from phme.jit.marks import kernel
+from phme.jit.marks import subroutine
 from phme.jit.memory import part_of
 from phme.solvers.packing import locate
 from phme.solvers.records import Grid
@@ -13,7 +13,7 @@ TIME, FULL_DT, FLUXES, HEADER = 0, 1, 2, 10
 MARK, ORDER, WIDE, FIRST_ROW = range(4)
 
 
-@kernel
+@subroutine
 def take_sample(grid: Grid) -> None:
     probes = grid.probes
     if not probes.width:

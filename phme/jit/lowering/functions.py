@@ -62,6 +62,7 @@ class Translation:
 
     def __init__(self) -> None:
         self._library = _Collector()
+        self.subroutines: set[str] = set()  # by their names in the module
         for function in marks.kernels:
             self._register(function)
 
@@ -71,6 +72,8 @@ class Translation:
 
         def call(context: Any, builder: Any, signature: Any, args: Any) -> Any:
             callee = translated(*signature.args).fndesc
+            if function in marks.subroutines:
+                self.subroutines.add(callee.llvm_func_name)
             return context.call_internal(builder, callee, signature, args)
 
         typed(function, lambda *args: translated(*args).signature)

@@ -3,7 +3,7 @@
 from math import pi
 
 from phme.jit.elementary import exp
-from phme.jit.marks import kernel
+from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, rows_at
 from phme.jit.vector import Mask, splat, sqrt, where
 from phme.physics.conservation import Gas, either
@@ -27,7 +27,7 @@ from phme.solvers.packing import block_of
 from phme.solvers.records import Grid
 
 
-@kernel
+@subroutine
 def evaluate(series: Rows, order: int, out: Rows, model: VelocityModel, lanes: Mask) -> None:
     """f(v) = Σ f_k H_k, with θ H_{k+1} = (v - u) H_k - k H_{k-1}. It fills the header too."""
     gas, f = gas_of(series), distributions(out)
@@ -81,7 +81,7 @@ def _project(f: Rows, gas: Gas, out: Rows, order: int, model: VelocityModel, spa
     restore_constraints(out)
 
 
-@kernel
+@subroutine
 def refresh_series(
     grid: Grid, model: Model, velocities: VelocityModel, block: int, lanes: Mask
 ) -> None:

@@ -1,6 +1,6 @@
 """What a body force does to a distribution on the velocity grid."""
 
-from phme.jit.marks import kernel
+from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, every
 from phme.jit.vector import splat
 from phme.physics.shear import Reduced, boosted, carried
@@ -8,7 +8,7 @@ from phme.physics.system import H, R, system
 from phme.solvers.dvm.layout import VelocityModel
 
 
-@kernel
+@subroutine
 def shift_velocities(f: Rows, model: VelocityModel, du: float, duy: float) -> None:
     count = system.count
     if du != 0.0:

@@ -9,7 +9,7 @@ Navier-Stokes fluxes when Δt ≫ τ. Over Δt it advances the cell.
 
 from math import inf
 
-from phme.jit.marks import kernel
+from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, left_neighbours, right_neighbours, rows_at
 from phme.jit.vector import Mask, Vec, lane_max, maximum, splat, sqrt, where
 from phme.physics.collisions import Decay, collision_rate, common_rate, decay_over, relax
@@ -57,7 +57,7 @@ def _target_gas(grid: Grid, gas: Gas, left: Vec) -> Gas:
     return exchanged(gas, (kept - 1.0) * excess_of(gas, grid.rotor))
 
 
-@kernel
+@subroutine
 def trace(grid: Grid, model: VelocityModel, block: int) -> None:
     cells, work = cells_of(grid, model, block), work_of(model, block)
     gas, f = gas_of(cells), distributions(cells)
@@ -71,7 +71,7 @@ def trace(grid: Grid, model: VelocityModel, block: int) -> None:
         work.traced[row] = work.settled[row] + surviving * (f[row] - work.settled[row])
 
 
-@kernel
+@subroutine
 def face_values(grid: Grid, model: VelocityModel, block: int) -> Conserved:
     """Fill the block's faces, and return their conserved fluxes."""
     work, count = work_of(model, block), system.count
@@ -154,7 +154,7 @@ def _upwind(grid: Grid, model: VelocityModel, block: int) -> None:
             work.face[row] = value
 
 
-@kernel
+@subroutine
 def update(grid: Grid, model: VelocityModel, block: int) -> None:
     cells, work, after = (
         cells_of(grid, model, block),

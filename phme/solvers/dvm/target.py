@@ -3,7 +3,7 @@
 from math import pi
 
 from phme.jit.elementary import exp
-from phme.jit.marks import kernel
+from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows
 from phme.jit.vector import Vec, maximum, splat, sqrt, where
 from phme.physics.conservation import Gas
@@ -33,7 +33,7 @@ def scaled(fluxes: Fluxes, stress: Vec, heat: Vec, rotor: Vec) -> Fluxes:
     return Fluxes(sigma, sigma_xy, anisotropy, heat * q, heat * q_y, rotor * q_rot)
 
 
-@kernel
+@subroutine
 def equilibrium(out: Rows, gas: Gas, held: Fluxes, model: VelocityModel) -> None:
     """The target that holds these heat fluxes (Shakhov) or this stress (ES-BGK)."""
     speeds, count, spacing = model.speeds, system.count, model.spacing

@@ -1,6 +1,6 @@
 """The distribution at a wall or a reservoir, on the velocity grid."""
 
-from phme.jit.marks import kernel
+from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import left_neighbours, right_neighbours
 from phme.jit.target import LANES
 from phme.jit.vector import Mask, Vec, splat, where
@@ -14,7 +14,7 @@ from phme.solvers.records import WALL, End, Grid
 from phme.solvers.stepping import emits, end_face, ends_in_block, lanes_between
 
 
-@kernel
+@subroutine
 def continue_to_ends(grid: Grid, model: VelocityModel, block: int) -> None:
     """At a wall, f̄ of the leaving velocities too comes from the inner cell's slope.
 
@@ -46,7 +46,7 @@ def continue_to_ends(grid: Grid, model: VelocityModel, block: int) -> None:
                     work.face[row] = where(here, value, work.face[row])
 
 
-@kernel
+@subroutine
 def emit_at_ends(grid: Grid, model: VelocityModel, block: int) -> None:
     for side in range(2):
         end = grid.right if side else grid.left

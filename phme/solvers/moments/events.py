@@ -1,6 +1,6 @@
 """What all changes of a cell's kind share."""
 
-from phme.jit.marks import kernel
+from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import part_of
 from phme.jit.target import LANES
 from phme.jit.vector import Mask, holds_in_lane
@@ -16,7 +16,7 @@ def away_from_walls(grid: Grid, block: int) -> Mask:
     return lanes_between(block, first, stop)
 
 
-@kernel
+@subroutine
 def log_switches(grid: Grid, model: Model, block: int, changed: Mask) -> None:
     changed &= owned_cells(grid, block)
     for lane in range(LANES):

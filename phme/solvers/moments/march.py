@@ -5,7 +5,7 @@ fluxes through its left faces, and then updates the block before it.
 """
 
 from phme.jit.call import run
-from phme.jit.marks import kernel
+from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import flush_denormals, left_neighbours, restore_denormals, rows_at
 from phme.jit.target import LANES
 from phme.jit.vector import (
@@ -97,6 +97,7 @@ def _sweep(grid: Grid, model: Model, span: Span) -> float:
     assisted = system.switching and model.with_dense
     for block in range(span.first, span.last + 2):
         _take_turn(grid, model, span, block)
+        _account_ends(grid, model, block)
         if block == span.first:
             continue
         cells, active = block_of(grid, block - 1), active_cells(grid, block - 1)
@@ -131,34 +132,43 @@ def _take_turn(grid: Grid, model: Model, span: Span, block: int) -> None:
     """The fluxes of a block and the update of the one before, as far as moving cells need them."""
     needs_fluxes = block <= span.last and any_lane(around(grid, block, MOVING) > 0.0)
     needs_update = any_lane(motion_of(grid, block - 1)[MOVING] > 0.0)
+    if not (needs_fluxes or needs_update):
+        return
     still = motion_of(grid, block - 1)[STILL] > 0.0
     cells, kept, rows = block_of(grid, block - 1), work_of(grid, model, block).kept, 0
     if needs_update and any_lane(still):
         rows = system.count * (int(lane_max(_orders(grid, block - 1))) + 1)
     for row in range(rows):
         kept[row] = cells[row]
-
-    if not (needs_fluxes or needs_update):
-        pass
-    elif system.switching and span.first < block <= span.last and _all_fluid(grid, block):
-        # The same kernels with a constant order: LLVM unrolls them and drops the masks.
-        fluid = Orders(splat(FLUID_ORDER), FLUID_ORDER, FLUID_ORDER)
-        if needs_fluxes:
-            _fluxes(grid, model, block, fluid, fluid, FLUID_ORDER, False)
-        if needs_update:
-            _update(grid, model, block - 1, fluid)
+    if system.switching and span.first < block <= span.last and _all_fluid(grid, block):
+        _advance_fluid(grid, model, block, needs_fluxes, needs_update)
     else:
-        before, own = orders_of(_orders(grid, block - 1)), orders_of(_orders(grid, block))
-        left = left_neighbours(rows_at(grid.orders, block - 1, 1), rows_at(grid.orders, block, 1))
-        if needs_fluxes:
-            faces = orders_of(maximum(left[0], own.each))
-            _fluxes(grid, model, block, own, faces, before.highest, True)
-        if needs_update:
-            _update(grid, model, block - 1, before)
-
+        _advance(grid, model, block, needs_fluxes, needs_update)
     for row in range(rows):
         cells[row] = where(still, kept[row], cells[row])
-    _account_ends(grid, model, block)
+
+
+@subroutine
+def _advance(grid: Grid, model: Model, block: int, with_fluxes: bool, with_update: bool) -> None:
+    before, own = orders_of(_orders(grid, block - 1)), orders_of(_orders(grid, block))
+    if with_fluxes:
+        left = left_neighbours(rows_at(grid.orders, block - 1, 1), rows_at(grid.orders, block, 1))
+        faces = orders_of(maximum(left[0], own.each))
+        _fluxes(grid, model, block, own, faces, before.highest, True)
+    if with_update:
+        _update(grid, model, block - 1, before)
+
+
+@subroutine
+def _advance_fluid(
+    grid: Grid, model: Model, block: int, with_fluxes: bool, with_update: bool
+) -> None:
+    """The same kernels with a constant order: LLVM unrolls them and drops the masks."""
+    fluid = Orders(splat(FLUID_ORDER), FLUID_ORDER, FLUID_ORDER)
+    if with_fluxes:
+        _fluxes(grid, model, block, fluid, fluid, FLUID_ORDER, False)
+    if with_update:
+        _update(grid, model, block - 1, fluid)
 
 
 @kernel
@@ -227,7 +237,7 @@ def _update(grid: Grid, model: Model, block: int, orders: Orders) -> None:
     update(grid, model, block, orders, work, after)
 
 
-@kernel
+@subroutine
 def _accelerate(grid: Grid, span: Span) -> None:
     """Half a step of the body force, which only shifts the velocity of every particle."""
     if not is_forced(grid):

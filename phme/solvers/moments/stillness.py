@@ -5,7 +5,7 @@ each cell, and a still cell keeps its bits in any block, so no result depends on
 Departures below round-off count as none, or they would spread by a cell in every step.
 """
 
-from phme.jit.marks import kernel
+from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, left_neighbours, right_neighbours, rows_at
 from phme.jit.vector import Mask, Vec, any_lane, sqrt, where
 from phme.physics.conservation import Conserved, Gas
@@ -36,7 +36,7 @@ def around(grid: Grid, block: int, row: int) -> Vec:
     return left[row] + rows[row] + right_neighbours(rows, motion_of(grid, block + 1))[row]
 
 
-@kernel
+@subroutine
 def mark_still(grid: Grid, model: Model, span: Span) -> None:
     for block in range(span.first, span.last + 1):
         motion_of(grid, block)[FLAT] = where(_flat(grid, model, block), 1.0, 0.0)

@@ -2,7 +2,7 @@
 
 import math
 
-from phme.jit.marks import kernel
+from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, rows_at
 from phme.jit.target import LANES
 from phme.jit.vector import (
@@ -113,7 +113,7 @@ def _tail_is_small(cells: Rows, model: Model) -> Mask:
     return small
 
 
-@kernel
+@subroutine
 def _reconstruct(grid: Grid, model: Model, cells: Rows, rising: Mask, counted: Mask) -> None:
     """Fill the degrees above 4, in peculiar velocities: by maximum entropy, or with zeros.
 

@@ -4,7 +4,7 @@ from math import inf
 from typing import NamedTuple
 
 from phme.jit.elementary import exp
-from phme.jit.marks import kernel
+from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, part_of, right_neighbours
 from phme.jit.vector import (
     Mask,
@@ -229,7 +229,7 @@ def _finish(
     return bounded
 
 
-@kernel
+@subroutine
 def _count_bounded(grid: Grid, model: Model, block: int, bounded: Mask) -> None:
     cells = cell_numbers(grid, block)
     model.bounded_count += int(lane_sum(where(bounded, 1.0, 0.0)))

@@ -8,7 +8,7 @@ has all this in its own frame (u_w, θ), and the face, which stays put, gets u_w
 
 import math
 
-from phme.jit.marks import kernel
+from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, Table, every, left_neighbours
 from phme.jit.vector import Mask, Vec, splat, sqrt, where
 from phme.physics.hermite import Frame, change_frame, gaussian_series, shift_between
@@ -20,7 +20,7 @@ from phme.solvers.records import WALL, Grid
 from phme.solvers.stepping import end_face, lanes_between
 
 
-@kernel
+@subroutine
 def wall_flux(grid: Grid, model: Model, block: int, side: int, before: Work, work: Work) -> None:
     """Replace the flux in the wall's lane. The cell at a wall always has order M."""
     end, inward = grid.right if side else grid.left, 1.0 - 2.0 * side
