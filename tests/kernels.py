@@ -1,6 +1,6 @@
 """The kernels that the tests share, each as an example and the settings that need it.
 
-Every method has one kernel for each combination of shear and walls, and each takes 10 to 40 s to
+Every method has one kernel for each combination of shear and walls, and each takes seconds to
 compile. A quick test must keep to those in QUICK. The slowest to compile come first.
 """
 

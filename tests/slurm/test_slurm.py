@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -57,6 +58,7 @@ def wait_until_gone(job):
         tasks = [line.split() for line in call("squeue", "-h", "-r", "-o", "%F %i %r").splitlines()]
         for _, task, reason in (task for task in tasks if task[0] == job):
             if reason == "BeginTime":
+                time.sleep(1.1)  # SLURM loses a job that restarts in the second of its requeue
                 subprocess.run(
                     ["scontrol", "update", f"JobId={task}", "StartTime=now"], check=False
                 )
