@@ -17,8 +17,9 @@ HALT = 0
 # A rank's census: its cells above order 4, the sum of their orders, its discrete and still cells.
 KINETIC, ORDER_SUM, DISCRETE, SKIPPED, CENSUS_SIZE = range(5)
 
-# A block's rows of marks, each 0 or 1; see moments/stillness.py.
+# A block's rows of marks, each 0 or 1, and its entries of `rest`; see moments/stillness.py.
 FLAT, STILL, MOVING, MOTION_ROWS = range(4)
+ALL_STILL, ASLEEP, FASTEST, REST_SIZE = range(4)
 
 
 class Totals(Record):
@@ -65,6 +66,7 @@ class Grid(Record):
     wide: Table  # 1 for a cell that uses all rows
     inverse_kn: Table
     motion: Table
+    rest: Table
     scratch: Table
     handover: Table  # some rows for each block; see handover.py
     handover_rows: int

@@ -15,7 +15,7 @@ from phme.jit.memory import Table, aligned_zeros, sparse_zeros
 from phme.jit.target import LANES
 from phme.ragged import HALO, Ragged
 from phme.solvers.handover import USED
-from phme.solvers.records import MOTION_ROWS, STILL, Grid, Transfer
+from phme.solvers.records import MOTION_ROWS, REST_SIZE, STILL, Grid, Transfer
 
 TRANSFER_KERNEL = KernelSpec("phme.solvers.packing:transfer", "phme.solvers.store:trial")
 
@@ -55,6 +55,7 @@ class CellStore:
         if not fits or len(self._orders) > 2 * (stop - start + 2 * room):
             self._move_window((start - room) // LANES, (stop + room) // LANES + 1)
         self.start, self.stop = start, stop
+        self._wake()
         self.grid.own_first = self._backup.first = start - self._origin
         self.grid.own_count = self._backup.count = stop - start
 
@@ -83,7 +84,12 @@ class CellStore:
         grid.cells, grid.orders, grid.wide = Table(blocks), Table(orders), Table(wide)
         self._motion = aligned_zeros(count * MOTION_ROWS, LANES)
         grid.handover, grid.motion = Table(self._handover), Table(self._motion)
+        grid.rest = Table(np.zeros(count * REST_SIZE))
         self._backup.values = Table(sparse_zeros(count, 2 + self.rows, LANES)[0])
+
+    def _wake(self) -> None:
+        """The kernels must look again at cells that they have not written themselves."""
+        self.grid.rest.values.fill(0.0)
 
     def save(self) -> None:
         """Keep a copy of the rank's cells, which lasts until its range changes."""
@@ -93,6 +99,7 @@ class CellStore:
     def restore(self) -> None:
         self._backup.unpack = True
         self._copy()
+        self._wake()
 
     def release(self) -> None:
         """Give back the memory of wide rows that are no longer in use."""
@@ -137,6 +144,7 @@ class CellStore:
 
     def unpack(self, start: int, cells: Ragged) -> None:
         self._run_transfer(start, cells, unpack=True)
+        self._wake()
 
     def _run_transfer(self, start: int, cells: Ragged, unpack: bool) -> None:
         count = len(cells.lengths)

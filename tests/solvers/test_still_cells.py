@@ -7,6 +7,7 @@ from standing_ranks import on_ranks
 
 from phme.bench.replay import History
 from phme.solvers.moments import solver as moments
+from phme.solvers.records import ASLEEP, REST_SIZE
 
 DRIFTING = {
     "domain.cells": 403,
@@ -48,6 +49,31 @@ def test_skipping_changes_no_more_than_round_off(name, monkeypatch):
     assert name == "hme" or still_share(whole.out) == 0
     for field, values in last(whole).items():
         assert last(result)[field] == pytest.approx(values, abs=1e-12), field
+
+
+def steps_of(folder, woken):
+    """The state and the census after each step, and the share of the blocks asleep."""
+    history = History(folder)
+    domain, steps, asleep = history.start(), [], []
+    solver, store = domain.solver, domain.solver.store
+    for _ in history.follow(domain):
+        cells = np.concatenate(store.pack(store.start, store.stop))
+        steps.append([cells.tobytes(), solver.grid.speed, solver.census[0].tolist()])
+        asleep.append(solver.grid.rest.values[ASLEEP::REST_SIZE].mean())
+        if woken:
+            store.own(store.start, store.stop)
+    return steps, np.mean(asleep)
+
+
+@pytest.mark.parametrize(
+    "name", long_but([name for name in FLOWS if name != "hme"], "hybrid", "dense", "discrete")
+)
+def test_sleeping_changes_no_bit(name):
+    out = solve("shock_tube", "out", DRIFTING | FLOWS[name]).out
+    (slept, asleep), (watched, never) = steps_of(out, False), steps_of(out, True)
+    assert asleep > 0.3
+    assert never == 0
+    assert slept == watched
 
 
 def test_a_very_weak_wave_is_not_taken_for_still_gas():

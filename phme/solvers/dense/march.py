@@ -38,7 +38,7 @@ from phme.solvers.handover import (
 from phme.solvers.moments.events import away_from_walls
 from phme.solvers.moments.expansion import Orders, gas_of, part, set_maxwellian
 from phme.solvers.moments.relaxation import add_heat_flux, add_stress
-from phme.solvers.moments.stillness import around, motion_of
+from phme.solvers.moments.stillness import around, is_asleep, motion_of
 from phme.solvers.packing import block_of
 from phme.solvers.records import MOVING, STILL, Grid
 from phme.solvers.stepping import flux_in, flux_seen_from, inner_faces, span_of, store_flux
@@ -53,17 +53,19 @@ _MOST_FREE_PATH = 2.0  # in cells; the step is not cut for a longer one
 def march(grid: Grid, dense: DenseModel) -> None:
     span = span_of(grid)
     for block in range(span.first, span.last + 1):
-        _measure(grid, dense, block)
+        if not is_asleep(grid, block):
+            _measure(grid, dense, block)
     for block in range(span.first, span.last + 1):
-        _share_out(grid, dense, block)
+        if not is_asleep(grid, block):
+            _share_out(grid, dense, block)
     for block in range(span.first, span.last + 2):
+        if is_asleep(grid, block - 1) and is_asleep(grid, block):
+            continue
         if block <= span.last and any_lane(around(grid, block, MOVING) > 0.0):
             _fluxes(grid, block)
         if block > span.first:
-            settled, motion = (
-                handover_of(grid, block - 1)[SETTLED] > OPEN,
-                motion_of(grid, block - 1),
-            )
+            settled = handover_of(grid, block - 1)[SETTLED] > OPEN
+            motion = motion_of(grid, block - 1)
             if any_lane(settled & (motion[MOVING] > 0.0)):
                 _settle(grid, block - 1)
             if any_lane(settled & (motion[STILL] > 0.0)):

@@ -6,6 +6,7 @@ A discrete cell is a wide one: a Maxwellian in its moment rows, and then a cell 
 from phme.jit.record import Record
 
 MARGIN = 2  # cells on each side of one that calls for velocities, which are discrete too
+TAIL_DEGREES = 3  # the last ones of a series at the top order, which show that it is too short
 HOLDS, CALLS = 1.0, 2.0  # a cell's need: it keeps the velocities around it, or also spreads them
 
 

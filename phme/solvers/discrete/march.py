@@ -5,12 +5,13 @@ the projections of their discrete neighbours in the moment rows, for their own s
 """
 
 from phme.jit.marks import kernel
+from phme.jit.memory import rows_at
 from phme.jit.target import LANES
-from phme.jit.vector import any_lane, maximum, sqrt, where
+from phme.jit.vector import any_lane, maximum, splat, sqrt, where
 from phme.physics.system import system
 from phme.ragged import HALO
 from phme.solvers.discrete.conversion import evaluate, refresh_series
-from phme.solvers.discrete.layout import CALLS, MARGIN, DiscreteModel
+from phme.solvers.discrete.layout import CALLS, MARGIN, TAIL_DEGREES, DiscreteModel
 from phme.solvers.discrete.switching import switch_kinds, urge_of
 from phme.solvers.dvm.buffers import cells_of, distributions, store_gas
 from phme.solvers.dvm.force import shift_velocities
@@ -71,7 +72,8 @@ def _prepare(
     near, mixed = _discrete_within_reach(grid, block)
     rows[_NEAR, 0] = near
     if not near:
-        rows[URGE] = urge_of(series, model, discrete)
+        has_tail = any_lane(rows_at(grid.orders, block, 1)[0] > model.order - TAIL_DEGREES)
+        rows[URGE] = urge_of(series, model, discrete) if has_tail else splat(0.0)
         return
     cells, gas = cells_of(grid, velocities, block), gas_of(series)
     rows[USED, 0] = 1.0

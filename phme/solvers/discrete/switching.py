@@ -11,7 +11,7 @@ from phme.jit.marks import kernel
 from phme.jit.memory import Rows, rows_at
 from phme.jit.vector import Mask, Vec, any_lane, lane_sum, maximum, no_lanes, splat, sqrt, where
 from phme.solvers.discrete.conversion import evaluate, refresh_series
-from phme.solvers.discrete.layout import CALLS, HOLDS, DiscreteModel
+from phme.solvers.discrete.layout import CALLS, HOLDS, TAIL_DEGREES, DiscreteModel
 from phme.solvers.dvm.buffers import cells_of
 from phme.solvers.dvm.layout import VelocityModel
 from phme.solvers.handover import (
@@ -38,12 +38,12 @@ _NEED = SPARE  # the largest within one cell
 
 @kernel
 def urge_of(series: Rows, model: Model, discrete: DiscreteModel) -> Vec:
-    """From the largest a_d of the top three degrees."""
+    """From the largest a_d of the tail."""
     gas, size = gas_of(series), splat(0.0)
     thermal, limit = sqrt(gas.theta), discrete.threshold * gas.rho
     for degree in range(1, model.order + 1):
         size, limit = size * thermal, limit * thermal
-        if degree >= model.order - 2:
+        if degree > model.order - TAIL_DEGREES:
             size = maximum(coefficient_size(series, model, degree), size)
     return where(size > limit, CALLS, where(size > 0.25 * limit, HOLDS, 0.0))
 

@@ -40,16 +40,18 @@ from phme.solvers.moments.layout import Model
 from phme.solvers.moments.predictor import predict
 from phme.solvers.moments.stillness import (
     around,
+    is_asleep,
     leave_out_settled,
     mark_still,
     motion_of,
+    rest_of,
     still_flux,
 )
 from phme.solvers.moments.switching import switch_orders
 from phme.solvers.moments.update import set_filter_strength, update
 from phme.solvers.moments.walls import wall_flux
 from phme.solvers.packing import block_of
-from phme.solvers.records import KINETIC, MOVING, ORDER_SUM, SKIPPED, STILL, Grid
+from phme.solvers.records import FASTEST, KINETIC, MOVING, ORDER_SUM, SKIPPED, STILL, Grid
 from phme.solvers.stepping import (
     Span,
     account_boundary,
@@ -96,6 +98,9 @@ def _sweep(grid: Grid, model: Model, span: Span) -> float:
     speed = kinetic_cells = order_sum = skipped = splat(0.0)
     assisted = system.switching and model.with_dense
     for block in range(span.first, span.last + 2):
+        if is_asleep(grid, block - 1) and is_asleep(grid, block):
+            speed, skipped = maximum(rest_of(grid, block - 1)[FASTEST], speed), skipped + 1.0
+            continue
         _take_turn(grid, model, span, block)
         _account_ends(grid, model, block)
         if block == span.first:
@@ -117,6 +122,8 @@ def _sweep(grid: Grid, model: Model, span: Span) -> float:
             given = handover_of(grid, block - 1)
             fastest = where((given[SETTLED] > OPEN) & ~kinetic, given[WAVE], fastest)
         speed = maximum(where(active, fastest, 0.0), speed)
+        if not any_lane(~still):
+            rest_of(grid, block - 1)[FASTEST] = lane_max(fastest)
         owned = owned_cells(grid, block - 1)
         kinetic_cells += where(kinetic & owned, 1.0, 0.0)
         order_sum += where(kinetic & owned, order, 0.0)

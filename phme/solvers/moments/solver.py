@@ -32,7 +32,7 @@ _WALL_FILTER_CELLS = 5  # between walls, the filter ends up as weak as on so coa
 _FILTER_ORDER = 40  # above this order the filter stays where it is
 _COST_OFFSET, _COST_PER_ORDER = 0.42, 0.159  # in fluid cells, fitted to `phme bench`
 # On the high side: the few ranks that hold the still cells would keep all others waiting.
-STILL_COST, _STILL_COST_IF_DENSE = 0.19, 0.35
+STILL_COST, _STILL_COST_IF_DENSE, _STILL_COST_IF_AWAKE = 0.03, 0.06, 0.2
 _ROUND_OFF = 1e-16
 
 
@@ -69,6 +69,8 @@ class MomentSolver(Solver):
         if self.system.switching:
             self.kinetic_cost = kinetic_cost(FLUID_ORDER + 4 if self.system.graded else plan.order)
         self._still_cost = _STILL_COST_IF_DENSE if plan.has_dense_part else STILL_COST
+        if plan.velocities or problem.force_x or problem.force_y:
+            self._still_cost = _STILL_COST_IF_AWAKE
         model = self.model = layout.Model()
         model.order, model.paper = plan.order, method.scheme == "paper"
         model.maxent = method.closure == "maxent"

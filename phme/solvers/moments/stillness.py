@@ -3,10 +3,14 @@
 Ahead of a wave that is much of the grid, and a block of such cells is skipped. The rule is one for
 each cell, and a still cell keeps its bits in any block, so no result depends on the blocks.
 Departures below round-off count as none, or they would spread by a cell in every step.
+
+A block is asleep if all was still around it in the step before. Then it still is, and all that
+the kernels have noted about it holds, so they need not even read it.
 """
 
 from phme.jit.marks import kernel, subroutine
-from phme.jit.memory import Rows, left_neighbours, right_neighbours, rows_at
+from phme.jit.memory import Rows, Table, left_neighbours, part_of, right_neighbours, rows_at
+from phme.jit.target import LANES
 from phme.jit.vector import Mask, Vec, any_lane, sqrt, where
 from phme.physics.conservation import Conserved, Gas
 from phme.physics.rotation import excess_of
@@ -17,15 +21,35 @@ from phme.solvers.moments.expansion import entry, frame_of, gas_of
 from phme.solvers.moments.grading import coefficient_size
 from phme.solvers.moments.layout import Model
 from phme.solvers.packing import block_of
-from phme.solvers.records import FLAT, MOTION_ROWS, MOVING, STILL, Grid
-from phme.solvers.stepping import Span, active_cells
+from phme.solvers.records import (
+    ALL_STILL,
+    ASLEEP,
+    FLAT,
+    MOTION_ROWS,
+    MOVING,
+    REST_SIZE,
+    STILL,
+    Grid,
+)
+from phme.solvers.stepping import Span, active_cells, is_forced
 
+_REACH = -(-4 // LANES)  # the blocks that hold the four cells on each side
 _SAME_TEMPERATURE = 1e-15  # of translation and rotation
 
 
 @kernel
 def motion_of(grid: Grid, block: int) -> Rows:
     return rows_at(grid.motion, MOTION_ROWS * block, MOTION_ROWS)
+
+
+@kernel
+def rest_of(grid: Grid, block: int) -> Table:
+    return part_of(grid.rest, REST_SIZE * block, REST_SIZE)
+
+
+@kernel
+def is_asleep(grid: Grid, block: int) -> bool:
+    return rest_of(grid, block)[ASLEEP] > 0.0
 
 
 @kernel
@@ -39,21 +63,38 @@ def around(grid: Grid, block: int, row: int) -> Vec:
 @subroutine
 def mark_still(grid: Grid, model: Model, span: Span) -> None:
     for block in range(span.first, span.last + 1):
-        motion_of(grid, block)[FLAT] = where(_flat(grid, model, block), 1.0, 0.0)
+        rest_of(grid, block)[ASLEEP] = asleep = _may_sleep(grid, block)
+        if not asleep:
+            motion_of(grid, block)[FLAT] = where(_flat(grid, model, block), 1.0, 0.0)
     for block in range(span.first, span.last + 1):
-        still = (around(grid, block, FLAT) == 3.0) & away_from_walls(grid, block)
-        rows = motion_of(grid, block)
-        rows[STILL] = where(still, 1.0, 0.0)
-        rows[MOVING] = where(active_cells(grid, block) & ~still, 1.0, 0.0)
+        if not is_asleep(grid, block):
+            still = (around(grid, block, FLAT) == 3.0) & away_from_walls(grid, block)
+            rows = motion_of(grid, block)
+            rows[STILL] = where(still, 1.0, 0.0)
+            rows[MOVING] = where(active_cells(grid, block) & ~still, 1.0, 0.0)
+            rest_of(grid, block)[ALL_STILL] = not any_lane(~still)
     motion_of(grid, span.first - 1)[MOVING] = motion_of(grid, span.last + 1)[MOVING] = 0.0
+
+
+@kernel
+def _may_sleep(grid: Grid, block: int) -> bool:
+    """Halos, boundaries and a force change cells that are still."""
+    first, stop = block - _REACH, block + _REACH + 1
+    if first * LANES < grid.own_first or stop * LANES > grid.own_first + grid.own_count:
+        return False
+    count = 0.0
+    for neighbour in range(first, stop):
+        count += rest_of(grid, neighbour)[ALL_STILL]
+    return count == stop - first and not is_forced(grid)
 
 
 @kernel
 def leave_out_settled(grid: Grid, span: Span) -> None:
     """From here on, only the cells that are left to the moment method count as moving."""
     for block in range(span.first, span.last + 1):
-        rows = motion_of(grid, block)
-        rows[MOVING] = where(handover_of(grid, block)[SETTLED] == OPEN, rows[MOVING], 0.0)
+        if not is_asleep(grid, block):
+            rows = motion_of(grid, block)
+            rows[MOVING] = where(handover_of(grid, block)[SETTLED] == OPEN, rows[MOVING], 0.0)
 
 
 @kernel
