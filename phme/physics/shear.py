@@ -29,6 +29,13 @@ def carried(values: Reduced[Vec], function: int) -> Vec:
 
 
 @kernel
+def added(f: Reduced[Vec], w: Vec, other: Reduced[Vec]) -> Reduced[Vec]:
+    """f + w · other"""
+    g, h, j, a, r, e = other
+    return Reduced(f.g + w * g, f.h + w * h, f.j + w * j, f.a + w * a, f.r + w * r, f.e + w * e)
+
+
+@kernel
 def boosted(f: Reduced[Values], d: Values) -> Reduced[Values]:
     """The distributions after d is added to every particle's v₂."""
     energy = d * (f.j + 0.5 * d * f.g)

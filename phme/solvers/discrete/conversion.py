@@ -1,4 +1,8 @@
-"""Between a cell's Hermite series and its values on the velocity grid."""
+"""Between a cell's Hermite series and its values on the velocity grid.
+
+A recurrence waits on its own last step. So all functions share one, and each step is one
+multiply-add after the last.
+"""
 
 from math import pi
 
@@ -7,6 +11,7 @@ from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, rows_at
 from phme.jit.vector import Mask, splat, sqrt, where
 from phme.physics.conservation import Gas, either
+from phme.physics.shear import Reduced, added, carried
 from phme.physics.system import G, J, system
 from phme.solvers.dvm.buffers import (
     cells_of,
@@ -19,8 +24,14 @@ from phme.solvers.dvm.buffers import (
 from phme.solvers.dvm.buffers import gas_of as gas_of_cells
 from phme.solvers.dvm.layout import VelocityModel
 from phme.solvers.dvm.quadrature import Fluxes
-from phme.solvers.dvm.target import equilibrium, no_fluxes
-from phme.solvers.moments.expansion import gas_of, part, restore_constraints, set_maxwellian
+from phme.solvers.dvm.target import fill_maxwellian
+from phme.solvers.moments.expansion import (
+    coefficients,
+    gas_of,
+    part,
+    restore_constraints,
+    set_maxwellian,
+)
 from phme.solvers.moments.layout import Model
 from phme.solvers.moments.relaxation import departures_of
 from phme.solvers.packing import block_of
@@ -31,18 +42,18 @@ from phme.solvers.records import Grid
 def evaluate(series: Rows, order: int, out: Rows, model: VelocityModel, lanes: Mask) -> None:
     """f(v) = Σ f_k H_k, with θ H_{k+1} = (v - u) H_k - k H_{k-1}. It fills the header too."""
     gas, f = gas_of(series), distributions(out)
-    cold = 1.0 / gas.theta
+    cold, zero = 1.0 / gas.theta, splat(0.0)
     height = sqrt(cold * (0.5 / pi))
     for i in range(model.velocities):
         c = model.speeds[i] - gas.u
-        gaussian = height * exp(-0.5 * c * c * cold)
+        below, mode, slope, pull = zero, height * exp(-0.5 * c * c * cold), c * cold, zero
+        totals = Reduced(zero, zero, zero, zero, zero, zero)
+        for k in range(order + 1):
+            totals = added(totals, mode, coefficients(series, k, order))
+            below, mode, pull = mode, pull * below + slope * mode, pull - cold
         for function in range(system.count):
-            coefficients, row = part(series, function), system.count * i + function
-            below, mode, total = splat(0.0), gaussian, splat(0.0)
-            for k in range(order - system.degrees[function] + 1):
-                total += coefficients[k] * mode
-                below, mode = mode, cold * (c * mode - k * below)
-            f[row] = where(lanes, total, f[row])
+            row = system.count * i + function
+            f[row] = where(lanes, carried(totals, function), f[row])
     own, kept = departures_of(series), fluxes_of(out)
     fluxes = Fluxes(
         where(lanes, own.stress.xx, kept.sigma),
@@ -62,17 +73,19 @@ def _project(f: Rows, gas: Gas, out: Rows, order: int, model: VelocityModel, spa
 
     Only the departure from the Maxwellian is summed, so that the grid's own error cancels.
     """
-    zero = splat(0.0)
-    equilibrium(spare, gas, no_fluxes(), model)
+    fill_maxwellian(spare, gas, model)
+    for row in range(system.count * model.velocities):
+        spare[row] = f[row] - spare[row]
     set_maxwellian(out, gas, order)
     for i in range(model.velocities):
         c = model.speeds[i] - gas.u
-        for function in range(system.count):
-            coefficients, row = part(out, function), system.count * i + function
-            below, term = zero, model.spacing * (f[row] - spare[row])
-            for k in range(order - system.degrees[function] + 1):
-                coefficients[k] += term
-                below, term = term, (c * term - gas.theta * below) * model.reciprocals[k]
+        below, weight = splat(0.0), splat(model.spacing)
+        for k in range(order + 1):
+            for function in range(system.count):
+                if k + system.degrees[function] <= order:
+                    part(out, function)[k] += weight * spare[system.count * i + function]
+            share = model.reciprocals[k]
+            below, weight = weight, -share * gas.theta * below + share * c * weight
     part(out, G)[0] = gas.rho
     if system.shear:
         part(out, J)[0] = gas.rho * gas.uy

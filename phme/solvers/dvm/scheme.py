@@ -61,9 +61,8 @@ def _target_gas(grid: Grid, gas: Gas, left: Vec) -> Gas:
 def trace(grid: Grid, model: VelocityModel, block: int) -> None:
     cells, work = cells_of(grid, model, block), work_of(model, block)
     gas, f = gas_of(cells), distributions(cells)
-    equilibrium(
-        work.settled, _target_gas(grid, gas, splat(1.0)), _held(grid, fluxes_of(cells)), model
-    )
+    held = _held(grid, fluxes_of(cells))
+    equilibrium(work.settled, _target_gas(grid, gas, splat(1.0)), held, grid.prandtl, model)
     rate = _rate(grid, gas.rho, gas.theta, rows_at(grid.inverse_kn, block, 1)[0])
     decay = decay_over(0.5 * grid.dt * rate)
     surviving = decay.keep / decay.gain
@@ -99,9 +98,8 @@ def face_values(grid: Grid, model: VelocityModel, block: int) -> Conserved:
         _held_at_face(gain, grid.rotor.schmidt, sound),
     )
     left_over = gain * _own_factor(gain, exchange_share(grid.prandtl, grid.rotor))
-    equilibrium(
-        work.spare, _target_gas(grid, gas, left_over), scaled(fluxes, stress, heat, rotor), model
-    )
+    held = scaled(fluxes, stress, heat, rotor)
+    equilibrium(work.spare, _target_gas(grid, gas, left_over), held, grid.prandtl, model)
     for row in range(count * model.velocities):
         work.face[row] = gain * work.face[row] + (1.0 - gain) * work.spare[row]
     if system.walls:
@@ -186,7 +184,7 @@ def update(grid: Grid, model: VelocityModel, block: int) -> None:
     stress, heat = _own_factor(gain, 1.0 / grid.prandtl), _own_factor(gain, grid.prandtl)
     fluxes = fluxes_about(moments_of(f, model), new)
     fluxes = scaled(fluxes, stress, heat, _own_factor(gain, grid.rotor.schmidt))
-    equilibrium(work.spare, target, _held(grid, fluxes), model)
+    equilibrium(work.spare, target, _held(grid, fluxes), grid.prandtl, model)
     for row in range(count * model.velocities):
         f[row] += (1.0 - gain) * work.spare[row]
     store_gas(cells, new)

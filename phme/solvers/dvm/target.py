@@ -6,6 +6,7 @@ from phme.jit.elementary import exp
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows
 from phme.jit.vector import Vec, maximum, splat, sqrt, where
+from phme.physics.collisions import has_shakhov_term
 from phme.physics.conservation import Gas
 from phme.physics.shear import Reduced, boosted, carried
 from phme.physics.system import system
@@ -20,9 +21,9 @@ _UNDERFLOW = -700.0  # exp() goes no lower, and the recurrence would blow its fl
 
 
 @kernel
-def no_fluxes() -> Fluxes:
+def fill_maxwellian(out: Rows, gas: Gas, model: VelocityModel) -> None:
     zero = splat(0.0)
-    return Fluxes(zero, zero, zero, zero, zero, zero)
+    equilibrium(out, gas, Fluxes(zero, zero, zero, zero, zero, zero), 1.0, model)
 
 
 @kernel
@@ -34,10 +35,10 @@ def scaled(fluxes: Fluxes, stress: Vec, heat: Vec, rotor: Vec) -> Fluxes:
 
 
 @subroutine
-def equilibrium(out: Rows, gas: Gas, held: Fluxes, model: VelocityModel) -> None:
+def equilibrium(out: Rows, gas: Gas, held: Fluxes, prandtl: float, model: VelocityModel) -> None:
     """The target that holds these heat fluxes (Shakhov) or this stress (ES-BGK)."""
     speeds, count, spacing = model.speeds, system.count, model.spacing
-    along = gas.theta
+    along, zero = gas.theta, splat(0.0)
     if system.gaussian:
         along += maximum(-MOST_STRAIN * gas.theta, held.sigma / gas.rho)
     cold = 1.0 / along
@@ -51,8 +52,12 @@ def equilibrium(out: Rows, gas: Gas, held: Fluxes, model: VelocityModel) -> None
         for i in range(start, min(start + _RUN, model.velocities)):
             if system.gaussian:
                 values = _ellipsoidal(speeds[i] - gas.u, gaussian, along, gas, held)
-            else:
+            elif has_shakhov_term(prandtl):
                 values = _shakhov(speeds[i] - gas.u, gaussian, cold, gas, held)
+            else:
+                values = Reduced(
+                    gaussian, gas.theta * gaussian, zero, zero, zero, gas.spin * gaussian
+                )
             if system.shear:
                 values = boosted(values, gas.uy)
             for function in range(count):

@@ -9,7 +9,7 @@ from phme.physics.limiter import limited_slope
 from phme.physics.system import system
 from phme.solvers.dvm.buffers import Work, work_of
 from phme.solvers.dvm.layout import VelocityModel
-from phme.solvers.dvm.target import equilibrium, no_fluxes
+from phme.solvers.dvm.target import fill_maxwellian
 from phme.solvers.records import WALL, End, Grid
 from phme.solvers.stepping import emits, end_face, ends_in_block, lanes_between
 
@@ -63,7 +63,7 @@ def _emit(end: End, side: int, here: Mask, work: Work, model: VelocityModel) -> 
     """
     speeds, count, zero = model.speeds, system.count, splat(0.0)
     wall = Gas(splat(1.0), splat(end.u), splat(end.theta), splat(end.uy), splat(end.spin))
-    equilibrium(work.spare, wall, no_fluxes(), model)
+    fill_maxwellian(work.spare, wall, model)
     half, last = model.velocities // 2, model.velocities - 1
     first = 0 if side else half
     diffuse = splat(end.accommodation * end.rho)

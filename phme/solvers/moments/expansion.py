@@ -122,9 +122,12 @@ def _rotational(block: Rows, k: int, order: int) -> Vec:
 def coefficients(block: Rows, k: int, order: int) -> Reduced[Vec]:
     """Coefficient k of all distributions; zero beyond the order."""
     zero = splat(0.0)
+    h = entry(block, H, k) if k + system.degrees[H] <= order else zero
+    if not system.shear:
+        return Reduced(entry(block, G, k), h, zero, zero, zero, _rotational(block, k, order))
     return Reduced(
         entry(block, G, k),
-        entry(block, H, k) if k + system.degrees[H] <= order else zero,
+        h,
         entry(block, J, k) if k + system.degrees[J] <= order else zero,
         entry(block, A, k) if k + system.degrees[A] <= order else zero,
         entry(block, R, k) if k + system.degrees[R] <= order else zero,
@@ -135,11 +138,8 @@ def coefficients(block: Rows, k: int, order: int) -> Reduced[Vec]:
 @kernel
 def peculiar(block: Rows, k: int, order: int) -> Reduced[Vec]:
     """Coefficient k, with v₂ measured from the gas's own uy."""
-    if not system.shear:
-        zero = splat(0.0)
-        h = entry(block, H, k) if k + system.degrees[H] <= order else zero
-        return Reduced(entry(block, G, k), h, zero, zero, zero, _rotational(block, k, order))
-    return boosted(coefficients(block, k, order), -gas_of(block).uy)
+    values = coefficients(block, k, order)
+    return boosted(values, -gas_of(block).uy) if system.shear else values
 
 
 @kernel
