@@ -17,6 +17,7 @@ from phme.jit.record import Record
 from phme.physics.system import System
 from phme.ragged import HALO, Ragged
 from phme.solvers import records
+from phme.solvers.drive import Drive
 from phme.solvers.store import CellStore, Shape
 
 _KINDS = {
@@ -82,6 +83,7 @@ class Solver(abc.ABC):
         self.ends = grid.left, grid.right
         self._inflows = np.zeros((2, 1 + self.store.rows))
         self._inflow_speeds = [0.0, 0.0]
+        self._drive = Drive(problem, survey.uy_reference)
         self.records: list[Record] = [grid]  # all that the kernels write to
         self.census = np.zeros((records.LONGEST_BATCH, records.CENSUS_SIZE))
         grid.mirror_rows, grid.mirror_signs = Table(layout.mirror_rows), Table(layout.mirror_signs)
@@ -127,15 +129,15 @@ class Solver(abc.ABC):
             boundary, end = self.problem.sides[side], self.ends[side]
             if not (boundary.emits or boundary.type in ("inflow", "outlet")):
                 continue
-            state = self._relative(self.problem.boundary_state(side, [time]))
+            held = self._drive.at(side, time)
             if boundary.type == "inflow":
+                state = Profile(*np.array(held[:4])[:, None])
                 cell = self.maxwellians(state, None)
                 self._inflows[side, : 1 + len(cell.values)] = np.concatenate(cell)
                 self._inflow_speeds[side] = self.wave_speed(state)
             else:
-                end.rho, end.u, end.theta, end.uy = (value[0] for value in state)
-                end.spin = self.problem.spin_capacity * end.theta
-                end.accommodation = float(self.problem.accommodation(side, time))
+                end.rho, end.u, end.theta, end.uy, end.accommodation = held
+                end.spin = self.problem.spin_capacity * held.theta
         self.grid.least_speed = max(self._inflow_speeds)
 
     def full_step(self, speed: float) -> float:
@@ -144,23 +146,24 @@ class Solver(abc.ABC):
 
     def follow_boundaries(self) -> None:
         """Keep the coming step as short as their formulas need, and take them at its middle."""
-        time, speed, sides = self.grid.time, self.grid.speed, self.problem.varying_sides
-        longest = min(self.full_step(speed), self.problem.timeline.longest_step(time))
-        self.set_boundaries(time + 0.5 * min(longest, self.grid.target - time), sides)
+        time, speed, target = self.grid.time, self.grid.speed, self.grid.target
+        full, sides = self.full_step(speed), self.problem.varying_sides
+        longest = min(full, self.problem.timeline.longest_step(time))
+        if longest == full and speed >= self.grid.least_speed:
+            self._drive.expect(time, full, target)
+        self.set_boundaries(time + 0.5 * min(longest, target - time), sides)
         if (allowed := self.full_step(max(speed, self.grid.least_speed))) < longest:
             longest = allowed  # an inflow is faster than the gas inside
-            self.set_boundaries(time + 0.5 * min(longest, self.grid.target - time), sides)
+            self.set_boundaries(time + 0.5 * min(longest, target - time), sides)
         self.grid.longest_step = longest
-
-    def _relative(self, state: Profile) -> Profile:
-        return state._replace(uy=state.uy - self.survey.uy_reference)
 
     def initialise(self) -> None:
         """Fill the rank's range from the case."""
         chunk = max(_VALUES_AT_ONCE // self.store.rows, 1)
         for start in range(self.store.start, self.store.stop, chunk):
             stop = min(start + chunk, self.store.stop)
-            state = self._relative(self.problem.initial(start, stop))
+            state = self.problem.initial(start, stop)
+            state = state._replace(uy=state.uy - self.survey.uy_reference)
             self.store.unpack(start, self.maxwellians(state, np.arange(start, stop)))
 
     def fill_outboxes(self) -> None:

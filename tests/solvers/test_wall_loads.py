@@ -1,9 +1,12 @@
 """What a run reports must not depend on how a step was cut, or on where the steps fall."""
 
 import math
+from unittest import mock
 
 import pytest
-from helpers import solve
+from helpers import assert_same_run, solve
+
+from phme.solvers.drive import Drive
 
 GAS_CONSTANT, GAP = 1.380649e-23 / 66.3e-27, 1e-4
 VISCOSITY = 2.117e-5  # of argon at 273.15 K
@@ -82,3 +85,15 @@ def test_a_flow_is_not_steady_before_its_wall_has_changed():
     assert summary["converged"]
     assert summary["time"] > 20
     assert summary["walls"]["left"]["heat_flux"] == pytest.approx(0.0051, rel=0.05)
+
+
+@pytest.mark.parametrize("method", ["hybrid", "dvm"])
+def test_formulas_are_evaluated_for_many_steps_at_once_to_the_same_bits(method):
+    wall = {"type": "wall", "uy": "0.1*sin(9*t)", "accommodation": "exp(-t^1.5/9)"}
+    case = {"boundaries.left": wall, "method.name": method, "time": {"end": 1}}
+    with mock.patch.object(Drive, "_evaluate", autospec=True, side_effect=Drive._evaluate) as spy:
+        steps = solve("couette", "ahead", case).summary["steps"]
+    assert spy.call_count < steps / 5
+    with mock.patch.object(Drive, "expect"):
+        solve("couette", "one_by_one", case)
+    assert_same_run("ahead", "one_by_one")
