@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -17,6 +18,7 @@ _PLAIN = (
     | dict.fromkeys("\u2018\u2019", "'")
     | dict.fromkeys("\u200b\ufeff\x1a", "")
 )
+_FULL_WIDTH = re.compile("[\uff01-\uff5e]+")
 _FORTRAN_EXPONENT = re.compile(r"(?<![\w.])(\d+\.?\d*|\.\d+)[dD](?=[-+]?\d)")
 
 
@@ -48,6 +50,13 @@ def plain(text: str) -> str:
     for fancy, simple in _PLAIN.items():
         text = text.replace(fancy, simple)
     return text
+
+
+def narrow(text: str) -> str:
+    """East Asian keyboards give brackets and digits of full width."""
+    if text.isascii():
+        return text
+    return _FULL_WIDTH.sub(lambda found: unicodedata.normalize("NFKC", found[0]), text)
 
 
 def with_e_exponents(text: str) -> str:

@@ -1,14 +1,15 @@
 """Lines and cells of a delimited table."""
 
 import csv
-import math
 import re
 
 DELIMITERS = ("\t", ";", "|", ",", " ")
 # A spreadsheet's #DIV/0! or #N/A starts no comment.
 COMMENT = re.compile(r"\s*(?:%|#(?![A-Z/0]+[!?]?\s*[,;|\t]|N/A|[A-Z/0]+[!?]))")
 _BRACKETS = r"(?:\[[^\]]*\]|\((?:[^()]|\([^()]*\))*\))"
-_LABEL = re.compile(rf'(?:"[^"]*"|[^\s\[(]+)(?:\s*{_BRACKETS}[^\s\[(]*)*|{_BRACKETS}')
+_FACTOR_OR_TIME = r"\s*(?:[x×*] ?(?:10|1[eE]|0\.0*1)\S*|@ ?\w+ ?= ?\S+)"
+_AFTER_NAME = rf"(?:\s*{_BRACKETS}(?:{_FACTOR_OR_TIME}|[^\s\[(]*))*"
+_LABEL = re.compile(rf'(?:"[^"]*"|[^\s\[(]+){_AFTER_NAME}|{_BRACKETS}')
 _UNIT = re.compile(rf"{_BRACKETS}|\S+")
 _WORD = re.compile(r'"[^"]*"|\S+')
 
@@ -29,6 +30,14 @@ def split_labels(line: str, delimiter: str) -> list[str]:
     return _LABEL.findall(line.lstrip("#% \t")) if delimiter == " " else split(line, delimiter)
 
 
+def ways_to_split_labels(line: str, delimiter: str) -> list[list[str]]:
+    """Where the names are lined up by runs of spaces, a single space may be part of a name."""
+    ways = [split_labels(line, delimiter)]
+    if delimiter == " " and "  " in (bare := line.strip("#% \t")):
+        ways.append(re.split(r"\s{2,}", bare))
+    return ways
+
+
 def split_units(line: str, delimiter: str) -> list[str]:
     line = line.lstrip("#% ")
     cells = _UNIT.findall(line) if delimiter == " " else split(line, delimiter)
@@ -40,16 +49,3 @@ def is_blank(line: str) -> bool:
     """Also a row of separators alone, a rule under the header, or a Markdown fence."""
     rest = line.strip(' \t;|,"`')
     return not rest or (("---" in rest or "===" in rest) and not rest.strip("-=+:| \t"))
-
-
-def with_points(text: str) -> str:
-    """Decimal commas become points, and Fortran's 1.0D-4 becomes 1.0e-4."""
-    return text.replace(",", ".").replace("D", "e").replace("d", "e")
-
-
-def number(cell: str) -> float | None:
-    try:
-        value = float(with_points(cell.strip(" \t'\"")))
-    except ValueError:
-        return None
-    return value if math.isfinite(value) else None

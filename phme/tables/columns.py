@@ -1,20 +1,20 @@
-"""Decide which column holds which quantity, and bring its values to SI."""
+"""Decide which column holds which quantity."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection
 
 import numpy as np
 
 from phme.errors import InputError
 from phme.tables.header import is_t
 from phme.tables.names import Heading
-from phme.tables.units import UnknownUnitError, is_dimensionless, to_si
+from phme.tables.spellings import is_dimensionless
 
 _TIME_UNIT = re.compile(r"[muµμn]?s|sec(onds?)?|min|h", re.IGNORECASE)
 
 
-def assign(headings: list[Heading], axis: str, source: str, notes: list[str]) -> dict[str, int]:
-    """The place of each quantity's column. All other columns are named in the notes."""
+def assign(headings: list[Heading], axis: str, source: str) -> dict[str, int]:
+    """The place of each quantity's column."""
     places: dict[str, int] = {}
     for place, column in sorted(enumerate(headings), key=lambda pair: pair[1].rank):
         name = _meaning_of_t(column, headings, axis) if is_t(column) else column.name
@@ -24,10 +24,26 @@ def assign(headings: list[Heading], axis: str, source: str, notes: list[str]) ->
             both = f"'{headings[places[name]].written}' and '{column.written}'"
             raise InputError(f"{source}: a column is named twice, as {both}")
         places.setdefault(name, place)
-    unread = [h.written for i, h in enumerate(headings) if h.written and i not in places.values()]
-    if unread:
-        notes.append("these columns are not read: " + ", ".join(f"'{n:.40}'" for n in unread))
     return dict(sorted(places.items(), key=lambda pair: pair[1]))
+
+
+def assign_at_times(
+    headings: list[Heading], axis: str, source: str
+) -> dict[float | None, dict[str, int]]:
+    """COMSOL gives each time its own columns. Any other table has the one time None."""
+    times = dict.fromkeys(h.about.time for h in headings if h.about.time is not None)
+    if not times or any(h.name == "time" for h in headings) or axis == "time":
+        return {None: assign(headings, axis, source)}
+    other = Heading("", None)
+    return {
+        time: assign([h if h.about.time in (None, time) else other for h in headings], axis, source)
+        for time in times
+    }
+
+
+def note_unread(headings: list[Heading], places: Collection[int], notes: list[str]) -> None:
+    if unread := [h.written for i, h in enumerate(headings) if h.written and i not in places]:
+        notes.append("these columns are not read: " + ", ".join(f"'{n:.40}'" for n in unread))
 
 
 def _meaning_of_t(column: Heading, headings: list[Heading], axis: str) -> str:
@@ -57,31 +73,3 @@ def settle_t(
         notes.append(f"taking '{column.written}' as the temperature; if it is not, name it 'time'")
     else:
         notes.append(f"the column '{column.written}' is not read")
-
-
-def convert(
-    columns: dict[str, np.ndarray],
-    headings: Mapping[str, Heading],
-    si_units: Mapping[str, str],
-    source: str,
-    notes: list[str],
-) -> dict[str, str]:
-    """Converts in place. Returns the unit of each column that states one: its SI unit, or 1."""
-    units = {}
-    for name, column in headings.items():
-        if not column.unit or name not in columns:
-            continue
-        units[name] = "1" if is_dimensionless(column.unit) else si_units[name]
-        if units[name] == "1":
-            continue
-        try:
-            columns[name] = to_si(columns[name], column.unit, si_units[name])
-        except ValueError as error:
-            if not (column.may_be_remark and isinstance(error, UnknownUnitError)):
-                raise InputError(
-                    f"{source}, column '{column.written}': {error}; "
-                    f"give it in a unit such as [{si_units[name]}], or [-] if it is scaled"
-                ) from None
-            notes.append(f"{error}; taking '{column.written}' as scaled")
-            units[name] = "1"
-    return units

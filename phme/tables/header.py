@@ -8,12 +8,14 @@ from phme.tables.cells import (
     COMMENT,
     DELIMITERS,
     is_blank,
-    number,
     split,
     split_labels,
     split_units,
+    ways_to_split_labels,
 )
 from phme.tables.names import COMMON_UNIT, Heading, heading
+from phme.tables.numbers import is_value, number, set_apart
+from phme.tables.spellings import split_factor
 
 PREAMBLE = 200  # lines in which the header is looked for
 _LONGEST = 20_000  # characters in a header
@@ -32,8 +34,9 @@ def find_header(lines: list[str], known: Collection[str], axis: str) -> Header |
     for index, line in enumerate(lines[:PREAMBLE]):
         if best is not None and best[0][0] and _is_row(line, best[1]):
             break
-        for delimiter in DELIMITERS if len(line) < _LONGEST else ():
-            headings = [heading(cell, known) for cell in split_labels(line, delimiter)]
+        delimiters = DELIMITERS if len(line) < _LONGEST else ()
+        for delimiter, cells in ((d, c) for d in delimiters for c in ways_to_split_labels(line, d)):
+            headings = [heading(cell, known) for cell in cells]
             names = {each.name for each in headings} - {None}
             over_t = axis == "time" and any(is_t(each) for each in headings)
             if (axis in names and len(names) > 1) or (over_t and len(headings) > 1):
@@ -62,6 +65,13 @@ def guess_header(lines: list[str], names: Sequence[str], known: Collection[str])
     return None
 
 
+def note_spare_names(header: Header, lines: list[str], notes: list[str]) -> None:
+    """Between spaces, a name of two words would move all later names to the wrong columns."""
+    names, values = len(header.headings), len(_cells(_first_row(header, lines), header))
+    if header.delimiter == " " and names > values:
+        notes.append(f"it has {names} names over {values} values; quote any name with a space")
+
+
 def is_t(column: Heading) -> bool:
     """Whether it is named by the one letter that stands for both time and temperature."""
     return bool(re.match(r"[tT](?![^\W_])", column.written)) and column.name is not None
@@ -79,24 +89,43 @@ def _following(header: Header, lines: list[str]) -> Iterator[tuple[int, str]]:
             yield index, line[:_LONGEST]
 
 
+def _cells(line: str, header: Header) -> list[str]:
+    return split(set_apart(line) if header.delimiter == " " else line, header.delimiter)
+
+
+def _first_row(header: Header, lines: list[str]) -> str:
+    return next((line for _, line in _following(header, lines) if not COMMENT.match(line)), "")
+
+
 def _is_row(line: str, header: Header) -> bool:
-    pairs = zip(header.headings, split(line, header.delimiter), strict=False)
-    return not COMMENT.match(line) and any(h.name and number(c) is not None for h, c in pairs)
+    pairs = zip(header.headings, _cells(line, header), strict=False)
+    return not COMMENT.match(line) and any(h.name and is_value(c, h.name) for h, c in pairs)
 
 
 def _fit(header: Header, lines: list[str]) -> tuple[bool, bool]:
     """Whether numbers follow, and whether they are as many as the names."""
-    row = next((line for _, line in _following(header, lines) if not COMMENT.match(line)), "")
+    row = _first_row(header, lines)
     width = len(_filled([each.written for each in header.headings]))
-    cells = split(row, header.delimiter)
+    cells = _cells(row, header)
     return _is_row(row, header), len(_filled(cells)) <= width <= len(cells)
+
+
+def _has_only_factors(cells: list[str], next_row: str) -> bool:
+    """Above plain numbers, '1e-3 m, 1e3 Pa' is a row of units, and not one of values."""
+    is_plain = not re.search(r"[^\W\deEdD]", next_row)
+    return is_plain and all(split_factor(cell)[0] != 1 for cell in cells)
 
 
 def _with_units(header: Header, lines: list[str]) -> Header:
     index, line = next(_following(header, lines), (0, ""))
     units = split_units(line, header.delimiter)
-    given = [unit for each, unit in zip(header.headings, units, strict=False) if each.name and unit]
+    named = [(h.name, unit) for h, unit in zip(header.headings, units, strict=False) if h.name]
+    given = [unit for _, unit in named if unit]
     words = [unit for unit in given if number(unit) is None]
+    if all(is_value(unit, name) for name, unit in named if unit) and not _has_only_factors(
+        given, _first_row(header._replace(start=index + 1), lines)
+    ):
+        return header
     if not words or set(given) - set(words) - {"1"} or "#" in "".join(words):
         return header
     marked = line.lstrip("#% \t").startswith(("[", "(")) and any(map(COMMON_UNIT.match, words))
@@ -105,8 +134,5 @@ def _with_units(header: Header, lines: list[str]) -> Header:
         return header
     if len(_filled(units)) > len(header.headings) or len(units) < len(header.headings):
         return header
-    headings = [
-        each._replace(unit=unit, may_be_remark=False) if unit and not each.unit else each
-        for each, unit in zip(header.headings, units, strict=False)
-    ]
+    headings = [each.with_unit(unit) for each, unit in zip(header.headings, units, strict=False)]
     return Header(headings, header.delimiter, index + 1, (*header.lines, line))

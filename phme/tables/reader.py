@@ -7,12 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from phme.errors import InputError
-from phme.tables.columns import assign, convert, settle_t
-from phme.tables.header import PREAMBLE, find_header, guess_header
+from phme.tables import exports
+from phme.tables.columns import assign, assign_at_times, note_unread, settle_t
+from phme.tables.conversion import CellUnits, column_in_si
+from phme.tables.header import PREAMBLE, Header, find_header, guess_header, note_spare_names
 from phme.tables.names import Heading, heading
 from phme.tables.rows import Rows
-from phme.tables.tecplot import is_tecplot, read_tecplot
-from phme.text import decode
+from phme.tables.tecplot import is_tecplot, read_variables, read_zones
+from phme.text import decode, narrow
 
 MOST_BYTES = 500_000_000
 MOST_LINES = 10_000_000
@@ -60,10 +62,11 @@ def read_table(
     """
     text, source, notes = _text_of(path), str(path), list[str]()
     si_units = {"time": "s", **si_units}
+    in_cells: dict[Heading, CellUnits] = {}
     if is_tecplot(text):
         columns, headings = _from_tecplot(text, source, si_units, axis, notes)
     else:
-        columns, headings = _from_lines(text, source, si_units, axis, unnamed, notes)
+        columns, headings, in_cells = _from_lines(text, source, si_units, axis, unnamed, notes)
     if not len(columns[axis]):
         raise InputError(f"{path} has no rows of numbers")
     settle_t(columns, headings, axis, notes)
@@ -76,7 +79,19 @@ def read_table(
             notes.append(f"the column '{column.written}' has no value in {gaps} of {rows} rows")
     if not columns.keys() - {axis, "time"}:
         raise InputError(f"{path} has no values besides {' and '.join(columns)}")
-    units = convert(columns, headings, si_units, source, notes)
+    units: dict[str, str] = {}
+    for name, column in ((name, each) for name, each in headings.items() if name in columns):
+        si = si_units[name]
+        try:
+            columns[name], unit = column_in_si(
+                columns[name], column, in_cells.get(column, {}), si, notes
+            )
+        except ValueError as error:
+            raise InputError(
+                f"{source}, column '{column.written}': {error}; "
+                f"give it in a unit such as [{si}], or [-] if it is scaled"
+            ) from None
+        units |= {name: unit} if unit else {}
     return Table(source, columns, units, [f"{path}: {note}" for note in notes])
 
 
@@ -91,10 +106,23 @@ def _text_of(path: Path) -> str:
         raise InputError(f"cannot read {path}: {error.strerror}") from None
     if (count := data.count(b"\n") or data.count(b"\r")) > MOST_LINES:
         raise InputError(f"{path} has {count:,} lines, but {limit}")
-    text = decode(data).rstrip("\0")
+    text = narrow(decode(data)).rstrip("\0")
     if "\0" in text[:4096]:
         raise InputError(f"{path} is not a text file; save the table as CSV")
     return text
+
+
+def _header_of(
+    lines: list[str], known: Mapping[str, str], axis: str, unnamed: Sequence[str], notes: list[str]
+) -> Header | None:
+    header = find_header(lines, known, axis)
+    if header is None and unnamed and (header := guess_header(lines, [axis, *unnamed], known)):
+        names = ", ".join(each.written for each in header.headings if each.name)
+        notes.append(f"there is no header; taking the columns as {names}")
+    if header is None:
+        return None
+    note_spare_names(header, lines, notes)
+    return exports.with_units_from_titles(header, lines, known)
 
 
 def _from_lines(
@@ -104,37 +132,56 @@ def _from_lines(
     axis: str,
     unnamed: Sequence[str],
     notes: list[str],
-) -> tuple[Columns, dict[str, Heading]]:
+) -> tuple[Columns, dict[str, Heading], dict[Heading, CellUnits]]:
+    if is_cfd_post := exports.is_cfd_post(text[:_HEAD]):
+        text = exports.data_sections(text, notes)
     lines = text[:_HEAD].split("\n", 2 * PREAMBLE)[: 2 * PREAMBLE]
-    header = find_header(lines, known, axis)
-    if header is None and unnamed and (header := guess_header(lines, [axis, *unnamed], known)):
-        names = ", ".join(each.written for each in header.headings if each.name)
-        notes.append(f"there is no header; taking the columns as {names}")
-    if header is None:
+    if (header := _header_of(lines, known, axis, unnamed, notes)) is None:
         raise _no_header(source, known, axis)
-    places = assign(header.headings, axis, source, notes)
-    if axis not in places or len(places) < 2:
+    at_times = assign_at_times(header.headings, axis, source)
+    names = {place: name for places in at_times.values() for name, place in places.items()}
+    if axis not in names.values() or len(names) < 2:
         raise _no_header(source, known, axis)
-    rows = Rows(source, header, places, (axis, "time"))
-    columns = rows.read(text, sum(len(line) + 1 for line in lines[: header.start]))
-    if rows.commas_are_doubtful:
-        notes.append("taking the commas in its numbers as decimal marks, not as thousands")
-    return columns, {name: header.headings[place] for name, place in places.items()}
+    note_unread(header.headings, names, notes)
+    headings = {name: header.headings[place] for place, name in names.items()}
+    if is_cfd_post and "u" in headings:
+        exports.note_magnitude(headings["u"].written, notes)
+    rows = Rows(source, header, names, (axis, "time"))
+    values = rows.read(text, sum(len(line) + 1 for line in lines[: header.start]))
+    notes += rows.notes()
+    if None in at_times:
+        in_cells: dict[Heading, CellUnits] = {header.headings[i]: rows.units[i] for i in names}
+        return {name: values[place] for place, name in names.items()}, headings, in_cells
+    if rows.units or len({(n, header.headings[i].unit) for i, n in names.items()}) > len(headings):
+        raise InputError(f"{source}: with columns for each time, name one unit for each quantity")
+    return _stacked(values, at_times, list(headings)), headings, {}
+
+
+def _stacked(
+    values: dict[int, np.ndarray], at_times: dict[float | None, dict[str, int]], names: list[str]
+) -> Columns:
+    """The times' columns, one under the other."""
+    gaps = np.full_like(next(iter(values.values())), np.nan)
+    columns = {
+        name: np.concatenate([values[at[name]] if name in at else gaps for at in at_times.values()])
+        for name in names
+    }
+    return columns | {"time": np.repeat(np.array(list(at_times), float), len(gaps))}
 
 
 def _from_tecplot(
     text: str, source: str, known: Mapping[str, str], axis: str, notes: list[str]
 ) -> tuple[Columns, dict[str, Heading]]:
-    labels, zones = read_tecplot(text, source, MOST_LINES, notes)
+    labels, zones = read_variables(text, source)
     headings = [heading(label, known) for label in labels]
-    places = assign(headings, axis, source, notes)
+    places = assign(headings, axis, source)
     if axis not in places or len(places) < 2 or not zones:
         raise _no_header(source, known, axis)
-    values = np.concatenate([zone.values for zone in zones], axis=1)
+    note_unread(headings, places.values(), notes)
+    values, times = read_zones(zones, source, len(labels), places[axis], MOST_LINES, notes)
     columns = {name: values[place] for name, place in places.items()}
-    times = [zone.time for zone in zones if zone.time is not None]
-    if "time" not in columns and len(times) == len(zones):
-        columns["time"] = np.repeat(times, [zone.values.shape[1] for zone in zones])
+    if "time" not in columns and times is not None:
+        columns["time"] = times
     elif "time" not in columns and len(zones) > 1:
         notes.append(f"taking its {len(zones)} zones as parts of one profile")
     return columns, {name: headings[place] for name, place in places.items()}

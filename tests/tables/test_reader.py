@@ -44,6 +44,7 @@ def values(content, time=None):
         TABLE.replace("\n1.5", "\nx,rho,u\n1.5"),
         "# T p x\n" + TABLE.replace("u\n", "u\n# x in m, rho in kg/m3, at rest\n"),
         TABLE.replace("x,rho,u", "x,rho(x),u (exact)"),
+        TABLE.replace("x,rho,u", "x,rho（kg/m3）,u").replace("1.25", "１．２５"),
     ],
 )
 def test_spreadsheet_forms_of_a_table(content):
