@@ -1,15 +1,17 @@
 """`phme.run`."""
 
+import hashlib
+import math
 import os
 import signal
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from phme.case.loading import CaseSource
-from phme.case.values import seconds
+from phme.case.values import number_or_formula, seconds
 from phme.errors import InputError, PhmeError
 from phme.job.run import default_folder, run_job
 from phme.job.startup import Options
@@ -17,6 +19,7 @@ from phme.parallel.launch import world
 from phme.parallel.signals import Signals
 from phme.parallel.team import Team
 from phme.report.log import Log
+from phme.storage.folder import RunFolder
 
 if TYPE_CHECKING:
     import xarray
@@ -28,6 +31,8 @@ class Result:
 
     out: Path
     summary: dict[str, Any]
+    # The name and the digest of its last snapshot, which holds the case too.
+    _last_snapshot: tuple[str, str | None] | None = field(default=None, repr=False, compare=False)
 
     @property
     def status(self) -> str:
@@ -35,9 +40,41 @@ class Result:
         return str(self.summary["status"])
 
     def load(self) -> "xarray.Dataset":
-        from phme.analysis.datasets import load
+        """This run's data, without what a resume has added. InputError if it was replaced."""
+        from phme.analysis.datasets import load, load_until
 
-        return load(self.out)
+        if self._last_snapshot is None:
+            return load(self.out)
+        name, digest = self._last_snapshot
+        if _digest(last := self.out / "snapshots" / name) != digest:
+            raise InputError(
+                f"{self.out} no longer holds this run: it was overwritten or removed. Give each "
+                "run its own out, or call load() before the next run"
+            )
+        return load_until(last, self.summary)
+
+
+def _digest(path: Path) -> str | None:
+    try:
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()
+    except OSError:
+        return None
+
+
+def _last_snapshot(out: Path) -> tuple[str, str | None] | None:
+    paths = RunFolder(out).whole_files("snapshots")
+    return (paths[-1].name, _digest(paths[-1])) if paths else None
+
+
+def _step_limit(max_steps: Any) -> int | None:
+    try:
+        steps = math.inf if max_steps is None else float(number_or_formula(max_steps, None))
+    except ValueError as error:
+        raise InputError(f"max_steps: {error}") from None
+    if steps < 1:
+        raise InputError("max_steps must be at least 1")
+    return None if steps == math.inf else math.ceil(steps)
 
 
 def run(
@@ -64,10 +101,9 @@ def run(
         limit = None if max_walltime is None else seconds(max_walltime)
     except ValueError as error:
         raise InputError(f"max_walltime: {error}") from None
-    if max_steps is not None and max_steps < 1:
-        raise InputError("max_steps must be at least 1")
+    steps = _step_limit(max_steps)
     options = Options(
-        resume, overwrite, None if restart_from is None else Path(restart_from), limit, max_steps
+        resume, overwrite, None if restart_from is None else Path(restart_from), limit, steps
     )
     folder = default_folder(case) if out is None else Path(out)
     comm = world() if comm is None else comm
@@ -77,6 +113,7 @@ def run(
         with Signals().installed() as signals:
             log = Log(team.rank == 0, quiet)
             outcome = run_job(team, case, overrides or {}, folder, options, log, signals, started)
+        last_snapshot = team.on_root(lambda: _last_snapshot(folder))
     except PhmeError:
         _release(team)
         raise
@@ -89,7 +126,7 @@ def run(
     _release(team)
     if outcome.signal == signal.SIGINT:
         raise KeyboardInterrupt(f"stopped with a checkpoint in {folder}; continue with resume=True")
-    return Result(folder.absolute(), outcome.summary)
+    return Result(folder.absolute(), outcome.summary, last_snapshot)
 
 
 def _release(team: Team) -> None:

@@ -41,6 +41,45 @@ def test_a_case_that_was_changed_is_checked_again():
         phme.run(case, "out")
 
 
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("kind", [np.float16, np.float32, np.longdouble, np.array, xr.DataArray])
+def test_numpys_scalars_stand_for_floats(kind):
+    plain = {"gas.kn": 0.1, "domain.cells": 24, "initial.0.rho": 2, "checkpoint.every": 90}
+    overrides = {key: kind(value) for key, value in plain.items()} | {"output.times.0": kind(0.2)}
+    result = phme.run(
+        TUBE, "out", overrides=overrides, quiet=True, max_steps=kind(2), max_walltime=kind(500)
+    )
+    assert result.summary["steps"] == 2
+    assert "kn: 0.1," in (result.out / "case.yaml").read_text()
+    case = phme.Case(**TUBE | {"time": {"end": kind(0.3)}, "output": {"times": [kind(0.1)]}})
+    assert case == phme.Case(**TUBE)
+
+
+def test_a_value_of_the_wrong_shape_is_bad_input():
+    with pytest.raises(phme.InputError, match="expected two numbers"):
+        phme.run(TUBE, "out", overrides={"domain.x": np.array(1.0)})
+    with pytest.raises(phme.InputError, match="max_steps: expected a number"):
+        phme.run(TUBE, "out", max_steps=np.arange(3))
+
+
+def test_a_result_never_loads_the_run_that_replaced_it():
+    first = solve("shock_tube", "out", SMALL)
+    second = solve("shock_tube", "out", SMALL | {"initial.0.rho": 2})
+    assert second.load().rho.max() == pytest.approx(2)
+    with pytest.raises(phme.InputError, match="no longer holds this run"):
+        first.load()
+
+
+def test_a_result_leaves_out_what_a_resume_has_added():
+    probed = SMALL | {"output.probes": [0.1]}
+    first = solve("shock_tube", "out", probed | {"time.end": 0.15})
+    before = first.load()
+    xr.testing.assert_identical(before, phme.load("out"))
+    assert solve("shock_tube", "out", probed, resume=True).load().time[-1] == 0.3
+    xr.testing.assert_equal(first.load().drop_dims("probe_time"), before.drop_dims("probe_time"))
+    assert first.load().probe_time[-1] <= 0.15
+
+
 def test_run_leaves_no_handlers_behind_and_works_in_a_thread():
     numbers = signal.SIGINT, signal.SIGTERM, signal.SIGUSR1
     before = list(map(signal.getsignal, numbers))

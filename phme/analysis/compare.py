@@ -9,7 +9,8 @@ from phme.analysis.runs import FIELDS, Snapshot
 from phme.errors import InputError
 from phme.storage.snapshot import CELL_KINDS
 
-_ROUND_OFF = 1e-12  # of the largest value in the reference's ρ
+_ROUND_OFF = 1e-12  # of the largest ρ
+_SAME_PLACE = 1e-3  # of a spacing, which allows for an x that was printed with few digits
 
 
 class Norms(NamedTuple):
@@ -39,19 +40,38 @@ def _spacing(x: np.ndarray) -> float:
     return float(x[-1] - x[0]) / (len(x) - 1)
 
 
+def _interpolated(x: np.ndarray, values: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """The line goes on through the outer half of the first and the last cell."""
+    found = np.interp(points, x, values)
+    for end, inner, beyond in ((0, 1, points < x[0]), (-1, -2, points > x[-1])):
+        slope = np.nan_to_num((values[end] - values[inner]) / (x[end] - x[inner]))
+        found[beyond] += slope * (points[beyond] - x[end])
+    return np.asarray(found)
+
+
+def _has_point_on_end(points: np.ndarray, x: np.ndarray) -> bool:
+    """Then the points are nodes: no cell has its centre on the end of the domain."""
+    distances = np.abs(points[[0, -1]] - _reach(x))
+    return bool(distances.min() <= _SAME_PLACE * _spacing(x))
+
+
 def resampled(x: np.ndarray, values: np.ndarray, coarse: np.ndarray) -> np.ndarray:
     """Averaged over the coarse cells, from a linear profile in each fine one.
 
-    Unevenly spaced points are samples, not cells, so there the values are interpolated. A point
-    on a jump gets the mean of its sides, and a point beside a gap gets NaN.
+    Nodes and unevenly spaced points are samples, not cells, so there the values are interpolated.
+    A point on a jump gets the mean of its sides, and a point beside a gap gets NaN.
     """
-    if len(x) == len(coarse) and np.allclose(x, coarse, rtol=0, atol=1e-3 * np.diff(x).min()):
+    if len(x) == len(coarse) and np.allclose(
+        x, coarse, rtol=0, atol=_SAME_PLACE * np.diff(x).min()
+    ):
         return values
     if _has_jumps(x):
         return 0.5 * (np.interp(coarse, x, values) + np.interp(-coarse, -x[::-1], values[::-1]))
+    if len(coarse) == 1 or _has_point_on_end(coarse, x):
+        return _interpolated(x, values, coarse)
     is_finer = _spacing(coarse) < 0.9 * _spacing(x)
     if is_finer or not (_is_even(x) and _is_even(coarse)) or np.isnan(values).any():
-        return np.asarray(np.interp(coarse, x, values))
+        return _interpolated(x, values, coarse)
     fine = _edges(x)
     edges = np.clip(_edges(coarse), fine[0], fine[-1])
     cell = np.clip(np.searchsorted(fine, edges) - 1, 0, len(x) - 1)
@@ -59,7 +79,11 @@ def resampled(x: np.ndarray, values: np.ndarray, coarse: np.ndarray) -> np.ndarr
     left, right = np.maximum(cell - 1, 0), np.minimum(cell + 1, len(x) - 1)
     slope = (values[right] - values[left]) / (x[right] - x[left])
     middle = values[cell] + slope * (0.5 * (fine[cell] + edges) - x[cell])
-    return np.asarray(np.diff(before + (edges - fine[cell]) * middle) / np.diff(edges))
+    means = np.diff(before + (edges - fine[cell]) * middle) / np.diff(edges)
+    is_cut = np.diff(edges) < (1 - _SAME_PLACE) * np.diff(
+        _edges(coarse)
+    )  # so its mean is off centre
+    return np.where(is_cut, _interpolated(x, values, coarse), means)
 
 
 def compare(
@@ -74,7 +98,8 @@ def compare(
         raise InputError("the two profiles have no quantity in common")
     names = names or [n for n in shared if n != "p" or not (result.is_run and reference.is_run)]
     _refuse_scaled_against_si(pair, ["x", *names])
-    floor = _ROUND_OFF * float(np.nan_to_num(np.abs(reference.fields.get("rho", 0.0))).max())
+    rho = reference.fields.get("rho", result.fields.get("rho", 0.0))
+    floor = _ROUND_OFF * float(np.nan_to_num(np.abs(rho)).max())
     return {name: _compare_field(pair, name, floor) for name in names}
 
 
@@ -90,7 +115,16 @@ def remarks(result: Snapshot, reference: Snapshot, names: list[str] | None) -> l
             said.append(f"not compared, since only one profile has them: {', '.join(alone)}")
         if not names and not one.is_run:
             said += [f"the column '{n}' is not compared" for n in CELL_KINDS if n in one.fields]
+        if not one.is_run:
+            said += _mostly_outside(one.fields["x"], other.fields["x"])
     return said + unit_remarks([result, reference])
+
+
+def _mostly_outside(points: np.ndarray, x: np.ndarray) -> list[str]:
+    inside = len(_within(points, *_reach(x), _SAME_PLACE * _spacing(x)))
+    if not 0 < 2 * inside < len(points):
+        return []
+    return [f"only {inside} of the table's {len(points)} points lie within the other profile"]
 
 
 def unit_remarks(profiles: list[Snapshot]) -> list[str]:
@@ -115,6 +149,10 @@ def _reach(x: np.ndarray) -> tuple[float, float]:
     return (x[0], x[-1]) if _has_jumps(x) else (_edges(x[:2])[0], _edges(x[-2:])[-1])
 
 
+def _within(points: np.ndarray, low: float, high: float, slack: float) -> np.ndarray:
+    return np.asarray(points[(points >= low - slack) & (points <= high + slack)])
+
+
 def _points(pair: tuple[Snapshot, Snapshot], name: str) -> np.ndarray:
     """Those of the coarser profile, where both reach.
 
@@ -128,12 +166,13 @@ def _points(pair: tuple[Snapshot, Snapshot], name: str) -> np.ndarray:
 
     lows, highs = zip(*(_reach(each.fields["x"]) for each in pair), strict=True)
     low, high = max(lows), min(highs)
-    points = max(pair, key=claim).fields["x"]
-    inside = (points > low) & (points < high)
-    points = np.unique(points[(points >= low) & (points <= high) if _has_jumps(points) else inside])
-    if len(points) < 2:
+    slack = _SAME_PLACE * min(_spacing(each.fields["x"]) for each in pair)
+    points = np.unique(_within(max(pair, key=claim).fields["x"], low, high, slack))
+    if len(points) < 2 and not len(_within(points, low, high, -slack)):
         spans = " and ".join(f"[{x[0]:g}, {x[-1]:g}]" for x in (s.fields["x"] for s in pair))
-        raise InputError(f"the two profiles do not overlap in x; they span {spans}")
+        fault = "the coarser profile has no point inside the other"
+        fault = fault if high - low > slack else "the two profiles do not overlap in x"
+        raise InputError(f"{fault}; they span {spans}. Check the unit of x")
     return points
 
 
@@ -146,7 +185,7 @@ def _compare_field(pair: tuple[Snapshot, Snapshot], name: str, floor: float) -> 
             known &= ~np.isnan(values)
     if not known.any():
         raise InputError(f"there is no x at which both profiles have a value of {name}")
-    weights = np.diff(_edges(points))[known]
+    weights = np.diff(_edges(points))[known] if len(points) > 1 else np.ones(1)
     error, size = _norms((a - b)[known], weights), _norms(b[known], weights)
     relative = bool(size[2] > floor)
     l1, l2, largest = (error / size if relative else error).tolist()

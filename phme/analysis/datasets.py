@@ -10,6 +10,7 @@ import xarray as xr
 
 from phme.analysis.probes import is_probe_file, probes_of, required_probes, with_prefix
 from phme.analysis.runs import FIELDS, Snapshot, snapshot_paths
+from phme.analysis.sweep_axes import numeric_axis
 from phme.errors import InputError
 from phme.storage.folder import RunFolder
 from phme.storage.manifest import Manifest, is_sweep, results_of
@@ -26,12 +27,26 @@ def load(path: str | os.PathLike[str]) -> xr.Dataset:
         return _load_sweep(Manifest.read(path))
     if is_probe_file(path):
         return required_probes(path)
-    run, probes = _load_run(path), probes_of(path)
+    return _with_probes(
+        _load_run(snapshot_paths(path), RunFolder(path).read_summary()), probes_of(path)
+    )
+
+
+def load_until(last: Path, summary: dict[str, Any]) -> xr.Dataset:
+    """A run as it was when it wrote this summary, and had this snapshot as its last."""
+    folder = last.parents[1]
+    paths, probes = snapshot_paths(folder), probes_of(folder)
+    if probes is not None:
+        probes = probes.isel(time=probes["step"].values <= summary["steps"])
+    return _with_probes(_load_run(paths[: paths.index(last) + 1], summary), probes)
+
+
+def _with_probes(run: xr.Dataset, probes: xr.Dataset | None) -> xr.Dataset:
     return run if probes is None else run.merge(with_prefix(probes), compat="no_conflicts")
 
 
-def _load_run(path: Path, only_last: bool = False) -> xr.Dataset:
-    snapshots = [Snapshot.read(each) for each in snapshot_paths(path)[-1 if only_last else 0 :]]
+def _load_run(paths: list[Path], summary: dict[str, Any] | None) -> xr.Dataset:
+    snapshots = list(map(Snapshot.read, paths))
     last = snapshots[-1]
 
     def described(name: str) -> dict[str, str]:
@@ -59,7 +74,7 @@ def _load_run(path: Path, only_last: bool = False) -> xr.Dataset:
     attributes = {
         name: last.attributes[name] for name in ("format_version", "phme_version", "case")
     }
-    if summary := RunFolder(path).read_summary():
+    if summary:
         attributes |= {"status": summary["status"], "summary": json.dumps(summary)}
     return xr.Dataset(variables, coordinates, attributes)
 
@@ -75,11 +90,12 @@ def _load_sweep(manifest: Manifest) -> xr.Dataset:
     results = []
     for member in manifest.members:
         folder = RunFolder(manifest.folder_of(member))
-        part = _load_run(folder.path, only_last=steady) if folder.whole_files("snapshots") else None
+        paths, summary = folder.whole_files("snapshots"), folder.read_summary()
+        part = _load_run(paths[-1:] if steady else paths, summary) if paths else None
         if part is not None:
             part = (part.isel(time=-1) if steady else part).reset_coords()
         parts.append(part)
-        results.append({} if part is None else results_of(folder.read_summary() or {}))
+        results.append({} if part is None else results_of(summary or {}))
     started = [part for part in parts if part is not None]
     if not started:
         raise InputError(f"no member of {manifest.path} has written a snapshot yet")
@@ -109,7 +125,7 @@ def _on_axes(joined: xr.Dataset, manifest: Manifest) -> xr.Dataset:
         for name, values in joined.transpose("member", ...).data_vars.items()
         if name not in names
     }
-    axes = {
+    axes: dict[str, Any] = {
         name: (
             name,
             values if all(isinstance(v, int | float) for v in values) else list(map(str, values)),
@@ -117,4 +133,7 @@ def _on_axes(joined: xr.Dataset, manifest: Manifest) -> xr.Dataset:
         )
         for name, (key, values) in zip(names, manifest.axes.items(), strict=True)
     }
+    for name, key in zip(names, manifest.axes, strict=True):
+        if (axis := numeric_axis(manifest, key)) and axis.numbers != manifest.axes[key]:
+            axes[f"{name}_si"] = (name, axis.numbers, {"long_name": key, "units": axis.unit})
     return xr.Dataset(variables, dict(joined.coords) | axes, {"keys": ", ".join(manifest.axes)})

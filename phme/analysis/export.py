@@ -1,6 +1,8 @@
 """Write a run or a sweep as CSV, NetCDF, or XDMF for ParaView."""
 
 import os
+import re
+import zlib
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -40,7 +42,7 @@ def _write_csv(data: xr.Dataset, path: Path) -> list[Path]:
             path
         )
         return []
-    profiles = _profiles(data).drop_vars("step", errors="ignore")
+    profiles = _profiles(data).reset_coords(drop=True)
     texts = {
         name: at.values.tolist() for name, at in profiles.coords.items() if at.dtype.kind in "UOT"
     }
@@ -56,13 +58,21 @@ def _write_netcdf(data: xr.Dataset, path: Path) -> list[Path]:
     return []
 
 
+def _heavy_file(partial: Path) -> Path:
+    """Readers cut its name at a colon, and some take only ASCII. A checksum keeps names apart."""
+    name = partial.name.removesuffix(PARTIAL)
+    safe = re.sub(r"[^ -~]|[:\\|]|^ ", "_", name)
+    mark = "" if safe == name else f".{zlib.crc32(os.fsencode(name)):08x}"
+    return partial.with_name(f"{safe}{mark}.h5")
+
+
 def _write_xdmf(data: xr.Dataset, path: Path) -> list[Path]:
     """A line of points per time, with the values in an HDF5 file beside it."""
     if "x" not in data.dims:
         raise InputError("XDMF holds profiles; for probes, use .nc or .csv")
     if data["rho"].dims != ("time", "x"):
         raise InputError("XDMF holds one run; export a member of the sweep, or use .nc or .csv")
-    heavy, count = path.with_suffix(".h5"), data.sizes["x"]
+    heavy, count = _heavy_file(path), data.sizes["x"]
     root = ElementTree.Element("Xdmf", Version="3.0")
     domain = ElementTree.SubElement(root, "Domain")
     series = ElementTree.SubElement(

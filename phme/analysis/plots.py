@@ -1,29 +1,25 @@
 """Figures of runs: profiles, the order map, g(v) and animations."""
 
-import math
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from matplotlib.animation import PillowWriter
-from matplotlib.colors import LinearSegmentedColormap, ListedColormap
 from matplotlib.figure import Figure
-from matplotlib.patches import Patch
 
 from phme.analysis.distribution import Distribution
-from phme.analysis.runs import Snapshot, order_map, snapshot_at
+from phme.analysis.order_map import draw_order_maps
+from phme.analysis.runs import Snapshot
 from phme.analysis.style import add_legend, axis_label, line_style, panels
 from phme.case.formula import suggestion
 from phme.case.problem import Problem
 from phme.errors import InputError
 from phme.physics.riemann import State, exact_solution
-from phme.storage.folder import RunFolder
 from phme.storage.slabs import writing
 
 Curves = list[tuple[str, Snapshot]]
 
 _USUAL: tuple[str, ...] = ("rho", "u", "theta", "theta_rot", "q", "uy", "sigma_xy")
-_FLUID, _LOW, _KINETIC, _DISCRETE = "#3B5B92", "#4FA3A5", "#F4D35E", "#C98BD0"
 
 
 def field_names(curves: Curves, wanted: list[str] | None) -> list[str]:
@@ -50,70 +46,6 @@ def draw_profile(axes: Any, name: str, curves: Curves) -> None:
     axes.margins(x=0)
 
 
-def _order_colours(top: int) -> list[Any]:
-    """For the orders from 5 on, evenly in their logarithm."""
-    shades = LinearSegmentedColormap.from_list("orders", [_KINETIC, _LOW])
-    return list(shades(np.log(top / np.arange(5, top + 1)) / math.log(max(top, 6) / 5)))
-
-
-def draw_order_map(axes: Any, folder: Path, with_ranks: bool = True) -> None:
-    last = snapshot_at(folder, None)
-    if "order" not in last.fields:
-        raise InputError(f"{folder} has no order map; only hybrid and hme runs have one")
-    image, extent = order_map(folder)
-    extent[3] = extent[3] if extent[3] > extent[2] else last.case.time.end
-    top = max(int(image.max()), 5)
-    colours = ListedColormap([_DISCRETE, *[_FLUID] * 4, *_order_colours(top)])
-    axes.imshow(
-        image,
-        cmap=colours,
-        vmin=-0.5,
-        vmax=top + 0.5,
-        extent=extent,
-        origin="lower",
-        aspect="auto",
-        interpolation="nearest",
-    )
-    present = np.unique(image[image > 4])
-    shown = sorted({*present[:1].tolist(), *present[-1:].tolist()})
-    handles = [Patch(color=_FLUID, label="order 4")]
-    handles += [
-        Patch(color=colours(int(m)), label=f"{'order ' * (len(shown) == 1)}{m}") for m in shown
-    ]
-    if not image.all():
-        handles.append(Patch(color=_DISCRETE, label="discrete"))
-    if with_ranks and (lines := _draw_rank_boundaries(axes, folder, extent)):
-        handles.append(lines[0])
-    axes.set(xlim=extent[:2], ylim=extent[2:], xlabel=axis_label("x", last.units["x"]))
-    axes.set_ylabel(axis_label("time", last.attributes["time_units"]))
-    axes.legend(
-        handles=handles,
-        loc="lower center",
-        bbox_to_anchor=(0.5, 1.0),
-        ncols=len(handles),
-        fontsize=8,
-        frameon=False,
-        handlelength=1.0,
-        handletextpad=0.4,
-        columnspacing=0.8,
-        borderpad=0,
-    )
-
-
-def _draw_rank_boundaries(axes: Any, folder: Path, extent: list[float]) -> list[Any]:
-    rows, (left, right, _, end) = RunFolder(folder).read_partitions(), extent
-    x: list[float] = []
-    t: list[float] = []
-    for rank in range(1, max((len(edges) - 1 for _, _, edges in rows), default=0)):
-        for (_, start, edges), (_, stop, _) in zip(rows, [*rows[1:], (0, end, [])], strict=True):
-            x += [
-                left + (right - left) * edges[rank] / edges[-1] if rank < len(edges) - 1 else np.nan
-            ] * 2
-            t += [start, stop]
-        x, t = [*x, np.nan], [*t, np.nan]
-    return list(axes.plot(x, t, color="#D7263D", linewidth=1.0, label="ranks")) if x else []
-
-
 def profile_figure(curves: Curves, names: list[str], map_of: Path | None = None) -> Figure:
     """One panel per field, and the order map of a run if one is given."""
     count = len(names) + (map_of is not None)
@@ -121,15 +53,15 @@ def profile_figure(curves: Curves, names: list[str], map_of: Path | None = None)
     for each, name in zip(axes, names, strict=False):
         draw_profile(each, name, curves)
     if map_of is not None:
-        draw_order_map(axes[-1], map_of)
+        draw_order_maps(axes[-1:], [map_of])
     add_legend(figure, *axes[: len(names)])
     return figure
 
 
 def order_figure(folders: dict[str, Path]) -> Figure:
     figure, axes = panels(len(folders), 2)
-    for each, (label, folder) in zip(axes, folders.items(), strict=True):
-        draw_order_map(each, folder)
+    draw_order_maps(axes, list(folders.values()))
+    for each, label in zip(axes, folders, strict=True):
         each.set_title(label, fontsize=10, pad=18)
     return figure
 

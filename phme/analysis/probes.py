@@ -61,13 +61,13 @@ def with_prefix(data: xr.Dataset) -> xr.Dataset:
     return data.rename({name: f"probe_{name}" for name in data.variables})
 
 
-def probe_figure(runs: dict[str, Path], wanted: list[str] | None) -> "Figure":
+def probe_figure(runs: dict[str, Path], wanted: list[str] | None, named: bool = False) -> "Figure":
     """A panel for each field, with a line for each probe; and one for each wall load."""
     from phme.analysis.style import add_legend, axis_label, line_style, panels
 
     lines: dict[str, list[tuple[str, xr.DataArray]]] = {}
     for run, data in ((run, required_probes(source)) for run, source in runs.items()):
-        prefix = f"{run}, " * (len(runs) > 1)
+        prefix = f"{run}, " * (named or len(runs) > 1)
         for name, values in data.data_vars.items():
             if "probe" in values.dims:
                 found = [(f"$x$ = {each.x.item():g}", each) for each in values.T]

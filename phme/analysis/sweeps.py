@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -9,6 +10,7 @@ from matplotlib.figure import Figure
 from phme.analysis.plots import Curves
 from phme.analysis.runs import snapshot_at
 from phme.analysis.style import add_legend, line_style, literal, panels
+from phme.analysis.sweep_axes import numeric_axis
 from phme.case.formula import suggestion
 from phme.errors import InputError
 from phme.storage.folder import RunFolder
@@ -50,27 +52,33 @@ def result_figure(manifest: Manifest, names: list[str]) -> Figure:
     rows = [row for row in result_rows(manifest) if row["status"] == "finished"]
     if not rows:
         raise InputError(f"no member of {manifest.path} has finished")
-    numeric = [
-        key
-        for key, values in manifest.axes.items()
-        if all(isinstance(v, int | float) for v in values)
-    ]
+    numeric = {key: axis for key in manifest.axes if (axis := numeric_axis(manifest, key))}
     key = next(iter(numeric or manifest.axes))
+    values, axis = manifest.axes[key], numeric.get(key)
+    is_scale = axis is not None and all(map(math.isfinite, axis.numbers))
+    places = axis.numbers if axis and is_scale else list(range(len(values)))
+
+    def place(row: dict[str, Any]) -> float:
+        return places[values.index(row[key])]
+
     groups: dict[str, list[dict[str, Any]]] = {}
-    for row in sorted(rows, key=lambda row: row[key] if numeric else 0):
+    for row in sorted(rows, key=place):
         groups.setdefault(
             ", ".join(f"{k} = {row[k]}" for k in manifest.axes if k != key), []
         ).append(row)
+    results = dict.fromkeys(n for row in rows for n, v in row.items() if isinstance(v, int | float))
     figure, all_axes = panels(len(names), 2)
     for axes, name in zip(all_axes, names, strict=True):
-        if not any(name in row for row in rows):
-            raise InputError(f"there is no result '{name}'{suggestion(name, rows[0])}")
+        if name not in results:
+            raise InputError(f"there is no result '{name}'{suggestion(name, results)}")
         for index, (label, group) in enumerate(groups.items()):
-            x = [row[key] if numeric else literal(str(row[key])) for row in group]
-            y = [row.get(name, float("nan")) for row in group]
+            x, y = list(map(place, group)), [row.get(name, math.nan) for row in group]
             axes.plot(x, y, marker="o", markersize=4, label=literal(label), **line_style(index))
-        axes.set(xlabel="Kn" if key == "gas.kn" else key, ylabel=name.replace("_", " "))
-        if numeric and 0 < 10 * min(manifest.axes[key]) < max(manifest.axes[key]):
+        unit = f" ({axis.unit})" if axis and is_scale and axis.unit != "1" else ""
+        axes.set(xlabel="Kn" if key == "gas.kn" else key + unit, ylabel=name.replace("_", " "))
+        if not is_scale:  # names, or numbers with an infinite one among them
+            axes.set_xticks(places, [literal(str(value)) for value in values])
+        elif 0 < 10 * min(places) < max(places):
             axes.set_xscale("log")
     if len(groups) > 1:
         add_legend(figure, all_axes[0])

@@ -17,6 +17,7 @@ from phme.case.problem import Problem
 from phme.case.schema import Boundaries, Boundary, Case
 from phme.case.steadiness import check_steady
 from phme.case.survey import Survey, survey_of
+from phme.case.values import without_numpy
 from phme.case.vibration import check_travel
 from phme.errors import InputError
 from phme.text import plain
@@ -35,7 +36,7 @@ def open_case(source: CaseSource) -> Document:
     if isinstance(source, Case):
         return Document(source.as_dict(), "the case")
     if isinstance(source, Mapping):
-        return Document(dict(source), "the case")
+        return Document(without_numpy(dict(source)), "the case")
     return read_document(Path(source))
 
 
@@ -63,7 +64,7 @@ def overridden(document: Document, overrides: Mapping[str, Any]) -> Document:
     """A copy with the given keys replaced. A value of None restores the default."""
     result = Document(copy.deepcopy(document.data), document.name, dict(document.places))
     result.folder, result.overridden = document.folder, document.overridden
-    for text, value in overrides.items():
+    for text, value in without_numpy(dict(overrides)).items():
         key = parse_key(text)
         if isinstance(value, str) and key == ("method",):
             key = ("method", "name")

@@ -5,6 +5,7 @@ from typing import Any
 
 from phme.case.formula import Formula, parse
 from phme.case.keys import BadValueError, Key, canonical_key
+from phme.case.values import without_numpy
 from phme.tables.units import UnknownUnitError, to_si
 
 STATE_UNITS = {"rho": "kg m-3", "n": "m-3", "u": "m s-1", "uy": "m s-1", "theta": "K", "p": "Pa"}
@@ -29,8 +30,19 @@ def in_si(case: dict[Any, Any]) -> dict[Any, Any]:
     """A copy without units. What cannot be read at all is left for the schema to refuse."""
     gas = next((value for key, value in case.items() if canonical_key(key) == "gas"), None)
     entries = gas if isinstance(gas, dict) else {"kn": getattr(gas, "kn", None)}
-    scaled = any(canonical_key(key) == "kn" and kn is not None for key, kn in entries.items())
-    return dict(_walk(case, _UNITS, (), scaled))
+    given = {canonical_key(key) for key, value in entries.items() if value is not None}
+    # With both, the fault lies in the gas and not in the units, and the schema says so.
+    scaled = "kn" in given and not given & {"name", "molar_mass", "viscosity"}
+    return dict(_walk(without_numpy(case), _UNITS, (), scaled))
+
+
+def si_unit_of(key: Key) -> str:
+    """1 for a key that has none."""
+    units: Any = _UNITS
+    for part in key:
+        if isinstance(part, str):
+            units = units.get(part) if isinstance(units, dict) else None
+    return units if isinstance(units, str) else "1"
 
 
 def _walk(node: Any, units: Any, key: Key, scaled: bool) -> Any:

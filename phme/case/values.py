@@ -5,6 +5,7 @@ import numbers
 import re
 from typing import Annotated, Any, Literal, get_args
 
+import numpy as np
 from pydantic import AfterValidator, BeforeValidator, WithJsonSchema
 
 from phme.case.formula import parse, suggestion
@@ -15,8 +16,24 @@ _PART = r"(\d+\.?\d*|\.\d+)\s*(d(?:ays?)?|h(?:ours?|rs?)?|m(?:in(?:ute)?s?)?|s(?
 _CLOCK = re.compile(r"(?:(\d+)-)?(\d+):(\d\d)(?::(\d\d))?")
 
 
+def without_numpy(value: Any) -> Any:
+    """The scalars and arrays of numpy and xarray, at any depth, become Python's own values."""
+    if isinstance(value, dict):
+        return {key: without_numpy(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [without_numpy(item) for item in value]
+    has_unit = hasattr(value, "magnitude")  # a quantity of pint's, which an array would strip
+    if hasattr(value, "__array__") and not has_unit:
+        array = np.asarray(value)
+        # By way of its digits, a float32's 0.1 becomes 0.1, and not 0.10000000149.
+        is_short = array.dtype.kind == "f" and array.dtype != float
+        return (array.astype(str).astype(float) if is_short else array).tolist()
+    return value
+
+
 def number_or_formula(value: Any, variable: str | None) -> float | str:
     """A formula that does not use its variable, such as 2/3, becomes its value."""
+    value = without_numpy(value)
     if isinstance(value, str):
         formula = parse(value, variable)
         if not formula.is_constant:

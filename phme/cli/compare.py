@@ -27,8 +27,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--norm",
         type=str.lower,
         choices=("l1", "l2", "max"),
-        default="l1",
-        help="for the tolerance",
+        help="for the tolerance (default: l1)",
     )
     parser.add_argument("--json", action="store_true", help="print JSON in place of a table")
 
@@ -50,13 +49,12 @@ def execute(args: argparse.Namespace) -> None:
         for name, norms in errors.items():
             remark = "" if norms.relative else "  (absolute: the reference is zero)"
             print(f"{name:9}{norms.l1:11.3e}{norms.l2:11.3e}{norms.max:11.3e}{remark}")
+    if args.tolerance is None and args.norm:
+        warn(["--norm is ignored without --tolerance"])
     if args.tolerance is not None:
+        norm = args.norm or "l1"
         missed = [
-            name
-            for name, norms in errors.items()
-            if not getattr(norms, args.norm) <= args.tolerance
+            name for name, norms in errors.items() if not getattr(norms, norm) <= args.tolerance
         ]
         if missed:
-            raise PhmeError(
-                f"the {args.norm} error of {', '.join(missed)} exceeds {args.tolerance:g}"
-            )
+            raise PhmeError(f"the {norm} error of {', '.join(missed)} exceeds {args.tolerance:g}")

@@ -4,6 +4,7 @@ import argparse
 from pathlib import Path
 
 from phme.cli.options import number
+from phme.cli.profiles import warn
 from phme.errors import InputError
 
 
@@ -26,4 +27,6 @@ def execute(args: argparse.Namespace) -> None:
     data = (required_probes if args.probes else load)(args.source)
     if args.time is not None and "time" in data.dims:
         data = data.isel(time=[index_of_time(data["time"].values, args.time, args.source)])
+    elif args.time is not None:
+        warn(["--time is ignored, since each member gives its steady state"])
     print("wrote", ", ".join(map(str, export(data, args.target))))

@@ -12,6 +12,15 @@ if TYPE_CHECKING:
     from phme.analysis.plots import Curves
 
 
+# The options that each kind of plot has no use for.
+_UNUSED = {
+    "--animate": ("time", "exact"),
+    "--result": ("time", "exact", "fields", "labels"),
+    "--order-map": ("time", "exact", "fields"),
+    "--distribution": ("time", "exact", "fields"),
+}
+
+
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "sources",
@@ -60,12 +69,14 @@ def execute(args: argparse.Namespace) -> None:
     from phme.storage.manifest import Manifest
 
     sources, wanted = _labelled(args), field_list(args.fields)
-    first = args.sources[0]
+    first, kind = args.sources[0], _kind(args)
+    unused = [name for name in _UNUSED.get(kind, ()) if getattr(args, name)]
+    warn(f"--{name} does not apply to {kind}, and is ignored" for name in unused)
 
     def target(name: str) -> Path:
         return Path(args.out or (first / name if first.is_dir() else name))
 
-    if args.animate:
+    if kind == "--animate":
         path = target("animation.gif")
         runs = {
             label: list(map(Snapshot.read, snapshot_paths(each))) for label, each in sources.items()
@@ -74,20 +85,21 @@ def execute(args: argparse.Namespace) -> None:
             runs, plots.field_names([(label, run[0]) for label, run in runs.items()], wanted), path
         )
     else:
-        if args.result:
+        if kind == "--result":
+            warn(f"--result draws one sweep, so {each} is ignored" for each in args.sources[1:])
             path, figure = (
                 target("results.png"),
                 sweeps.result_figure(Manifest.read(first), args.result.split(",")),
             )
-        elif args.probes or first.name == "probes.h5":
+        elif kind == "--probes":
             from phme.analysis.probes import probe_figure
 
             if args.time or args.exact:
                 raise InputError("--time and --exact are for profiles; probes show all times")
-            path, figure = target("probes.png"), probe_figure(sources, wanted)
-        elif args.order_map:
+            path, figure = target("probes.png"), probe_figure(sources, wanted, bool(args.labels))
+        elif kind == "--order-map":
             path, figure = target("order_map.png"), plots.order_figure(sources)
-        elif args.distribution is not None:
+        elif kind == "--distribution":
             found = {
                 label: distribution_at(each, args.distribution) for label, each in sources.items()
             }
@@ -96,6 +108,17 @@ def execute(args: argparse.Namespace) -> None:
             path, figure = target("profiles.png"), _profiles(sources, args, wanted)
         style.save(figure, path)
     print(f"wrote {path}")
+
+
+def _kind(args: argparse.Namespace) -> str:
+    asked = {
+        "--animate": args.animate,
+        "--result": args.result is not None,
+        "--order-map": args.order_map,
+        "--distribution": args.distribution is not None,
+        "--probes": args.probes or args.sources[0].name == "probes.h5",
+    }
+    return next((kind for kind, is_asked in asked.items() if is_asked), "profiles")
 
 
 def _labelled(args: argparse.Namespace) -> dict[str, Path]:
@@ -118,18 +141,27 @@ def _profiles(sources: dict[str, Path], args: argparse.Namespace, wanted: list[s
     from phme.storage.manifest import Manifest, is_sweep
 
     curves: Curves = []
+    remarks: list[str] = []
     for time in args.time or [None]:
         at_time: Curves = []
         for label, source in sources.items():
             if is_sweep(source):
-                at_time += sweeps.member_curves(Manifest.read(source), time)
+                prefix = f"{label}, " if args.labels or len(sources) > 1 else ""
+                members = sweeps.member_curves(Manifest.read(source), time)
+                at_time += [(prefix + member, snapshot) for member, snapshot in members]
             else:
                 at_time.append((label, read_profile(source, time, wanted or ())))
-        curves += [
-            (label if s.time is None else f"{label}, $t$ = {s.time:.4g}", s) for label, s in at_time
-        ]
+        for label, profile in at_time:
+            if profile.time is not None:
+                curves.append((f"{label}, $t$ = {profile.time:.4g}", profile))
+            elif label not in dict(curves):
+                curves.append((label, profile))
+        if time is not None and at_time and all(each.time is None for _, each in at_time):
+            remarks.append("--time is ignored, since none of these profiles has a time")
         if args.exact:
             runs = [snapshot for _, snapshot in at_time if snapshot.is_run]
+            if not runs:
+                remarks.append("--exact is ignored, since it needs a run's case")
             for run in runs[:1]:
                 exact = plots.exact_riemann(run)
                 curves.append((f"exact Euler, $t$ = {run.time:.4g}", exact))
@@ -139,7 +171,7 @@ def _profiles(sources: dict[str, Path], args: argparse.Namespace, wanted: list[s
     with_map = len(sources) == 1 and not wanted and (first / "switches").is_dir()
     names = plots.field_names(curves, wanted)
     profiles = [profile for _, profile in curves]
-    warn([*(note for each in profiles for note in each.notes), *unit_remarks(profiles)])
+    warn([*remarks, *(note for each in profiles for note in each.notes), *unit_remarks(profiles)])
     in_tables = dict.fromkeys(name for each in profiles if not each.is_run for name in each.fields)
     if not wanted and (left := [name for name in in_tables if name not in ("x", *names)]):
         warn([f"not drawn unless named in --fields: {', '.join(left)}"])

@@ -14,8 +14,9 @@ from helpers import TESTS
 
 import phme
 from phme.analysis import plots, sweeps
+from phme.analysis.compare import compare
 from phme.analysis.export import export
-from phme.analysis.runs import snapshot_at
+from phme.analysis.runs import Snapshot, snapshot_at
 from phme.analysis.tables import read_profile
 from phme.cli.main import main
 from phme.storage.manifest import Manifest, Member
@@ -41,12 +42,12 @@ def run(monkeypatch, capsys):
 def against(run):
     """Compares a snapshot with a table, and gives the largest errors and the messages."""
 
-    def compare(snapshot, table, *options, expect=0):
+    def compared(snapshot, table, *options, expect=0):
         Path("table.csv").write_text(table, encoding="utf-8")
         said = run("compare", snapshot, "table.csv", "--json", *options, expect=expect)
         return {name: v["max"] for name, v in json.loads(said.out or "{}").items()}, said.err
 
-    return compare
+    return compared
 
 
 def test_wrong_temperatures_and_pressures_fail_a_tolerance(against):
@@ -105,6 +106,40 @@ def test_a_repeated_x_is_a_jump(against, direction):
     assert against(TUBE, "\n".join(["x,rho", *rows]))[0] == {"rho": 0}
     misplaced = [row.replace("0,", "0.25,") for row in rows]
     assert against(TUBE, "\n".join(["x,rho", *misplaced]))[0] == {"rho": pytest.approx(6 / 7)}
+
+
+def slope_table(x):
+    return Snapshot({"x": np.array(x), "theta": 250 + 100 * np.array(x)}, {}, {})
+
+
+@pytest.mark.parametrize(
+    "x", [[0, 0.5, 1], [0, 1], [0, 0.3, 1], [0.2, 0.6, 1], [-1, 0.5, 2], [0.05, 0.5, 0.95]], ids=str
+)
+def test_a_few_points_on_a_slope_show_no_gap(x):
+    cells = slope_table((np.arange(40) + 0.5) / 40)
+    for pair in ((cells, slope_table(x)), (slope_table(x), cells)):
+        assert compare(*pair)["theta"].max < 1e-13
+
+
+def test_nodes_are_samples_and_not_means_over_cells():
+    x = (np.arange(400) + 0.5) / 400
+    cells, nodes = (
+        Snapshot({"x": at, "u": np.sin(np.pi * at)}, {}, {}) for at in (x, np.linspace(0, 1, 5))
+    )
+    assert compare(cells, nodes)["u"].max < 1e-4
+
+
+def test_the_points_on_the_ends_are_compared(against):
+    assert against(TUBE, "x,rho\n-1.5,7\n1,1\n1.5,2\n")[0] == {"rho": pytest.approx(1 / 7)}
+
+
+def test_a_table_in_the_wrong_unit_of_length_is_noticed(against):
+    assert "Check the unit of x" in against(ARGON, "x,p\n0,20\n0.5,20\n1,20\n", expect=2)[1]
+    assert "only 1 of the table's 3 points" in against(TUBE, "x,rho\n1,1\n10,1\n20,1\n")[1]
+
+
+def test_a_column_of_round_off_counts_as_zero(against):
+    assert against(TUBE, "x q\n-1 0.25-120\n1 0\n")[0] == {"q": pytest.approx(0, abs=1e-100)}
 
 
 def test_a_plot_says_what_it_leaves_out_of_a_table(run):

@@ -75,6 +75,19 @@ def test_exports_hold_the_whole_run(unbroken):
     assert ".csv, .nc or .xdmf" in cli_here("export", unbroken, "run.xls", expect=2)
 
 
+def test_xdmf_names_its_values_so_that_any_reader_finds_them(unbroken):
+    heavy_files = set()
+    for name in ("t:1.xdmf", "t_1.xdmf", "tü1.xdmf", " t1.xdmf"):
+        cli_here("export", unbroken, name)
+        reference = ElementTree.parse(name).find(".//Attribute[@Name='rho']/DataItem").text
+        heavy, _, dataset = reference.strip().partition(":")
+        assert heavy.isascii()
+        with h5py.File(heavy) as file:
+            assert file[dataset][0] == 7
+        heavy_files.add(heavy)
+    assert len(heavy_files) == 4
+
+
 @pytest.mark.parametrize("method", long_but(["hybrid", "dvm"], "hybrid"))
 def test_the_distribution_of_a_collisionless_tube_is_two_half_maxwellians(method):
     result = solve(
