@@ -129,7 +129,11 @@ def any_lane(condition: Mask) -> bool:
 
 
 def lane_sum(value: Vec) -> float:
-    return value.lanes.sum()
+    """By halves: the upper half of the lanes is added to the lower, until one is left."""
+    lanes = value.lanes
+    while half := len(lanes) // 2:
+        lanes = lanes[:half] + lanes[half:]
+    return lanes[0]
 
 
 def lane_max(value: Vec) -> float:

@@ -2,6 +2,9 @@
 
 On |ξ| ≤ 5 it is N(ξ) exp(Σ λ_i T_i). Only its excess over the Gaussian, N (exp(Σ λ_i T_i) - 1),
 is matched and projected, so that a Maxwellian gives exactly zero. Vectors run over the nodes.
+
+A sum over the nodes is taken in one order at every vector width: first along each of 16 strands,
+which holds every 16th node, and then over the strands by halves, as `lane_sum` does over lanes.
 """
 
 from typing import NamedTuple
@@ -15,6 +18,8 @@ from phme.physics.tables import MAXENT_NODES
 
 MOMENTS = 5
 _GROUPS = MAXENT_NODES // LANES
+_STRANDS = 16  # the widest vector
+_STRAND_ROWS = _STRANDS // LANES
 _TOLERANCE = 1e-9
 _MOST_EVALUATIONS = 100
 
@@ -27,6 +32,7 @@ class Workspace(NamedTuple):
     residual: Table
     direction: Table
     hessian: Table
+    strands: Rows
 
 
 @kernel
@@ -40,6 +46,7 @@ def workspace(quadrature: Table, top: int, space: Table) -> Workspace:
         part_of(space, MAXENT_NODES + 2 * MOMENTS, MOMENTS),
         part_of(space, MAXENT_NODES + 3 * MOMENTS, MOMENTS),
         part_of(space, MAXENT_NODES + 4 * MOMENTS, MOMENTS * MOMENTS),
+        rows_at(space, 2 * _GROUPS - _STRAND_ROWS, _STRAND_ROWS),
     )
 
 
@@ -69,10 +76,22 @@ def solve(work: Workspace) -> bool:
 @kernel
 def coefficient(work: Workspace, k: int) -> float:
     """∫ excess T_k dξ, which is g_k √k! / (ρ θ^(k/2))."""
-    total = splat(0.0)
-    for group in range(_GROUPS):
-        total += work.excess[group] * work.quadrature[(k + 1) * _GROUPS + group]
-    return lane_sum(total)
+    for row in range(_STRAND_ROWS):
+        total = splat(0.0)
+        for group in range(row, _GROUPS, _STRAND_ROWS):
+            total += work.excess[group] * work.quadrature[(k + 1) * _GROUPS + group]
+        work.strands[row] = total
+    return _sum_of(work.strands)
+
+
+@kernel
+def _sum_of(strands: Rows) -> float:
+    half = _STRAND_ROWS // 2
+    while half:
+        for row in range(half):
+            strands[row] = strands[row] + strands[row + half]
+        half //= 2
+    return lane_sum(strands[0])
 
 
 @kernel
@@ -96,11 +115,13 @@ def _newton_direction(work: Workspace) -> None:
     for i in range(MOMENTS):
         direction[i] = work.residual[i]
         for j in range(i, MOMENTS):
-            total = splat(0.0)
-            for group in range(_GROUPS):
-                pair = basis[(i + 1) * _GROUPS + group] * basis[(j + 1) * _GROUPS + group]
-                total += (basis[group] + work.excess[group]) * pair
-            hessian[i * MOMENTS + j] = lane_sum(total)
+            for row in range(_STRAND_ROWS):
+                total = splat(0.0)
+                for group in range(row, _GROUPS, _STRAND_ROWS):
+                    pair = basis[(i + 1) * _GROUPS + group] * basis[(j + 1) * _GROUPS + group]
+                    total += (basis[group] + work.excess[group]) * pair
+                work.strands[row] = total
+            hessian[i * MOMENTS + j] = _sum_of(work.strands)
     for pivot in range(MOMENTS):
         for i in range(pivot + 1, MOMENTS):
             factor = hessian[pivot * MOMENTS + i] / hessian[pivot * MOMENTS + pivot]

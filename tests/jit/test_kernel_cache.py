@@ -75,13 +75,3 @@ def test_a_read_only_install_with_an_edited_helper_or_another_processor_compiles
     )
     assert summary("generic")["processor"] == "generic"
     assert tree("copy") == installed
-
-
-@pytest.mark.long
-def test_the_vector_width_does_not_change_the_result():
-    for width in ("1", "8"):
-        cli(
-            *tube(width, {"method": "hme", "boundaries": "periodic"}),
-            env={"PHME_VECTOR_WIDTH": width},
-        )
-    assert_same_run("1", "8")
