@@ -3,6 +3,8 @@
 import ctypes
 import functools
 import importlib
+import os
+import socket
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -38,11 +40,27 @@ def find(name: str) -> Any:
     return getattr(importlib.import_module(module), function)
 
 
+def check_executable_memory() -> None:
+    """Where it is forbidden, LLVM says nothing, and the first call of a kernel crashes."""
+    import llvmlite.binding as llvm
+
+    try:
+        llvm.check_jit_execution()
+    except OSError as error:
+        raise PermissionError(
+            f"{socket.gethostname()} does not let a process make memory executable "
+            f"({os.strerror(error.errno or 0)}), which phme's compiled kernels need. Use another "
+            "host, or ask its administrator to allow that: the rule is SELinux's deny_execmem, "
+            "systemd's MemoryDenyWriteExecute or the like"
+        ) from None
+
+
 @functools.cache
 def _link(code: bytes) -> tuple[Any, int]:
     """The entry's address, with the engine that owns its memory."""
     import llvmlite.binding as llvm
 
+    check_executable_memory()  # this rank may have its code from another host
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     machine = llvm.Target.from_default_triple().create_target_machine(jit=True)

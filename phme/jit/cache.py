@@ -14,7 +14,8 @@ import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
-from phme.jit.binding import CHECKED, KernelSpec
+from phme.errors import PhmeError
+from phme.jit.binding import CHECKED, KernelSpec, check_executable_memory
 from phme.jit.child import compile_in_child
 from phme.jit.target import LANES, processor
 
@@ -100,6 +101,10 @@ def object_code(spec: KernelSpec, say: Callable[[str], None]) -> bytes:
     if os.environ.get("PHME_CHECKED", "0") not in ("", "0"):
         say(f"PHME_CHECKED is set: Python runs {spec.function}, slowly, and checks each access")
         return CHECKED
+    try:
+        check_executable_memory()
+    except PermissionError as error:
+        raise PhmeError(str(error)) from None
     key = cache_key(spec)
     path = cache_folder() / f"{key}.kernel"
     if code := _compiled_here.get(key) or _read(path):

@@ -5,7 +5,9 @@ Here, for the checked mode, each access is checked. Compiled, a view is a bare a
 """
 
 import contextlib
+import errno
 import mmap
+import sys
 from typing import overload
 
 import numpy as np
@@ -13,7 +15,8 @@ import numpy as np
 from phme.jit.target import LANES
 from phme.jit.vector import Number, Vec, checked_index, lanes_of
 
-_NO_RESERVE = 0x4000  # Linux's flag, which Python names from 3.13 on
+# Python names Linux's flag from 3.13 on.
+_NO_RESERVE = getattr(mmap, "MAP_NORESERVE", 0x4000 if sys.platform == "linux" else 0)
 
 
 def aligned_zeros(*shape: int) -> np.ndarray:
@@ -26,9 +29,18 @@ def aligned_zeros(*shape: int) -> np.ndarray:
 
 def sparse_zeros(*shape: int) -> tuple[np.ndarray, mmap.mmap]:
     """Zeros that take memory only in the pages that are written, and their mapping."""
-    flags = mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS | getattr(mmap, "MAP_NORESERVE", _NO_RESERVE)
-    mapping = mmap.mmap(-1, 8 * int(np.prod(shape)), flags)
-    with contextlib.suppress(OSError):  # a kernel without huge pages
+    size = 8 * int(np.prod(shape))
+    try:
+        mapping = mmap.mmap(-1, size, mmap.MAP_PRIVATE | mmap.MAP_ANONYMOUS | _NO_RESERVE)
+    except OSError as error:
+        if error.errno != errno.ENOMEM:
+            raise
+        raise MemoryError(
+            f"the cells of one rank need {size / 1e9:.2g} GB of address space, though they may "
+            "use far less memory, and the system refuses it. Raise 'ulimit -v' and 'ulimit -d', "
+            "or use more ranks or fewer cells"
+        ) from None
+    with contextlib.suppress(OSError, AttributeError):  # a system without huge pages
         mapping.madvise(mmap.MADV_NOHUGEPAGE)
     return np.frombuffer(mapping, float).reshape(shape), mapping
 

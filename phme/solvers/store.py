@@ -18,6 +18,8 @@ from phme.solvers.handover import USED
 from phme.solvers.records import MOTION_ROWS, REST_SIZE, STILL, Grid, Transfer
 
 TRANSFER_KERNEL = KernelSpec("phme.solvers.packing:transfer", "phme.solvers.store:trial")
+_HEADER_ROWS = 2  # of a block's copy: its orders and its wide cells
+_COPY_GROWTH = 2  # so that a spreading region of wide cells seldom needs new room
 
 
 class Shape(NamedTuple):
@@ -85,7 +87,7 @@ class CellStore:
         self._motion = aligned_zeros(count * MOTION_ROWS, LANES)
         grid.handover, grid.motion = Table(self._handover), Table(self._motion)
         grid.rest = Table(np.zeros(count * REST_SIZE))
-        self._backup.values = Table(sparse_zeros(count, 2 + self.rows, LANES)[0])
+        self._backup.values = Table(np.zeros(0))
 
     def _wake(self) -> None:
         """The kernels must look again at cells that they have not written themselves."""
@@ -93,8 +95,23 @@ class CellStore:
 
     def save(self) -> None:
         """Keep a copy of the rank's cells, which lasts until its range changes."""
+        self._make_room_for_copy()
         self._backup.unpack = False
         self._copy()
+
+    def _make_room_for_copy(self) -> None:
+        """Room for the wide rows of every block would double the address space that a run needs."""
+        count, narrow = len(self._blocks), self.shape.narrow
+        rows, most = count * (_HEADER_ROWS + narrow), count * (_HEADER_ROWS + self.rows)
+        held = len(self._backup.values.values) // LANES
+        if held == most:
+            return
+        wide_blocks = np.count_nonzero(self._wide.reshape(-1, LANES).any(axis=1))
+        wide_rows = int(wide_blocks) * (self.rows - narrow)
+        if held < rows + wide_rows:
+            self._backup.values = Table(np.zeros(0))  # lets go of the old room first
+            room = min(rows + _COPY_GROWTH * wide_rows, most)
+            self._backup.values = Table(sparse_zeros(room, LANES)[0])
 
     def restore(self) -> None:
         self._backup.unpack = True
@@ -106,7 +123,9 @@ class CellStore:
         slots = self._slots(self.start - self.deepest_halo, self.stop + self.deepest_halo)
         self._wide[: slots.start] = self._wide[slots.stop :] = 0.0
         used = self._handover[:, USED, 0]
-        for block in np.flatnonzero(used * ~self._wide.reshape(-1, LANES).any(axis=1)).tolist():
+        for block in np.flatnonzero(
+            (used > 0) & ~self._wide.reshape(-1, LANES).any(axis=1)
+        ).tolist():
             used[block] = 0.0
             first = -(-8 * LANES * (block * self.rows + self.shape.narrow) // mmap.PAGESIZE)
             stop = 8 * LANES * (block + 1) * self.rows // mmap.PAGESIZE
