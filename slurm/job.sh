@@ -15,7 +15,7 @@ source "$scripts/site.sh"
 load_modules
 unset "${!SQUEUE_@}"   # these would hide the job from squeue
 if [ -z "$launcher" ]; then
-    case $("$python" -c 'import mpi4py; mpi4py.rc.initialize = False
+    case $("$python" -P -c 'import mpi4py; mpi4py.rc.initialize = False
 from mpi4py import MPI; print(MPI.Get_library_version()[:40])' 2>/dev/null | tr -d '\0') in
         "Open MPI"*) launcher="srun --mpi=pmix" ;;
         MPICH*) launcher="srun --mpi=pmi2" ;;
@@ -76,7 +76,8 @@ solve() {
 
     if [ "$warned" = no ] && [ "$cancelled" = no ]; then
         before=$(cat "$out/summary.json" 2>/dev/null)
-        $launcher -n "$ranks" "$python" -m phme "$case_file" --out "$out" --resume "${limit[@]}" "$@" &
+        # -P keeps the Python files of the current folder from being imported.
+        $launcher -n "$ranks" "$python" -P -m phme "$case_file" --out "$out" --resume "${limit[@]}" "$@" &
         launcher_pid=$!
         # A signal interrupts `wait`, so wait until the launcher is really gone.
         while kill -0 "$launcher_pid" 2>/dev/null; do wait "$launcher_pid"; done

@@ -21,7 +21,7 @@ for ((ranks = 1; ranks < 2 * SLURM_NTASKS; ranks *= 2)); do
     solve "$count" "$case_file" "${runs[-1]}" "${@:2}"   # after a requeue, finished runs are skipped
 done
 
-"$python" - "${runs[@]}" <<'TABLE'
+"$python" -P - "${runs[@]}" <<'TABLE'
 import json, pathlib, sys
 runs = [json.loads(pathlib.Path(run, "summary.json").read_text()) for run in sys.argv[1:]]
 print("ranks  solve_seconds  efficiency  imbalance")

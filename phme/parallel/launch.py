@@ -150,9 +150,14 @@ def launcher_remark() -> str | None:
     return None
 
 
+def module_command(module: str) -> list[str]:
+    """The command that runs a module of this very phme, and nothing of the current folder."""
+    return [sys.executable, "-P", str(Path(__file__).absolute().with_name("entry.py")), module]
+
+
 def phme_command(ranks: int) -> list[str]:
     """The command that runs phme on so many ranks of this machine."""
-    command = [sys.executable, "-m", "phme"]
+    command = module_command("phme")
     if ranks == 1:
         return command
     if (launcher := mpi_launcher()) is None:

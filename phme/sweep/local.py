@@ -2,18 +2,20 @@
 
 import contextlib
 import os
-import select
+import resource
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from phme.errors import InputError, PhmeError
 from phme.parallel.signals import Signals
-from phme.sweep.slot import Slot
+from phme.sweep.slot import Slot, wait_for_any
 
 if TYPE_CHECKING:
     from phme.storage.manifest import Manifest, Member
 
 _EARLY_WORKERS = 2  # start while the members are still being checked
+_FILES_PER_JOB = 3  # its output, and a pipe each way
+_SPARE_FILES = 32  # to start a process, and to read the members' folders
 
 
 class Crew:
@@ -32,7 +34,10 @@ class Crew:
 
     def run(self, manifest: "Manifest", members: "list[Member]") -> bool:
         """A failed member does not stop the rest. Returns False if a signal did."""
-        more = min(self._jobs, len(members)) - len(self._slots)
+        wanted = min(self._jobs, len(members))
+        if (jobs := _jobs_with_enough_files(wanted)) < wanted:
+            print(f"{jobs} at once and not {wanted}, as 'ulimit -Hn' allows no more open files")
+        more = jobs - len(self._slots)
         self._slots += [Slot(self._ranks) for _ in range(more)]
         waiting = members[::-1]
         running: dict[Slot, Member] = {}
@@ -44,7 +49,7 @@ class Crew:
                         case, out = manifest.case_of(member), manifest.folder_of(member)
                         paths = [str(case.absolute()), "--out", str(out.absolute())]
                         slot.start([*paths, "--resume", "--quiet"])
-                select.select([pipe for slot in running for pipe in slot.replies()], [], [], 0.02)
+                wait_for_any([pipe for slot in running for pipe in slot.replies()], 0.02)
                 for slot, member in list(running.items()):
                     if slot.is_done():
                         _report(manifest, running.pop(slot), slot.finish())
@@ -67,6 +72,18 @@ class Crew:
         if slot.code:
             failure = InputError if slot.code == InputError.exit_code else PhmeError
             raise failure(said.strip().removeprefix("phme: error: "))
+
+
+def _jobs_with_enough_files(jobs: int) -> int:
+    """The usual soft limit of 1024 open files is raised as far as need be, or as is allowed."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    others = len(os.listdir("/dev/fd")) + _SPARE_FILES
+    needed = others + _FILES_PER_JOB * jobs
+    if soft == resource.RLIM_INFINITY or needed <= soft:
+        return jobs
+    allowed = needed if hard == resource.RLIM_INFINITY else min(needed, hard)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (allowed, hard))
+    return max((allowed - others) // _FILES_PER_JOB, min(jobs, _EARLY_WORKERS))
 
 
 def _report(manifest: "Manifest", member: "Member", said: str) -> None:

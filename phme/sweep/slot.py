@@ -6,19 +6,31 @@ import os
 import select
 import signal
 import subprocess
-import sys
 import tempfile
 
-from phme.parallel.launch import phme_command, plain_environment
+from phme.parallel.launch import module_command, phme_command, plain_environment
 
-_WORKER = [sys.executable, "-m", "phme.cli.worker"]
+_WORKER = module_command("phme.cli.worker")
 _SETTINGS = {
     # Inside a job, mpirun starts a step, which would otherwise wait for this process's to end.
     "SLURM_OVERLAP": "1",
+    # Each launcher takes itself for the only one, and would bind its ranks to the first cores.
+    "OMPI_MCA_hwloc_base_binding_policy": "none",  # Open MPI 4
+    "PRTE_MCA_hwloc_default_binding_policy": "none",  # Open MPI 5
+    "I_MPI_PIN": "0",
+    "MV2_ENABLE_AFFINITY": "0",
     # A worker keeps the memory that it frees, since the next member needs as much.
     "MALLOC_MMAP_THRESHOLD_": str(1 << 25),
     "MALLOC_TRIM_THRESHOLD_": str(1 << 27),
 }
+
+
+def wait_for_any(pipes: list[int], seconds: float) -> bool:
+    """Whether one has data or has closed. select() cannot take a descriptor above 1023."""
+    watch = select.poll()
+    for pipe in pipes:
+        watch.register(pipe, select.POLLIN)
+    return bool(watch.poll(1000 * seconds))
 
 
 class Slot:
@@ -64,7 +76,7 @@ class Slot:
 
     def is_done(self) -> bool:
         if replies := self.replies():
-            return bool(select.select(replies, [], [], 0)[0])
+            return wait_for_any(replies, 0)
         return self._process is None or self._process.poll() is not None
 
     def stop(self) -> None:
