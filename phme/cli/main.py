@@ -10,6 +10,7 @@ import sys
 from typing import NoReturn
 
 from phme import __version__
+from phme.cli.mistakes import advice_on_extra_words
 from phme.errors import InputError, PhmeError
 from phme.parallel.launch import forget_prompts_step, launcher_rank, limit_threads
 
@@ -66,7 +67,11 @@ def main() -> int:
     try:
         module, parser = importlib.import_module(f"phme.cli.{command}"), _parser_for(command)
         module.configure(parser)
-        return int(module.execute(parser.parse_args(words)) or 0)
+        args, extra = parser.parse_known_args(words)
+        if extra:
+            hint = command == "solve" and advice_on_extra_words(args.case, extra, COMMANDS)
+            parser.error(hint or f"unrecognized arguments: {' '.join(extra)}")
+        return int(module.execute(args) or 0)
     except PhmeError as error:
         if launcher_rank() == 0:
             print(f"phme: error: {error}", file=sys.stderr, flush=True)

@@ -11,6 +11,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from phme.cli.mistakes import about_unknown_command
 from phme.cli.options import add_case_arguments, duration, positive_integer
 from phme.errors import STOPPED, InputError, PhmeError
 from phme.parallel.launch import world
@@ -81,13 +82,10 @@ def _solve(args: argparse.Namespace, comm: Any) -> int:
 
 
 def _refuse_mistyped_command(case: Path) -> None:
-    from phme.case.formula import suggestion
     from phme.cli.main import COMMANDS
 
-    if str(case).isalpha() and not case.exists():
-        raise InputError(
-            f"'{case}' is neither a file nor a command{suggestion(str(case), COMMANDS)}"
-        )
+    if complaint := about_unknown_command(case, COMMANDS):
+        raise InputError(complaint)
 
 
 def _crash(error: BaseException, comm: Any) -> int:
