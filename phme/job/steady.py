@@ -166,10 +166,11 @@ def _finish(
 
 def _complaint(case: Case, solution: Solution) -> str:
     if solution.answer is None:
-        return (
-            f"the steady solver did not converge: {solution.failure}. The flow may have no steady "
-            "state; --set method=dvm, with a time.end, shows how it develops"
-        )
+        unsteady = (
+            ". The flow may have no steady state; --set method=dvm, with a time.end, shows how it "
+            "develops"
+        ) * solution.may_be_unsteady
+        return f"the steady solver did not converge: {solution.failure}{unsteady}"
     enough = 10.0 ** math.ceil(math.log10(3 * solution.error))
     return (
         f"the steady solver did not converge to {case.method.steady_tolerance:g}: "

@@ -39,6 +39,7 @@ class Scales(NamedTuple):
     fields: np.ndarray
     flux: float  # the largest stress or heat flux, over p or p√θ
     loads: np.ndarray  # the units of the four
+    amplitude: float  # of the flow, relative and at most 1
 
 
 def scales_of(flow: Flow, fields: Fields) -> Scales:
@@ -56,7 +57,7 @@ def scales_of(flow: Flow, fields: Fields) -> Scales:
     usual = amplitude / (1 + flow.rate * p / theta ** (flow.model.omega + 0.5))
     flux = max(_NOISE, 0.1 * usual, *(sizes[name] for name in fluxes))
     scales = [units[n] * max(sizes[n], flux if n in fluxes else amplitude) for n in fields]
-    return Scales(np.array(scales), flux, p * np.array([1 / speed, 1, 1, speed]))
+    return Scales(np.array(scales), flux, p * np.array([1 / speed, 1, 1, speed]), amplitude)
 
 
 def steepest_density(flow: Flow, answer: Answer) -> float:
@@ -78,6 +79,9 @@ def change_between(flow: Flow, old: Answer, new: Answer) -> float:
         *np.abs(after - before).max(axis=1) / scales.fields,
         *np.abs(new.loads(flow) - old.loads(flow)).max(axis=0) / (scales.loads * sizes),
     ]
+    if flow.force_x and flow.top.rho == 0:  # however little escapes, it is what the user is after
+        before, after = (each.fluxes[int(flow.force_x < 0), [0, 1, 3]] for each in (old, new))
+        changes.extend(np.abs(before / after - 1))
     if flow.shock is not None:
         changes.append(abs(steepest_density(flow, old) / steepest_density(flow, new) - 1))
     return float(np.max(changes))

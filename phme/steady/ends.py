@@ -37,7 +37,11 @@ class End:
         """What the unknowns stand for: all that arrives, or for a diffuse wall its mass flux."""
         if self.mirrors:
             return f[self.arriving].reshape(self.size, *f.shape[2:])
-        return (self._flux @ f[:, 0])[None][: self.size] * self._side.reflects
+        return self.mass_in(f)[None][: self.size] * self._side.reflects
+
+    def mass_in(self, f: np.ndarray) -> np.ndarray:
+        """The flux of the mass that arrives."""
+        return np.asarray(self._flux @ f[:, 0])
 
     def returned(self, z: np.ndarray) -> np.ndarray:
         """The linear part of what enters: α ρ_w M_w + (1 - α) f(-v)."""

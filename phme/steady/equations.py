@@ -9,6 +9,7 @@ from phme.jit.target import LANES
 from phme.steady.elements import Mesh
 from phme.steady.ends import End
 from phme.steady.flow import Flow
+from phme.steady.hydrostatic import force_errors
 from phme.steady.model import Fields
 from phme.steady.transport import Changes, Transport
 from phme.steady.velocities import Velocities
@@ -29,6 +30,11 @@ class Point(NamedTuple):
     moments: np.ndarray  # of the departure
 
 
+def _moved(state: np.ndarray) -> np.ndarray:
+    """With a last axis, along which each unknown in turn takes a complex step."""
+    return np.asarray(state[..., None] + 1j * _STEP * np.eye(len(state))[:, None])
+
+
 class Equations:
     """The moments of f - S vanish, so a solution conserves whatever the quadrature's error."""
 
@@ -40,18 +46,29 @@ class Equations:
         middle = self.inner + self.ends[0].size
         self.size = middle + self.ends[1].size
         self.parts = slice(self.inner, middle), slice(middle, self.size)
-        self._held = self._held_density()
+        self._held, self._sealed = self._held_density(), self._sealed_top()
 
     def _held_density(self) -> tuple[int, np.ndarray, float] | None:
         """A row that says weights @ ρ = value: the mass between walls, or the shock's place."""
         flow, mesh = self.flow, self.mesh
-        if flow.closed:
-            return self.parts[1].start + self.ends[1].mass_row, flow.depth.weights(mesh), 1.0
+        if flow.closed:  # the end that gives way takes up all round-off, so it is the denser one
+            end = int(flow.force_x >= 0)
+            return self.parts[end].start + self.ends[end].mass_row, flow.depth.weights(mesh), 1.0
         if flow.shock is None:
             return None
         weights, node = np.zeros(mesh.size), np.searchsorted(mesh.edges, flow.shock)
         weights[node * (mesh.degree + 1) + np.array([-1, 0])] = 0.5
         return self.size - 1, weights, 0.5 * (flow.sides[0].rho + flow.sides[1].rho)
+
+    def _sealed_top(self) -> tuple[int, End] | None:
+        """Over a wall, the row that says that no mass passes the open top, and that end.
+
+        It replaces the wall's own balance, whose round-off may be more than all the top's flux.
+        """
+        below = int(self.flow.force_x > 0)
+        if not self.flow.force_x or self.flow.top.reflects or not self.flow.sides[below].reflects:
+            return None
+        return self.parts[below].start + self.ends[below].mass_row, self.ends[1 - below]
 
     def state_in(self, vector: np.ndarray) -> np.ndarray:
         return vector[: self.inner].reshape(self.mesh.size, -1).T
@@ -69,7 +86,10 @@ class Equations:
         incoming = np.zeros(target.shape[:2])
         for end, part in zip(self.ends, self.parts, strict=True):
             incoming += end.emitted + end.returned(end.caught(target[..., end.node]) + vector[part])
-        departure = self.transport.departure(target, self.flow.rate * model.rate(gas), incoming)
+        rates, source = self.flow.rate * model.rate(gas), np.zeros(1)
+        if self.flow.force_x:
+            source = force_errors(self.flow, self.velocities, state) * self.transport.stretch
+        departure = self.transport.departure(target, rates, incoming, source)
         moments = self.transport.moments(departure)
         caught = np.concatenate([end.caught(departure[..., end.node]) for end in self.ends])
         residual = np.concatenate(
@@ -78,6 +98,9 @@ class Equations:
         if self._held:
             row, weights, value = self._held
             residual[row] = weights @ gas["rho"] - value
+        if self._sealed:
+            row, top = self._sealed
+            residual[row] = top.mass_in((target + departure)[..., top.node] - top.emitted[::-1])
         return Point(vector, residual, state, gas, target, departure, incoming, moments)
 
     def jacobian(self, point: Point) -> np.ndarray:
@@ -85,7 +108,7 @@ class Equations:
         model, nodes, inner = self.flow.model, self.mesh.size, self.inner
         count = len(point.state)
         # Axes: the node, and the unknown that is moved.
-        moved = model.gas(point.state[..., None] + 1j * _STEP * np.eye(count)[:, None])
+        moved = model.gas(_moved(point.state))
         kinds = len(point.moments)
         units = np.eye(kinds)[:, None] * np.ones((nodes, 1))
         fixed = {name: values[:, None] for name, values in point.gas.items()}
@@ -111,6 +134,11 @@ class Equations:
             row, weights, _ = self._held
             matrix[row] = 0
             matrix[row, :inner] = (weights[:, None] * moved["rho"].imag).ravel() / _STEP
+        if self._sealed:
+            row, top = self._sealed
+            near = slice(inner - count, inner) if top.node else slice(0, count)
+            matrix[row] = top.mass_in(leaving[..., : self.size])
+            matrix[row, near] += top.mass_in(changes.target[..., near])
         return matrix
 
     def _changes(self, point: Point, moved: Fields, functions: int) -> Changes:
@@ -128,6 +156,12 @@ class Equations:
         faster = self.flow.rate * model.rate(moved).imag.ravel() / _STEP
         departure = np.repeat(point.departure[:, :functions], count, axis=-1)
         np.multiply(departure, -faster, out=extra[..., :inner])
+        if self.flow.force_x:
+            errors = force_errors(
+                self.flow, self.velocities, _moved(point.state).reshape(count, -1)
+            )
+            stretch = np.repeat(self.transport.stretch, count)
+            extra[..., :inner] += errors.imag[:, :functions] * (stretch / _STEP)
         own = slice(0, count), slice(inner - count, inner)
         for end, near, part in zip(self.ends, own, self.parts, strict=True):
             incoming[..., near] += end.returned(end.caught(target[..., near]))[:, :functions]

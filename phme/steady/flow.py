@@ -13,6 +13,7 @@ from phme.steady.depth import Depth
 from phme.steady.model import Fields, Model
 
 _FREE = 1e30  # stands for Kn = ∞
+DEEPEST = 200.0  # atmosphere, in scale heights, that first guesses follow without overflow
 
 
 class Side(NamedTuple):
@@ -48,6 +49,22 @@ class Flow:
         """The mean density is then 1."""
         return all(side.reflects for side in self.sides)
 
+    @property
+    def ground(self) -> Side:
+        """The end that the force along x points at, or the other if that one emits nothing."""
+        below, above = self.sides[:: -1 if self.force_x > 0 else 1]
+        return below if below.emits else above
+
+    @property
+    def top(self) -> Side:
+        """The end that the force along x points away from."""
+        return self.sides[self.force_x <= 0]
+
+    @property
+    def heights(self) -> float:
+        """The domain in scale heights of the ground's gas."""
+        return abs(self.force_x) / self.ground.theta
+
     def emitted(self) -> Fields:
         """The Maxwellians of the ends that have one."""
         sides = [side for side in self.sides if side.emits]
@@ -61,6 +78,9 @@ def flow_of(problem: Problem) -> Flow:
     given = [side.rho for side in emitting if not side.reflects]
     rho = max(given) if given else _mean_density(problem)
     theta = min(side.theta for side in emitting)
+    if given and sides[problem.force_x > 0].reflects:  # the gas piles up on the ground
+        warmth = 0.5 * (emitting[0].theta + emitting[-1].theta)
+        rho *= math.exp(min(abs(problem.force_x) * problem.length / warmth, DEEPEST))
     slide = 0.5 * (emitting[0].uy + emitting[-1].uy)
     units, speed = Units(problem.length, rho, theta), math.sqrt(theta)
     left, right = (

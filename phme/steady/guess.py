@@ -5,20 +5,22 @@ import math
 import numpy as np
 
 from phme.steady.elements import Mesh
-from phme.steady.flow import Flow, Side
+from phme.steady.flow import DEEPEST, Flow, Side
 from phme.steady.model import Fields
 
 GRADING = 3.5  # of neighbouring elements towards an end
 NARROWEST = 1e-13
 _FIRST_WIDTH = 0.1  # of the element at an end, in mean free paths
 _MOST_MARKS = 24
+_TURNING = 5.0  # a scale height at the top is graded like so many mean free paths
+TALLEST = 2.0  # element, in scale heights: a cubic still follows the density's fall by e²
 
 
 def first_mesh(flow: Flow, degree: int) -> Mesh:
     if flow.shock is None:
-        width = min(max(_FIRST_WIDTH / flow.rate, NARROWEST), 0.1)
-        half = np.geomspace(width, 0.5, math.ceil(math.log(0.5 / width, GRADING)) + 1)[:-1]
-        edges = np.concatenate([[0.0, 0.5, 1.0], half, 1 - half])
+        below, above = graded(flow.rate), graded(_top_rate(flow))
+        left, right = (above, below) if flow.force_x > 0 else (below, above)
+        edges = np.concatenate([[0.0, 0.5, 1.0], left, 1 - right])
     else:
         doublings = np.concatenate([np.arange(-2.0, 4.0), np.arange(4.0, 46.0, 2.0)])
         reach = max(_shock_width(flow), NARROWEST) * 2**doublings
@@ -26,12 +28,33 @@ def first_mesh(flow: Flow, degree: int) -> Mesh:
         edges = np.concatenate([[0.0, flow.shock, 1.0], flow.shock - before, flow.shock + after])
     if flow.force_x or flow.force_y:
         # A force feels each jump in Kn, and gas under its own weight thins by e in a height θ/a.
-        heights = min(math.ceil(abs(flow.force_x)), _MOST_MARKS)
+        depth = min(abs(flow.force_x), DEEPEST)
+        heights = math.ceil(max(min(depth, _MOST_MARKS), depth / TALLEST))
         marks = flow.depth.jumps[:_MOST_MARKS]
         for mark in (*marks, *flow.depth.at(np.arange(1, heights) / max(heights, 1))):
             if np.abs(edges - mark).min() > (1e-9 if mark in marks else 0.3 / heights):
                 edges = np.append(edges, mark)
     return Mesh(np.unique(edges), degree)
+
+
+def graded(rate: float) -> np.ndarray:
+    """The distances of edges from an end."""
+    width = min(max(_FIRST_WIDTH / rate, NARROWEST), 0.1)
+    return np.geomspace(width, 0.5, math.ceil(math.log(0.5 / width, GRADING)) + 1)[:-1]
+
+
+def _top_rate(flow: Flow) -> float:
+    """Without collisions the gas has a layer there all the same, where slow particles turn back."""
+    return max(flow.rate * top_density(flow), _TURNING * abs(flow.force_x))
+
+
+def top_density(flow: Flow) -> float:
+    """Roughly, over the ground's. Thin gas at the top of an atmosphere needs no narrow elements."""
+    hottest = max(side.theta for side in flow.sides)
+    top = math.exp(-min(abs(flow.force_x) / hottest, DEEPEST))
+    if flow.top.emits and not flow.top.reflects:
+        top = max(top, flow.top.rho)
+    return top if flow.force_x else 1.0
 
 
 def _shock_width(flow: Flow) -> float:
@@ -46,7 +69,7 @@ def first_gas(flow: Flow, depths: np.ndarray) -> Fields:
     if flow.shock is not None:  # Mott-Smith's mixture of the two states
         share = 0.5 + 0.5 * np.tanh(2 * (depths - flow.shock) / _shock_width(flow))
         return _gas_of(np.outer(_beam(left), 1 - share) + np.outer(_beam(right), share))
-    if left.reflects or right.reflects:
+    if left.reflects or right.reflects or abs(flow.force_x) > 1:
         return _conducting(flow, depths)
     return _gas_of(np.outer(_beam(left, 1) + _beam(right, -1), np.ones(len(depths))))
 
@@ -85,11 +108,13 @@ def _conducting(flow: Flow, depths: np.ndarray) -> Fields:
     x = flow.depth.place(depths)
     steps = np.diff(x, prepend=0.0)
     log_p = np.cumsum(flow.force_x * steps / theta)
-    rho = np.exp(np.maximum(log_p - log_p.max(), -200)) / theta
+    rho = np.exp(np.maximum(log_p - log_p.max(), -DEEPEST)) / theta
     if flow.closed:
         rho /= rho @ steps
     else:
-        node, side = (-1, flow.sides[1]) if flow.sides[0].reflects else (0, flow.sides[0])
+        feeds = [side.emits and not side.reflects for side in flow.sides]
+        node = -int(flow.force_x > 0 if all(feeds) else feeds[1])
+        side = flow.sides[node]
         flux = abs(_beam(side, 1 + 2 * node)[1]) * math.sqrt(2 * math.pi / side.theta)
         push = max(side.u * (1 + 2 * node), 0) ** 2 * side.rho
         rho *= (flux * side.theta + push) / (rho[node] * theta[node])

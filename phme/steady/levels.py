@@ -17,17 +17,21 @@ from phme.steady.newton import newton
 from phme.steady.velocities import Fineness, Velocities, velocities_for
 
 MOST_UNKNOWNS = 4000  # the Jacobian is dense
+_MOST_DIGITS = 14.0  # that a sum over the velocities can keep
+_SPARE = 1e-3  # the velocities give the pressure so much better than the wall loads
 
 
 class Level(NamedTuple):
     equations: Equations
     point: Point
+    noise: float  # Newton's last step, if round-off kept it above the goal
 
 
 class Aim(NamedTuple):
     digits: float  # that the velocities are to give
     step: float  # Newton's last, relative to the flow's stress or heat flux
     jacobians: int  # the most to spend
+    least_step: float = 0.0  # one that will do however small those fluxes are
 
 
 @dataclass
@@ -63,7 +67,8 @@ def settle(
         equations, before = Equations(flow, mesh, velocities, work.compiled), work.jacobians
 
         def goal(point: Point, equations: Equations = equations) -> float:
-            return aim.step * min(scales_of(flow, equations.fields(point)).flux, 0.1)
+            flux = scales_of(flow, equations.fields(point)).flux
+            return max(aim.step * min(flux, 0.1), aim.least_step)
 
         attempt = newton(equations, _vector(equations, state, old), goal, may_go_on)
         work.note(
@@ -71,7 +76,7 @@ def settle(
             f"velocities: a step of {attempt.step:.1e} is left after "
             f"{work.jacobians - before} Jacobians"
         )
-        old, state = Level(equations, attempt.point), attempt.point.state
+        old, state = Level(equations, attempt.point, attempt.noise), attempt.point.state
         if velocities.holds(flow.model.beams(attempt.point.gas)):
             return old if attempt.converged else None
     return None
@@ -86,6 +91,19 @@ def _vector(equations: Equations, state: np.ndarray, old: Level | None) -> np.nd
     return vector
 
 
+def _digits_lost(flow: Flow) -> float:
+    """Between reservoirs of one pressure, the velocities' error in that pressure drives a flow.
+
+    It depends on θ, and must stay below the true flow, which conduction alone then drives.
+    """
+    left, right = flow.sides
+    if not all(side.emits and not side.reflects for side in flow.sides):
+        return 0.0
+    push = abs(math.log(left.rho * left.theta / (right.rho * right.theta))) + abs(left.u + right.u)
+    contrast = min(abs(math.log(left.theta / right.theta)), 1.0)
+    return math.log10(max(_SPARE * contrast / (push + 1 / flow.rate), 1.0))
+
+
 def _velocities(flow: Flow, gas: Fields, digits: float) -> Velocities:
     """The three rules are fits to the errors of plate flows and shocks."""
     ends, beams = flow.emitted(), flow.model.beams(gas)
@@ -95,9 +113,10 @@ def _velocities(flow: Flow, gas: Fields, digits: float) -> Velocities:
     thermal = math.sqrt(seen["theta"].min())
     slow = thermal * min(max(colliding / thermal, 1e-12 if flow.force_y else 1e-3), 1.0)
     slow /= min(1 + 3 * abs(flow.force_y) / (colliding * thermal), 30)
+    pressure_digits = min(digits + _digits_lost(flow), max(digits, _MOST_DIGITS))
     fineness = Fineness(
-        step=3.5 / (digits - 0.2),
-        reach=math.sqrt(4.6 * digits + 11),
+        step=3.5 / (pressure_digits - 0.2),
+        reach=math.sqrt(4.6 * pressure_digits + 11),
         slowest=0.8 * slow * 10 ** (-0.5 * digits),
         group=1,
     )
@@ -105,4 +124,11 @@ def _velocities(flow: Flow, gas: Fields, digits: float) -> Velocities:
         gained = min(math.sqrt(force / flow.cells), force / colliding)
         slowest = max(fineness.slowest, 0.3 * min(gained, thermal))
         fineness = fineness._replace(slowest=slowest, group=min(round(digits) + 1, 7))
+    if force > 1:
+        # f has a jump where particles just reach the top, which then lies among the fast ones.
+        # Many narrow groups hold it better than a few of high degree, and cost less.
+        fineness = fineness._replace(
+            step=fineness.step * max(min(1.7 - 0.2 * digits, 1), 0.5),
+            group=min(fineness.group, max(round(digits) - 2, 5)),
+        )
     return velocities_for(seen, fineness, 2 * abs(flow.force_x), symmetric=flow.shock is None)

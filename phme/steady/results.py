@@ -42,12 +42,26 @@ def results(problem: Problem, flow: Flow, answer: Answer) -> dict[str, Any]:
         "drift": _drift(flow, answer, weights),
     }
     found |= mean_flows(problem, *(weights @ f for f in (rho * uy, rho * fields["u"] * speed, uy)))
-    fluxes = answer.fluxes * [units.of(kind) for kind in _FLUXES]
+    fluxes = _end_fluxes(flow, answer) * [units.of(kind) for kind in _FLUXES]
     found |= wall_loads(problem, fluxes.tolist(), flow.uy_reference, 0.0)
     if flow.shock is not None:
         steepest = steepest_density(flow, answer) * units.density / units.length
         found |= shock_results(problem, steepest, rho[0], rho[-1])
     return found
+
+
+def _end_fluxes(flow: Flow, answer: Answer) -> np.ndarray:
+    """Under a force along x, conservation gives the dense end's net fluxes from the thin end's.
+
+    They are differences of what goes up and down, and below a deep atmosphere keep no digits.
+    """
+    fluxes, top = answer.fluxes.copy(), int(flow.force_x < 0)
+    passes = not any(side.reflects for side in flow.sides)
+    if passes and flow.force_x and abs(fluxes[top, 1]) < abs(fluxes[1 - top, 1]):
+        fluxes[1 - top, 0] = mass = fluxes[top, 0]
+        if not flow.force_y:
+            fluxes[1 - top, 3] = fluxes[top, 3] + (1 - 2 * top) * flow.force_x * mass
+    return fluxes
 
 
 def hottest(flow: Flow, answer: Answer) -> float:

@@ -9,6 +9,7 @@ from phme.jit.memory import Table, aligned_zeros
 from phme.jit.target import LANES
 from phme.steady.elements import Mesh, gauss
 from phme.steady.flow import Flow
+from phme.steady.hydrostatic import stretch_at_nodes
 from phme.steady.kernels.layout import Sweep, Variant
 from phme.steady.velocities import Velocities
 
@@ -42,18 +43,20 @@ class Transport:
         w.rising, w.fed = flow.force_x >= 0, flow.force_y != 0
 
         counts, size = list(model.functions.values()), group * w.nodes
+        inlets = group + w.nodes if flow.force_x else 1
         self.owners = np.repeat(np.arange(len(counts)), counts)  # the function of each moment
         self._powers = np.array([weights * speeds**n for count in counts for n in range(count)])
         self._feeds, matrices = flow.force_y * model.feeds, _matrices(flow, mesh, velocities)
+        self.stretch = matrices["stretch"]
         self._attach(
             **matrices,
             inverse=np.empty_like(matrices["transport"]),
-            response=np.empty(matrices["entry"].size * group),
+            response=np.empty(matrices["entry"].size * inlets),
             tableau=aligned_zeros(size * (2 * size // LANES + 1), LANES),
             sums=aligned_zeros(sum(counts) * mesh.size, LANES),
             edge=aligned_zeros(len(counts) * mesh.size, LANES),
             f=aligned_zeros(len(counts) * mesh.size * group, LANES),
-            local=aligned_zeros(4 * size, LANES),
+            local=aligned_zeros(5 * size, LANES),
         )
 
     def _attach(self, **arrays: np.ndarray) -> None:
@@ -65,11 +68,13 @@ class Transport:
         pairs = zip(self._powers, self.owners, strict=True)
         return np.array([weights @ f[:, function] for weights, function in pairs])
 
-    def departure(self, target: np.ndarray, rates: np.ndarray, incoming: np.ndarray) -> np.ndarray:
-        """f - S."""
+    def departure(
+        self, target: np.ndarray, rates: np.ndarray, incoming: np.ndarray, source: np.ndarray
+    ) -> np.ndarray:
+        """f - S. The source is read only if there is a force along x."""
         w, kept = self._record, np.empty(target.shape)
         w.whole, w.blocks, w.functions, w.moment_count = True, 1, len(self._feeds), 0
-        self._attach(target=target, rates=rates, kept=kept, feeds=self._feeds)
+        self._attach(target=target, extra=source, rates=rates, kept=kept, feeds=self._feeds)
         self._attach(spans=np.array([0, w.elements - 1]), incoming=np.repeat(incoming, LANES))
         self._run()
         return kept
@@ -115,7 +120,7 @@ def _matrices(flow: Flow, mesh: Mesh, velocities: Velocities) -> dict[str, np.nd
     for member in range(group):
         transport[:, :, member, :, member] = crossing[:, :, member, None, None] * slope[:, None]
 
-    stretch = flow.depth.stretch(mesh.nodes(inset=1e-6))
+    stretch = stretch_at_nodes(flow, mesh)
     panel, way = gauss(group), slice(None, None, 1 if flow.force_x >= 0 else -1)
     push = abs(flow.force_x) / velocities.weights.reshape(-1, group).sum(axis=1)
     for node in range(nodes if flow.force_x else 0):

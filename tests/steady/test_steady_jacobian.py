@@ -20,6 +20,7 @@ FLOWS = {
     "shock": shock(2, reach=3),
     "falling": gap(2, _SLIDING, wall(), "shakhov", force={"x": -0.5, "y": 0.4}),
     "rising": gap(2, reservoir(p=1, theta=1), "specular", force={"x": 0.5}),
+    "piled up": gap(2, wall(theta=2), reservoir(p=1, theta=1), "es-bgk", force={"x": -0.5}),
 }
 for collision in ("shakhov", "es-bgk"):
     gas = {"kn": 0.3, "collision": collision, "gamma": 1.4, "omega": 0.7}

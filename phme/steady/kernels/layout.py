@@ -35,7 +35,7 @@ class Sweep(Record):
     transport: Table  # the matrix T
     entry: Table  # the weights with which f at the upwind face enters
     inverse: Table  # (T + ν)⁻¹
-    response: Table  # inverse · entry, for each member
+    response: Table  # the inverse times each inlet's weights
 
     rates: Table  # ν, by node
     stretch: Table  # dx/dξ, by node
@@ -69,6 +69,7 @@ class Shape(NamedTuple):
     nodes: int
     members: int
     size: int  # of an element
+    inlets: int  # f at its upwind face by member, and then from the group before by node
     line: int  # the nodes of all elements
     functions: int
     velocities: int
@@ -79,5 +80,7 @@ class Shape(NamedTuple):
 def shape_of(w: Sweep) -> Shape:
     members = w.members if variant.pushed else 1
     line, size = w.elements * w.nodes, members * w.nodes
-    velocities = w.groups * members
-    return Shape(w.elements, w.nodes, members, size, line, w.functions, velocities, w.blocks)
+    inlets, velocities = members + w.nodes if variant.pushed else 1, w.groups * members
+    return Shape(
+        w.elements, w.nodes, members, size, inlets, line, w.functions, velocities, w.blocks
+    )

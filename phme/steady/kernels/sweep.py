@@ -22,7 +22,7 @@ class Pass(NamedTuple):
     block: int
     group: int
     function: int
-    face: Rows  # f at the upwind face, by member
+    face: Rows  # the inlets, of which the first are f at the upwind face
     phi: Rows
     target: Rows
     source: Rows
@@ -36,7 +36,7 @@ def sweep(w: Sweep) -> None:
             invert(w, n, matrix)
     count = w.moment_count * n.line
     sums, edge = rows_at(w.sums, 0, count), rows_at(w.edge, 0, n.functions * n.line)
-    face, phi = rows_at(w.local, 0, n.members), rows_at(w.local, n.size, n.size)
+    face, phi = rows_at(w.local, 0, n.inlets), rows_at(w.local, 4 * n.size, n.size)
     target, source = rows_at(w.local, 2 * n.size, n.size), rows_at(w.local, 3 * n.size, n.size)
     for block in range(n.blocks):
         for row in range(count):
@@ -45,7 +45,7 @@ def sweep(w: Sweep) -> None:
             edge[row] = splat(0.0)
         for turn in range(w.groups):
             group = turn if w.rising else w.groups - 1 - turn
-            first = 0 if variant.pushed else _first_step(w, n, block, group)
+            first = _first_step(w, n, block, group)
             for function in range(n.functions):
                 _cross(w, n, Pass(block, group, function, face, phi, target, source), first)
         for row in range(count):
@@ -59,12 +59,17 @@ def _by_column(table: Table, n: Shape, row: int) -> Rows:
 
 
 @kernel
-def _first_step(w: Sweep, n: Shape, block: int, velocity: int) -> int:
+def _first_step(w: Sweep, n: Shape, block: int, group: int) -> int:
     """How many elements lie upwind of all the block's sources."""
-    for row in range(velocity * n.functions, (velocity + 1) * n.functions):
+    rightward, low, high = group >= w.leftward, group, group + 1
+    if variant.pushed:  # the groups before feed this one, and particles that turned come from afar
+        if rightward == bool(w.rising):
+            return 0
+        low, high = (group, w.groups) if rightward else (0, group + 1)
+    for row in range(low * n.members * n.functions, high * n.members * n.functions):
         if any_lane(_by_column(w.incoming, n, row)[block] != 0.0):
             return 0
-    if velocity >= w.leftward:
+    if rightward:
         return int(w.spans[2 * block])
     return int(n.elements - 1 - w.spans[2 * block + 1])
 
@@ -79,14 +84,9 @@ def _cross(w: Sweep, n: Shape, p: Pass, first: int) -> None:
     for step in range(first, n.elements):
         element = step if rightward else n.elements - 1 - step
         matrix, sourced = p.group * n.elements + element, low <= element <= high
-        response = part_of(w.response, matrix * n.size * n.members, n.size * n.members)
-        for i in range(n.size):
-            total = response[i * n.members] * p.face[0]
-            for member in range(1, n.members):
-                total += response[i * n.members + member] * p.face[member]
-            p.phi[i] = total
-        if sourced or variant.pushed or (fed and p.function > 0):
-            _gather_forces(w, n, p, element)
+        _respond(w, n, p, element)
+        if sourced or (fed and p.function > 0):
+            _gather_feeds(w, n, p, element)
             if sourced:
                 _gather_given(w, n, p, element)
                 _add_product(p.source, -1.0, w.transport, matrix, p.target, n.size)
@@ -115,15 +115,35 @@ def _f_of(w: Sweep, n: Shape, function: int, element: int) -> Rows:
 
 
 @kernel
-def _gather_forces(w: Sweep, n: Shape, p: Pass, element: int) -> None:
-    """What the force along x brings from the group before, and that across x from functions."""
-    stretch = part_of(w.stretch, element * n.nodes, n.nodes)
-    edge = rows_at(w.edge, p.function * n.line + element * n.nodes, n.nodes)
-    for member in range(n.members):
-        push = w.pushes[p.group * n.members + member]
+def _respond(w: Sweep, n: Shape, p: Pass, element: int) -> None:
+    """φ from what enters through the upwind face, and from the group before."""
+    count = n.size * n.inlets
+    response = part_of(w.response, (p.group * n.elements + element) * count, count)
+    if variant.pushed:
+        edge = rows_at(w.edge, p.function * n.line + element * n.nodes, n.nodes)
         for k in range(n.nodes):
-            pushed = push * stretch[k] * edge[k] if variant.pushed else splat(0.0)
-            p.source[member * n.nodes + k] = pushed
+            p.face[n.members + k] = edge[k]
+        for i in range(0, n.size, 4):  # four rows at once keep the processor's units busy
+            j, k, m = min(i + 1, n.size - 1), min(i + 2, n.size - 1), min(i + 3, n.size - 1)
+            first = second = third = fourth = splat(0.0)
+            for inlet in range(n.inlets):
+                value = p.face[inlet]
+                first += response[i * n.inlets + inlet] * value
+                second += response[j * n.inlets + inlet] * value
+                third += response[k * n.inlets + inlet] * value
+                fourth += response[m * n.inlets + inlet] * value
+            p.phi[i], p.phi[j], p.phi[k], p.phi[m] = first, second, third, fourth
+    else:
+        for i in range(n.size):
+            p.phi[i] = response[i] * p.face[0]
+
+
+@kernel
+def _gather_feeds(w: Sweep, n: Shape, p: Pass, element: int) -> None:
+    """What the force across x brings from the earlier functions."""
+    stretch = part_of(w.stretch, element * n.nodes, n.nodes)
+    for i in range(n.size):
+        p.source[i] = splat(0.0)
     for earlier in range(p.function):
         feed, f = w.feeds[p.function * n.functions + earlier], _f_of(w, n, earlier, element)
         if feed != 0.0:
@@ -140,6 +160,8 @@ def _gather_given(w: Sweep, n: Shape, p: Pass, element: int) -> None:
         if w.whole:
             for k in range(n.nodes):
                 p.target[start + k] = splat(w.target[row * n.line + first + k])
+                if variant.pushed:
+                    p.source[start + k] += w.extra[row * n.line + first + k]
         else:
             own = rows_at(w.own_nodes, 0, n.blocks)[p.block] - first
             target = _by_column(w.target, n, row)[p.block]
