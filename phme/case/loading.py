@@ -11,8 +11,8 @@ import numpy as np
 from pydantic import ValidationError
 
 from phme.case.document import Document, parse_document, read_document, spell
-from phme.case.estimate import check_memory
 from phme.case.keys import BadValueError, Key, canonical_key
+from phme.case.memory import check_memory
 from phme.case.problem import Problem
 from phme.case.schema import Boundaries, Boundary, Case
 from phme.case.steadiness import check_steady

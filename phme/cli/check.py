@@ -11,15 +11,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--nodes",
         type=positive_integer,
-        default=1,
         metavar="N",
-        help="allow the memory of N such machines",
+        help="allow the whole memory of N such machines, whatever limits hold here",
     )
 
 
 def execute(args: argparse.Namespace) -> None:
-    from phme.case import estimate
+    from phme.case import estimate, memory
     from phme.case.advice import advice_for, better_command, remarks_on
+    from phme.case.allowance import machine_memory
     from phme.case.document import to_yaml
     from phme.case.loading import open_case, overridden, parse_settings
     from phme.case.plan import plan_of
@@ -29,13 +29,14 @@ def execute(args: argparse.Namespace) -> None:
     from phme.storage.inputs import examine_with_files
 
     document = overridden(open_case(args.case), parse_settings(args.settings))
-    case, survey = examine_with_files(document, args.nodes * estimate.node_memory())
+    available = args.nodes * machine_memory() if args.nodes else memory.node_memory()
+    case, survey = examine_with_files(document, available)
     problem = Problem(case)
     for _, part in case.tabulated():
         part.file = part.samples.source
     print(to_yaml(case.as_dict()))
     if problem.units.si:
-        print(f"# Kn = {problem.kn:.5g} and omega = {problem.omega:g}, from the gas's data")
+        print(f"# omega = {problem.omega:g}; Kn follows from the gas's data")
     discrete = plan_of(problem, survey).velocities
     if case.method.name == "dvm" or discrete:
         low, high = (end * problem.units.of("speed") for end in survey.velocity_range)
@@ -43,10 +44,10 @@ def execute(args: argparse.Namespace) -> None:
     steady = case.method.name == "steady"
     steps = "none" if steady else f"up to about {estimate.steps_needed(problem, survey):,.12g}"
     print(f"# steps: {steps}")
-    memory = estimate.format_bytes(estimate.memory_needed(case, survey))
-    print(f"# memory: about {memory}, plus 0.1 GB per rank")
+    needed = memory.format_bytes(memory.memory_needed(case, survey))
+    print(f"# memory: about {needed}, plus 0.1 GB per rank")
     if discrete:
-        most = estimate.format_bytes(estimate.memory_of_velocities(case, survey))
+        most = memory.format_bytes(memory.memory_of_velocities(case, survey))
         print(f"#   and up to {most} more, as cells turn to discrete velocities")
     ranks = f"about {max(problem.cells // 1000, 1)}, and at most {problem.cells // HALO}"
     print(f"# ranks: {'one does all the work' if steady else ranks}")

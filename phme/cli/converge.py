@@ -34,8 +34,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> int:
-    from phme.case.estimate import node_memory
     from phme.case.loading import open_case, overridden, parse_settings
+    from phme.case.memory import node_memory
     from phme.convergence.runner import Runner
     from phme.convergence.study import Study
     from phme.report.log import Log, format_duration

@@ -106,8 +106,9 @@ def _folder(args: argparse.Namespace) -> Path:
 
 
 def _plan(args: argparse.Namespace, on_cluster: bool) -> "Manifest":
-    from phme.case.estimate import node_memory
+    from phme.case.allowance import machine_memory
     from phme.case.loading import open_case, overridden, parse_settings
+    from phme.case.memory import node_memory
     from phme.storage.manifest import Manifest
     from phme.sweep import plan, slurm, values
 
@@ -124,7 +125,8 @@ def _plan(args: argparse.Namespace, on_cluster: bool) -> "Manifest":
     if not args.vary:
         raise InputError("say what to vary, as in --vary gas.kn=0.05,0.5,5")
     document = overridden(open_case(args.case), parse_settings(args.settings))
-    memory = node_memory() * (math.ceil(args.ranks / 8) if on_cluster else 1)
+    # The limits of a login node say nothing of the jobs.
+    memory = machine_memory() * math.ceil(args.ranks / 8) if on_cluster else node_memory(args.ranks)
     return plan.plan_sweep(
         document, values.parse_axes(args.vary), _folder(args), args.ranks, memory
     )

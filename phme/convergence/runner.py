@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from phme.case.document import to_yaml
-from phme.case.estimate import node_memory
 from phme.case.keys import set_options
 from phme.case.loading import open_case, overridden, validated
+from phme.case.memory import node_memory
 from phme.case.schema import Case
 from phme.case.survey import Survey
 from phme.convergence.results import Result
@@ -75,7 +75,8 @@ class Runner:
         keep_files(case, self.folder)
 
     def examine(self, settings: Settings) -> tuple[Case, Survey]:
-        return examine_with_files(overridden(open_case(self._case), settings), node_memory())
+        document = overridden(open_case(self._case), settings)
+        return examine_with_files(document, node_memory(self._ranks))
 
     def result(self, settings: Settings) -> Result:
         name = "_".join(

@@ -8,8 +8,8 @@ from pathlib import Path
 from phme import __version__
 from phme.case.advice import advice_for, better_command, remarks_on
 from phme.case.document import to_yaml
-from phme.case.estimate import node_memory
 from phme.case.loading import open_case, validated
+from phme.case.memory import node_memory
 from phme.case.plan import has_discrete_cells
 from phme.case.problem import Problem
 from phme.case.schema import Case

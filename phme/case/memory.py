@@ -1,0 +1,56 @@
+"""The memory that a case needs, and whether there is that much."""
+
+import math
+
+from phme.case.allowance import allowance, machine_memory
+from phme.case.keys import BadValueError
+from phme.case.schema import Case
+from phme.case.survey import Survey
+from phme.physics.riemann import GAMMA
+from phme.physics.system import System
+
+_COPIES = 2.5  # the cells with room to move, and their packed copy during a checkpoint
+_BYTES_BESIDES = 200  # per cell: output fields, orders, Kn and switch events
+
+
+def _functions(case: Case, survey: Survey | None) -> int:
+    return System(shear=bool(survey and survey.shear), rotation=case.gas.heat_ratio < GAMMA).count
+
+
+def memory_needed(case: Case, survey: Survey | None) -> float:
+    """Peak bytes over all ranks, without Python's own. Without a survey, a lower bound."""
+    method, functions = case.method, _functions(case, survey)
+    if method.uses_moments:
+        values = functions * (method.highest_order + 1)
+    elif method.name == "dvm":
+        values = functions * (survey.velocities if survey else method.velocities or 8)
+    else:
+        values = 4
+    return case.domain.cells * (8 * values * _COPIES + _BYTES_BESIDES)
+
+
+def memory_of_velocities(case: Case, survey: Survey) -> float:
+    """What `hybrid` would need besides, if all its cells were discrete."""
+    return case.domain.cells * 8 * _functions(case, survey) * survey.velocities * _COPIES
+
+
+def node_memory(ranks: int | None = None) -> float:
+    """What so many ranks may take on this machine; unless given, those that run here now."""
+    return allowance(ranks).size
+
+
+def format_bytes(count: float) -> str:
+    power = min(int(math.log10(max(count, 1))) // 3, 5)
+    return f"{count / 1000**power:.3g} {('B', 'kB', 'MB', 'GB', 'TB', 'PB')[power]}"
+
+
+def check_memory(case: Case, survey: Survey | None, available: float) -> None:
+    if (needed := memory_needed(case, survey)) > available:
+        limit = allowance().limit if available % machine_memory() else ""  # not whole machines
+        cure = f"; or raise {limit}, which holds on this machine" if limit else ""
+        raise BadValueError(
+            f"{case.domain.cells} cells need about {format_bytes(needed)} of memory, but there is "
+            f"{format_bytes(available)}; use fewer cells or more nodes{cure}",
+            "domain",
+            "cells",
+        )
