@@ -1,18 +1,23 @@
 """Warnings that the case alone gives, before the first step."""
 
+import math
 import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
-from phme.case.doubts import doubts_about
-from phme.case.keys import set_options
+from phme.case.doubts import doubts_about, missing_end
+from phme.case.estimate import steps_needed
+from phme.case.keys import BadValueError, set_options
+from phme.case.knudsen import kn_remark
 from phme.case.plan import plan_of
 from phme.case.problem import Problem
 from phme.case.schema import MOST_VELOCITIES
-from phme.case.steadiness import steady_hint
+from phme.case.steadiness import check_steady, steady_hint
 from phme.case.survey import Survey
 
 _FLUID_RAREFACTION = 1e-3
+_NEARLY_FREE = 2.5  # as a rarefaction. Beyond it, a series is soon 1% off in the flux at an end
+_MANY_STEPS = 1e7  # sound then crosses a thousand cells a thousand times, which is seldom meant
 
 
 def better_command(
@@ -44,6 +49,7 @@ def better_command(
 
 def advice_for(problem: Problem, survey: Survey, command: str) -> list[str]:
     found, plan = doubts_about(problem, survey), plan_of(problem, survey)
+    found += _about_steps(problem, survey)
     if not problem.case.method.uses_moments or plan.velocities:
         return found
     if plan.all_fluid and survey.rarefaction > _FLUID_RAREFACTION:
@@ -56,6 +62,26 @@ def advice_for(problem: Problem, survey: Survey, command: str) -> list[str]:
     elif survey.strong and not plan.all_fluid and (reason := _beyond_series(problem, survey)):
         found.append(f"this case is likely beyond a Hermite series: {reason}. Use:\n    {command}")
     return found
+
+
+def _about_steps(problem: Problem, survey: Survey) -> list[str]:
+    """With `time.steady`, the end is only a bound."""
+    case = problem.case
+    if case.method.name == "steady" or case.time.steady is not None:
+        return []
+    if (steps := steps_needed(problem, survey)) < _MANY_STEPS:
+        return []
+    try:
+        check_steady(problem)
+        cure = "For the final state alone, use --set method=steady, which takes no steps"
+    except BadValueError:
+        cure = "To stop once nothing changes any more, use --set time.steady=1e-5"
+    unit = " s" * problem.units.si
+    crossing = problem.length / math.sqrt(problem.gamma * survey.hottest) * problem.units.of("time")
+    return [
+        f"this run takes up to {steps:.2g} steps: time.end is {case.time.end:g}{unit}, and sound "
+        f"crosses the domain in about {crossing:.2g}{unit}. Check time.end and domain.x. {cure}"
+    ]
 
 
 def _beyond_series(problem: Problem, survey: Survey) -> str | None:
@@ -81,6 +107,20 @@ def _beyond_series(problem: Problem, survey: Survey) -> str | None:
 
 
 def remarks_on(problem: Problem) -> list[str]:
+    remarks = [f"{_collision_model(problem)}; {kn_remark(problem)}"]
+    if (name := missing_end(problem.case)) and not any(side.reflects for side in problem.sides):
+        remarks.append(f"boundaries.{name} is not given, so it is an outflow")
+    return remarks + _remarks_on_output(problem)
+
+
+def _collision_model(problem: Problem) -> str:
+    model = f"{problem.case.gas.collision} collisions"
+    if problem.case.method.name == "euler":
+        return f"{model}, which euler takes as instant"
+    return f"{model} with Pr = {problem.prandtl:.3g}"
+
+
+def _remarks_on_output(problem: Problem) -> list[str]:
     case = problem.case
     if case.method.name == "steady":
         asked = case.output.times or case.output.every

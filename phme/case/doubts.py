@@ -7,10 +7,13 @@ import numpy as np
 
 from phme.case.document import spell
 from phme.case.gases import SPECIES
+from phme.case.knudsen import doubts_about_kn
 from phme.case.problem import Problem
 from phme.case.resolution import narrow_feature
+from phme.case.schema import Case
 from phme.case.survey import Survey
 from phme.case.vibration import doubts_about_vibration
+from phme.physics.riemann import GAMMA
 
 _MOST_EXCLUDED_VOLUME = 0.05  # as a share of the gas's, which is also the error of its pressure
 _HIGHEST_VISCOSITY = 1e-3  # Pa s, that of water
@@ -21,12 +24,14 @@ def doubts_about(problem: Problem, survey: Survey) -> list[str]:
     gas = _about_real_gas if problem.units.si else _about_scaled_gas
     notes = [note for _, part in problem.case.tabulated() for note in part.samples.notes]
     ends = *_about_open_ends(problem), *doubts_about_vibration(problem, survey.coldest)
-    return [*notes, *gas(problem, survey), *ends, *_about_formulas(problem)]
+    unsaid = about_missing_end(problem.case)
+    return [*notes, *gas(problem, survey), *unsaid, *ends, *_about_formulas(problem)]
 
 
 def _about_real_gas(problem: Problem, survey: Survey) -> Iterator[str]:
     if problem.case.gas.name is None and problem.case.gas.gamma is None:
         yield "this gas is taken as monatomic. Give its gas.gamma: 1.4 for air, or 5/3 if it is"
+    yield from _about_conduction(problem.case)
     if (viscosity := problem.case.gas.viscosity or 0) > _HIGHEST_VISCOSITY:
         yield f"gas.viscosity is in Pa s, and {viscosity:g} is more than water's; argon has 2.1e-5"
     # Hard spheres of diameter d have μ = (5/16) m √(RT/π)/d², and exclude (2π/3) d³ each.
@@ -41,12 +46,43 @@ def _about_real_gas(problem: Problem, survey: Survey) -> Iterator[str]:
         )
 
 
+def _about_conduction(case: Case) -> Iterator[str]:
+    """`collision: bgk` is no sign of intent, as every resolved case has it. `prandtl: 1` is."""
+    gas = case.gas
+    if gas.collision != "bgk" or gas.prandtl is not None or case.method.name == "euler":
+        return
+    lack = "a third" if gas.heat_ratio == GAMMA else f"{1 - gas.natural_prandtl:.0%}"
+    yield (
+        f"BGK collisions conduct {lack} too little heat: their Prandtl number is 1, and that of "
+        f"{gas.name or 'this gas'} is {gas.natural_prandtl:.3g}. Use --set gas.collision=shakhov; "
+        "or, if you mean BGK, say so with --set gas.prandtl=1"
+    )
+
+
 def _about_scaled_gas(problem: Problem, survey: Survey) -> Iterator[str]:
     least, most = survey.densities
     if problem.kn != math.inf and (most < _UNIT_DENSITIES[0] or least > _UNIT_DENSITIES[1]):
         yield (
             f"gas.kn holds at rho = 1, so at this case's rho = {most:.3g} the Knudsen number is "
             f"{1 / most:.3g} times that. Scale rho to about 1, or name a gas to work in SI units"
+        )
+    else:
+        yield from doubts_about_kn(problem)
+
+
+def missing_end(case: Case) -> str | None:
+    """The end that the case leaves out, if it gives the other."""
+    given = case.boundaries.model_fields_set if case.boundaries else set()
+    return min({"left", "right"} - given) if len(given) == 1 else None
+
+
+def about_missing_end(case: Case) -> Iterator[str]:
+    """Beside an inflow or a vacuum an open end is what one expects. Beside a wall it is not."""
+    if (name := missing_end(case)) and any(side.reflects for _, side in case.boundaries or ()):
+        yield (
+            f"boundaries.{name} is not given, so it is an outflow: open, with more of the same "
+            f"gas beyond it. If you mean that, use --set boundaries.{name}=outflow; to close "
+            f"it, --set boundaries.{name}=specular, or give a wall"
         )
 
 

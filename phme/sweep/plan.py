@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from phme.case.document import Document, to_yaml
+from phme.case.doubts import about_missing_end
 from phme.case.loading import overridden
 from phme.case.schema import Case
 from phme.errors import InputError
 from phme.job.restart import FREE_ON_RESUME, first_change
 from phme.parallel.partition import check_rank_count
+from phme.report.log import Log
 from phme.storage.inputs import examine_with_files, keep_files
 from phme.storage.manifest import Manifest, Member, is_sweep
 from phme.storage.slabs import write_text, writing
@@ -22,7 +24,7 @@ def plan_sweep(
     """Members that the folder already holds keep their names, so a sweep can gain values."""
     earlier = _earlier_members(out, axes)
     names = {member.name for member in earlier.values()}
-    members, with_files = [], list[Case]()
+    members, with_files, log = [], list[Case](), Log(speaking=True, quiet=False)
     for combination in itertools.product(*axes.values()):
         member = Member("", dict(zip(axes, combination, strict=True)), {})
         try:
@@ -31,6 +33,9 @@ def plan_sweep(
         except InputError as error:
             raise InputError(f"member {member.label()}: {error}") from None
         member.case = case.as_dict()
+        for doubt in about_missing_end(case):  # its run gets the case with both ends filled in
+            if doubt not in log.warnings:
+                log.warn(doubt)
         with_files += [case] * bool(case.tabulated())
         if known := earlier.pop(repr(member.values), None):
             if change := first_change(Case.model_validate(known.case), case, FREE_ON_RESUME):

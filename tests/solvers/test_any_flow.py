@@ -51,7 +51,8 @@ def riemann(left, right, place, end, length=1, cells=400):
 
 def noh():
     case, exact = riemann((1, 1, 1e-6), (1, -1, 1e-6), 0, 0.6)
-    return case | {"initial": case["initial"][1:], "boundaries": {"left": "specular"}}, exact
+    ends = {"left": "specular", "right": "outflow"}
+    return case | {"initial": case["initial"][1:], "boundaries": ends}, exact
 
 
 def two_blast_waves():

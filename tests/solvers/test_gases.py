@@ -129,7 +129,8 @@ def test_the_speed_and_damping_of_sound(gas, method, kn, cells):
 def test_sods_tube_in_air_is_as_close_to_the_exact_one_as_in_argon(method):
     errors = {}
     for gas in ("air", "argon"):
-        result = solve("sod_in_air", gas, {"gas": gas, "method": {"name": method}})
+        shakhov = {"name": gas, "collision": "shakhov"}
+        result = solve("sod_in_air", gas, {"gas": shakhov, "method": {"name": method}})
         exact, fields = plots.exact_riemann(snapshot_at(result.out, None)).fields, last(result)
         errors[gas] = [
             l1(fields[name], np.interp(fields["x"], exact["x"], exact[name]))

@@ -18,7 +18,7 @@ X = (np.arange(40) + 0.5) / 4000
 T, U = 300 + 40 * np.sin(200 * np.pi * X), 20 * np.cos(200 * np.pi * X)
 WAVE = {
     "domain": {"x": [0, 0.01], "cells": 40},
-    "gas": "argon",
+    "gas": {"name": "argon", "prandtl": 1},
     "method": {"name": "hme", "order": 8},
     "initial": [{"p": 50, "T": "300 + 40*sin(200*pi*x)", "u": "20*cos(200*pi*x)"}],
     "boundaries": "periodic",

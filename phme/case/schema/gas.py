@@ -50,6 +50,14 @@ class Gas(Section):
         return GAMMA if abs(gamma - GAMMA) < 0.007 else gamma
 
     @property
+    def natural_prandtl(self) -> float:
+        """The named gas's, or else Eucken's."""
+        gamma, species = self.heat_ratio, SPECIES.get(str(self.name))
+        if species and species.gamma == gamma:
+            return species.prandtl
+        return 2 / 3 if gamma == GAMMA else 4 * gamma / (9 * gamma - 5)
+
+    @property
     def is_real(self) -> bool:
         return self.kn is None
 
@@ -58,7 +66,10 @@ class Gas(Section):
         real = self.given("name", "molar_mass", "viscosity", "reference_temperature")
         if real and self.kn is not None:
             raise BadValueError(
-                f"kn follows from the data of a real gas; drop it or '{real[0]}'", "kn"
+                "kn follows from the data of a real gas, its pressure and the domain's length. "
+                "For SI units, drop kn and give the states in Pa and K. For scaled units, keep kn "
+                f"and drop {' and '.join(real)}",
+                "kn",
             )
         if not real and self.kn is None:
             raise BadValueError("is missing; give it, or name a real gas", "kn")
@@ -86,10 +97,8 @@ class Gas(Section):
         if self.collision == "bgk":
             if self.prandtl not in (None, 1):
                 raise BadValueError("BGK always has Pr = 1; set 'collision: shakhov'", "prandtl")
-        elif species and species.gamma == gamma:
-            self._fill(prandtl=species.prandtl)
-        else:  # Eucken's
-            self._fill(prandtl=2 / 3 if gamma == GAMMA else 4 * gamma / (9 * gamma - 5))
+        else:
+            self._fill(prandtl=self.natural_prandtl)
         prandtl = self.prandtl or 1.0
         if self.collision == "es-bgk" and not 0.66 <= prandtl <= 1:
             raise BadValueError("must be from 2/3 to 1 for es-bgk; shakhov takes any", "prandtl")
