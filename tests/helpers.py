@@ -4,6 +4,7 @@ import contextlib
 import io
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -16,6 +17,8 @@ import numpy as np
 import pytest
 
 import phme
+from phme.case.document import to_yaml
+from phme.case.loading import parse_settings
 from phme.cli.main import main
 from phme.parallel.launch import mpi_launcher
 from phme.shipped import example_cases
@@ -44,6 +47,17 @@ def settings(overrides):
     return [
         word for key, value in overrides.items() for word in ("--set", f"{key}={json.dumps(value)}")
     ]
+
+
+def advised(warnings):
+    """The settings that these warnings name, as overrides."""
+    found = re.findall(r"--set ('[^']*'|\S+?)[.,;]?(?=\s|$)", " ".join(warnings))
+    return parse_settings([setting.strip("'") for setting in found])
+
+
+def write_case(case, name):
+    Path(name).write_text(to_yaml(case))
+    return name
 
 
 def command(*words, ranks=1, fault=None):

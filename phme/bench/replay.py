@@ -12,7 +12,7 @@ import numpy as np
 from phme.analysis.runs import Snapshot, snapshot_paths
 from phme.bench.cluster import Clocks, Cluster
 from phme.case.problem import Problem
-from phme.case.survey import survey_of
+from phme.case.survey import Survey, survey_of
 from phme.errors import InputError
 from phme.jit.cache import object_code
 from phme.marching.domain import Domain
@@ -27,6 +27,8 @@ from phme.solvers.base import Solver
 from phme.solvers.factory import make_solver
 from phme.solvers.moments.solver import FLUID_NANOSECONDS
 from phme.solvers.records import LONGEST_STRETCH
+from phme.storage.checkpoint import read_header
+from phme.storage.folder import RunFolder
 from phme.storage.inputs import kept_case
 
 
@@ -41,11 +43,14 @@ class History:
                 f"{folder} is not a hybrid run with two snapshots, so it has no history"
             )
         self.case = kept_case(last.case.as_dict(), folder)
+        self._checkpoints = RunFolder(folder).whole_files("checkpoints")
 
     def start(self) -> Domain:
-        """The case at t = 0, on one rank."""
+        """The case at t = 0, on one rank, with the plan that the run ended with."""
         problem = Problem(self.case)
-        solver = make_solver(problem, survey_of(problem), lambda spec: object_code(spec, print))
+        saved = [read_header(path)["survey"] for path in self._checkpoints[-1:]]
+        survey = Survey.from_dict(saved[0]) if saved else survey_of(problem)
+        solver = make_solver(problem, survey, lambda spec: object_code(spec, print))
         domain = Domain(Team(), solver)
         solver.initialise()
         domain.start_from(Ledger())

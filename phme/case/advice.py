@@ -101,8 +101,8 @@ def _beyond_series(problem: Problem, survey: Survey) -> str | None:
         if survey.temperature_ratio > 2:
             return f"its temperatures differ by a factor of {survey.temperature_ratio:.3g}"
         return "its jumps drive waves that are strong enough to heat the rarefied gas"
-    if problem.has_walls and problem.force_y and survey.rarefaction > 2.5:
-        return "in so rarefied a channel, the slow particles that carry the flow are not resolved"
+    if problem.has_jump_at_end and survey.rarefaction > _NEARLY_FREE:
+        return "in so rarefied a gas, the distribution keeps a jump at v = 0"
     return None
 
 

@@ -1,11 +1,14 @@
-"""The bounds of the states that a case gives."""
+"""The bounds of the states that a case gives, or that a run holds."""
 
 import math
 
 import numpy as np
 
-from phme.case.problem import Profile
+from phme.case.problem import Problem, Profile
 from phme.physics.riemann import State
+
+_LEAST_AMPLITUDE = 1e-9  # keeps the switching thresholds above round-off
+_WIDEST_SPAN = 69.0  # of a logarithm: no density lies beyond 1e30
 
 
 class Extremes:
@@ -15,24 +18,15 @@ class Extremes:
         self.low: dict[str, float] = {}
         self.high: dict[str, float] = {}
         self.states: list[State] = []
-        # The largest fall and rise of u from any place to one further right, and its range so far.
-        self.closing = self.opening = 0.0
-        self._passed = math.inf, -math.inf
-
-    def add_in_order(self, u: np.ndarray) -> None:
-        least = np.minimum(np.minimum.accumulate(u), self._passed[0])
-        most = np.maximum(np.maximum.accumulate(u), self._passed[1])
-        self.closing = max(self.closing, float((most - u).max()))
-        self.opening = max(self.opening, float((u - least).max()))
-        self._passed = least[-1], most[-1]
 
     def add(self, **quantities: np.ndarray) -> None:
         for name, values in quantities.items():
             self.low[name] = min(self.low.get(name, math.inf), float(values.min()))
             self.high[name] = max(self.high.get(name, -math.inf), float(values.max()))
 
-    def add_gas(self, gas: Profile) -> None:
-        self.add(**gas._asdict())
+    def add_gas(self, problem: Problem, gas: Profile, places: np.ndarray | float) -> None:
+        """The places count in cells from the left end."""
+        self.add(**gas._asdict(), level=level_of(problem, gas, places))
         p = gas.rho * gas.theta
         self.states += [
             State(float(gas.rho[i]), 0.0, float(p[i])) for i in (p.argmin(), p.argmax())
@@ -40,3 +34,25 @@ class Extremes:
 
     def span(self, name: str) -> float:
         return self.high[name] - self.low[name]
+
+    @property
+    def imbalance(self) -> float:
+        """The ratio of the densities, but for what holds the gas's own weight."""
+        return math.exp(min(self.span("level"), _WIDEST_SPAN))
+
+    def disturbance(self) -> float:
+        """How far these states are from one equilibrium."""
+        speed = max(self.span("u"), self.span("uy")) / math.sqrt(self.low["theta"])
+        return as_amplitude(self.imbalance - 1, self.span("theta") / self.low["theta"], speed)
+
+
+def level_of(problem: Problem, gas: Profile, places: np.ndarray | float) -> np.ndarray:
+    """ln ρ - a x/θ, which is the same all through an atmosphere at rest."""
+    if problem.falls_freely:
+        return np.log(gas.rho)
+    x = (places - 0.5 * problem.cells) * problem.dx
+    return np.asarray(np.log(gas.rho) - problem.force_x * x / gas.theta)
+
+
+def as_amplitude(*spreads: float) -> float:
+    return min(max(*spreads, _LEAST_AMPLITUDE), 1.0)

@@ -39,6 +39,10 @@ def has_discrete_cells(method: Method, survey: Survey) -> bool:
     return _wants_velocities(method, survey) and survey.velocities <= MOST_VELOCITIES
 
 
+def uses_velocities(method: Method, survey: Survey) -> bool:
+    return method.name == "dvm" or has_discrete_cells(method, survey)
+
+
 def series_order(method: Method, survey: Survey) -> int:
     """Beside velocities, order M would cost as much as they do, and halve the time step."""
     if not has_discrete_cells(method, survey):
@@ -48,14 +52,15 @@ def series_order(method: Method, survey: Survey) -> int:
 
 def system_of(problem: Problem, survey: Survey) -> System:
     collision = "es-bgk" if problem.is_ellipsoidal else "shakhov"
-    return System(collision, survey.shear, problem.is_molecular, problem.has_walls)
+    return System(collision, survey.shear, problem.is_molecular, problem.has_emitting_end)
 
 
 def plan_of(problem: Problem, survey: Survey) -> Plan:
     method = problem.case.method
     hybrid, order = method.name == "hybrid", series_order(method, survey)
     graded = hybrid and method.order == "auto"
-    system = replace(system_of(problem, survey), switching=hybrid, graded=graded)
+    walls = problem.has_emitting_end or problem.force_x != 0  # see `System.tilting`
+    system = replace(system_of(problem, survey), walls=walls, switching=hybrid, graded=graded)
     if has_discrete_cells(method, survey):
         return Plan(order, system, survey.dense_rate, velocities=True)
     if _wants_velocities(method, survey):

@@ -88,7 +88,21 @@ class Problem:
     @property
     def has_walls(self) -> bool:
         """Or reservoirs, or a vacuum."""
+        return any(side.is_surface for side in self.sides)
+
+    @property
+    def has_emitting_end(self) -> bool:
         return any(side.emits for side in self.sides)
+
+    @property
+    def has_jump_at_end(self) -> bool:
+        """Of the distribution, at v = 0. The ends of a shock are in equilibrium."""
+        return self.case.shock is None and self.has_emitting_end
+
+    @property
+    def falls_freely(self) -> bool:
+        """No end holds the gas against a force."""
+        return all(side.type in ("outflow", "periodic") for side in self.sides)
 
     @functools.cached_property
     def varying_sides(self) -> list[int]:

@@ -8,58 +8,82 @@ from phme.case.extremes import Extremes
 from phme.case.keys import BadValueError
 from phme.case.problem import Problem
 from phme.case.schema import MOST_VELOCITIES
+from phme.physics.knudsen_layer import CONTINUUM_WIDTH
 
-_TAIL = 6.0  # thermal speeds that the velocity grid reaches beyond the flow
+TAIL = 6.0  # thermal speeds that the velocity grid reaches beyond the flow
+_ATMOSPHERE_TAIL = 7.0  # what TAIL cuts off, 1e-7 of the pressure, would stir a gas at rest
+SPACING = 0.6  # in thermal speeds; a Maxwellian's moments are then exact to round-off
+_END_SPACING = 0.12  # a half-range flux is then right to 0.06%
+_FLIGHT_SPACING = 0.02  # the beams from a jump are then too close to show
+_MOST_PHASE = 2.5  # per interval. Below π, a longer run can still interpolate to finer velocities
+_ROUND_OFF = 1e-4  # of an interval
+
+Interval = tuple[float, float]
 
 
-def velocity_grid_for(
-    problem: Problem,
-    seen: Extremes,
-    types: set[str],
-    flow: tuple[float, float],
-    hottest: float,
-    coldest: float,
-    tau: float,
-) -> tuple[int, tuple[float, float]]:
-    method, reach = problem.case.method, _TAIL * math.sqrt(hottest)
+def expected_range(problem: Problem, seen: Extremes, flow: Interval, hottest: float) -> Interval:
+    held = problem.force_x != 0 and not problem.falls_freely
+    reach = (_ATMOSPHERE_TAIL if held else TAIL) * math.sqrt(hottest)
     # Far out in the tail of a dense gas, there are still more particles than a thin one has.
-    tail = math.sqrt(2 * math.log(3e5 * seen.high["rho"] / seen.low["rho"]) * seen.high["theta"])
-    low = min(flow[0] - reach, seen.low["u"] - tail)
-    high = max(flow[1] + reach, seen.high["u"] + tail)
-    reflecting = problem.has_walls or "specular" in types
+    tail = math.sqrt(2 * math.log(3e5 * seen.imbalance) * seen.high["theta"])
+    return min(flow[0] - reach, seen.low["u"] - tail), max(flow[1] + reach, seen.high["u"] + tail)
+
+
+def grid_over(problem: Problem, wanted: Interval, spacing: float) -> tuple[int, Interval]:
+    """The count and the range. What the case itself sets comes first."""
+    method, (low, high) = problem.case.method, wanted
     if method.velocity_range is not None:
         low, high = (end / problem.units.of("speed") for end in method.velocity_range)
-        if reflecting and low != -high and method.name == "dvm":
-            message = "must be symmetric about 0 with a wall, a reservoir or a specular end"
-            raise BadValueError(message, "method", "velocity_range")
-    elif reflecting:
+    symmetric = problem.has_walls or any(side.reflects for side in problem.sides)
+    if symmetric and low != -high and method.velocity_range and method.name == "dvm":
+        message = "must be symmetric about 0 with a wall, a reservoir or a specular end"
+        raise BadValueError(message, "method", "velocity_range")
+    if symmetric:
         low, high = -max(-low, high), max(-low, high)
-    spacing = _velocity_spacing(problem, math.sqrt(coldest), math.sqrt(seen.low["theta"]), tau)
     count = method.velocities or max(2 * math.ceil(0.5 * (high - low) / spacing), 8)
-    if reflecting:
+    if symmetric:
         count += count % 2  # a velocity of zero would neither arrive nor leave
-    if count > MOST_VELOCITIES and method.name == "dvm":
-        message = f"this case needs {count} velocities, and the limit is {MOST_VELOCITIES}"
-        raise BadValueError(message, "method", "velocities")
+    elif problem.has_emitting_end and method.velocity_range is None:
+        # No interval may hold particles that go both ways.
+        width = (high - low) / (count - 1) if method.velocities else spacing
+        first = math.floor(low / width + _ROUND_OFF)
+        count = method.velocities or max(math.ceil(high / width - _ROUND_OFF) - first, 8)
+        low, high = first * width, (first + count) * width
     return count, (low, high)
 
 
-def _velocity_spacing(problem: Problem, thermal: float, given: float, tau: float) -> float:
-    """Fine enough for the coldest Maxwellian, for the jump at a wall, and for free flight.
+def check_count(problem: Problem, count: int) -> None:
+    if count > MOST_VELOCITIES and problem.case.method.name == "dvm":
+        message = f"this case needs {count} velocities, and the limit is {MOST_VELOCITIES}"
+        raise BadValueError(message, "method", "velocities")
 
-    After a time t, the beams that leave a jump are spacing · t apart. That shows only once they
-    are more than a few cells apart, and only while a share exp(-t/τ) has not yet collided.
-    `thermal` is the thermal speed of the coldest gas to expect, and `given` of the coldest given.
+
+def spacing_at_ends(problem: Problem, thermal: float, tau: float) -> float:
+    """Fine enough for the jump at v = 0, unless the continuum's flux takes the place of that."""
+    if not problem.has_jump_at_end or CONTINUUM_WIDTH * tau * thermal < problem.dx:
+        return math.inf
+    paths = problem.length / (tau * thermal)  # in free flight, the slowest particles count most
+    return _END_SPACING * thermal * min(max(math.sqrt(paths), 0.25), 1.0)
+
+
+def spacing_in_flight(problem: Problem, thermal: float, tau: float) -> float:
+    """After a time t, the beams that leave a jump are spacing · t apart.
+
+    That shows only once they are more than a few cells apart, and only while a share exp(-t/τ) has
+    not yet collided.
     """
-    spacing = 0.6 * thermal
-    if problem.has_walls:
-        rarefaction = problem.length / (tau * given)
-        spacing = min(spacing, 0.12 * given * min(max(math.sqrt(rarefaction), 0.25), 1.0))
-    if problem.case.time.steady is None and problem.case.shock is None:
-        times = problem.end_time * np.geomspace(1e-6, 1, 400)
-        thinned = np.exp(np.minimum(times / tau, 50))
-        # The scheme blurs a beam as it travels, and hides a weakened one better.
-        cells = np.clip(0.2 * given * times / problem.dx, 3.0, 3.0 * np.minimum(thinned, 1.8))
-        blurred = cells * problem.dx / times
-        spacing = min(spacing, float(np.maximum(blurred, 0.02 * thermal * thinned).min()))
-    return spacing
+    times = problem.end_time * np.geomspace(1e-6, 1, 400)
+    thinned = np.exp(np.minimum(times / tau, 50))
+    # The scheme blurs a beam as it travels, and hides a weakened one better.
+    cells = np.clip(0.2 * thermal * times / problem.dx, 3.0, 3.0 * np.minimum(thinned, 1.8))
+    return float(np.maximum(cells * problem.dx / times, _FLIGHT_SPACING * thermal * thinned).min())
+
+
+def closest_spacing(wanted: Interval) -> float:
+    """That the limit on the count allows, also if the range is made symmetric and rounded out."""
+    return 2 * max(map(abs, wanted)) / (MOST_VELOCITIES - 4)
+
+
+def spacing_for_waves(winding: float, wanted: Interval) -> float:
+    """As far as the limit on the count allows. The run warns if waves could come back."""
+    return max(_MOST_PHASE / winding, closest_spacing(wanted)) if winding else math.inf

@@ -1,20 +1,26 @@
 """Set a solver that takes time steps going, in a folder that is ready."""
 
+from typing import Any
+
 from phme.case.problem import Problem
+from phme.case.survey import Survey
 from phme.job.kernels import shared_code
 from phme.job.startup import Options, Start
 from phme.marching.domain import Domain
+from phme.marching.ledger import Ledger
+from phme.marching.planner import Planner, StartOver
 from phme.marching.recorder import Recorder
 from phme.marching.schedule import WallClock
 from phme.marching.simulation import Simulation
 from phme.parallel.signals import Signals
 from phme.parallel.team import Team
 from phme.report.log import Log
+from phme.solvers.base import Solver
 from phme.solvers.factory import make_solver
 from phme.storage.folder import RunFolder
 
 
-def simulation_for(
+def march(
     team: Team,
     problem: Problem,
     start: Start,
@@ -23,23 +29,41 @@ def simulation_for(
     log: Log,
     signals: Signals,
     started: float,
-) -> Simulation:
-    domain = _domain_for(team, problem, start, log)
-    recorder = Recorder(domain, start.ledger, folder, log)
+) -> tuple[dict[str, Any], int]:
+    """Returns the summary, and the signal that stopped the run, or 0."""
+
+    def solver_for(survey: Survey) -> Solver:
+        return make_solver(problem, survey, lambda spec: shared_code(team, spec, log))
+
     clock = WallClock(problem.case.checkpoint.every, options.max_walltime, started)
-    return Simulation(domain, start.ledger, recorder, log, clock, signals, options.max_steps)
+    while True:
+        domain, ledger = Domain(team, solver_for(start.survey)), start.ledger
+        _fill(domain, start)
+        recorder = Recorder(domain, ledger, folder, log)
+        planner = Planner(domain, ledger, recorder, log, solver_for)
+        try:
+            if start.case_changed:
+                planner.check()
+            simulation = Simulation(
+                domain, ledger, recorder, planner, log, clock, signals, options.max_steps
+            )
+            return simulation.run(), simulation.stopped_by
+        except StartOver as again:
+            team.on_root(folder.forget_steps)
+            start = Start(again.survey, Ledger(replans=ledger.replans + 1, seconds=ledger.seconds))
 
 
-def _domain_for(team: Team, problem: Problem, start: Start, log: Log) -> Domain:
-    solver = make_solver(problem, start.survey, lambda spec: shared_code(team, spec, log))
-    domain = Domain(team, solver)
-    if (saved := start.saved) is None:
+def _fill(domain: Domain, start: Start) -> None:
+    solver, saved = domain.solver, start.saved
+    if saved is None:
         solver.initialise()
-    elif start.resumed:
-        solver.store.unpack(solver.store.start, saved.cells)
-        domain.keep_switches(saved.switches)
     else:
-        solver.store.unpack(solver.store.start, solver.adapt(saved.cells, saved.case, saved.survey))
+        if start.resumed:
+            domain.keep_switches(saved.switches)
+        # Older releases noted no disturbance, and let the cell at an inflow have any order.
+        if not start.case_changed and saved.survey.disturbance is not None:
+            solver.store.unpack(solver.store.start, saved.cells)
+        else:
+            domain.convert(saved.cells, saved.case, saved.survey, start.ledger)
     start.saved = None  # its cells are a second copy of the state
     domain.start_from(start.ledger)
-    return domain

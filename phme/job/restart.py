@@ -119,7 +119,5 @@ def check_restart(saved: Saved, case: Case, survey: Survey) -> None:
         change = "the two gases have different values of gamma"
     elif saved.case.gas.is_real != case.gas.is_real:
         change = "one gas is in SI units and the other is not"
-    elif saved.survey.shear != survey.shear:
-        change = "the boundaries or force.y give shear to only one of the two"
     if change:
         raise InputError(f"cannot restart from {saved.path}: {change}")

@@ -13,7 +13,7 @@ from phme.case.schema import Case
 from phme.case.survey import Survey
 from phme.errors import InputError, PhmeError
 from phme.job import startup
-from phme.job.march import simulation_for
+from phme.job.march import march
 from phme.job.startup import Options, Start
 from phme.parallel.partition import check_rank_count
 from phme.parallel.signals import Signals
@@ -69,10 +69,9 @@ def run_job(
         team.on_root(lambda: startup.prepare_folder(folder, case, start, options))
         log.open(folder.log)
         startup.announce(team, problem, start, folder, writer, log)
-        simulation = simulation_for(team, problem, start, folder, options, log, signals, started)
-        summary = simulation.run()
+        outcome = Outcome(*march(team, problem, start, folder, options, log, signals, started))
         team.on_root(folder.tidy)
-        return Outcome(summary, simulation.stopped_by)
+        return outcome
     except BadValueError as error:  # a boundary's formula, between the times that were checked
         raise PhmeError(f"{'.'.join(map(str, error.key))}: {error}") from None
     except PhmeError as error:
@@ -111,9 +110,11 @@ def run_silently(
     out: Path,
     max_steps: int | None = None,
     team: Team | None = None,
+    resume: bool = False,
 ) -> dict[str, Any]:
-    """Replace the run in `out`, and print nothing. The summary has the warnings."""
-    options, log = Options(overwrite=True, max_steps=max_steps), Log(speaking=False, quiet=True)
+    """Replace the run in `out`, or go on with it, and print nothing. The summary has warnings."""
+    options = Options(resume=resume, overwrite=not resume, max_steps=max_steps)
+    log = Log(speaking=False, quiet=True)
     return run_job(
         team or Team(), source, overrides, out, options, log, Signals(), time.monotonic()
     ).summary

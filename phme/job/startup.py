@@ -8,10 +8,12 @@ from pathlib import Path
 from phme import __version__
 from phme.case.advice import advice_for, better_command, remarks_on
 from phme.case.document import to_yaml
+from phme.case.estimate import steps_needed
 from phme.case.loading import open_case, validated
 from phme.case.memory import node_memory
-from phme.case.plan import has_discrete_cells
+from phme.case.plan import uses_velocities
 from phme.case.problem import Problem
+from phme.case.replanning import covering
 from phme.case.schema import Case
 from phme.case.survey import Survey
 from phme.errors import InputError
@@ -19,6 +21,7 @@ from phme.jit.target import LANES
 from phme.job import restart
 from phme.job.restart import Saved
 from phme.marching.ledger import Ledger
+from phme.marching.planner import describe
 from phme.parallel.launch import THREAD_VARIABLES, launcher_remark, load_mpi
 from phme.parallel.team import Team
 from phme.report.log import Log
@@ -46,6 +49,7 @@ class Start:
     ledger: Ledger
     saved: Saved | None = None
     resumed: bool = False
+    case_changed: bool = False  # since the checkpoint
 
 
 def job_memory(team: Team) -> float:
@@ -93,7 +97,7 @@ def find_start(
                 raise InputError(
                     f"time.end lies before the checkpoint's time, {saved.ledger.case_time:g}"
                 )
-            return Start(saved.survey, saved.ledger, saved, resumed=True)
+            return _going_on(case, survey, saved, saved.ledger, resumed=True)
         if earlier := team.on_root(
             lambda: validated(open_case(folder.case)) if folder.holds_run else None
         ):
@@ -112,18 +116,24 @@ def _restarted(team: Team, case: Case, survey: Survey, source: Path, log: Log) -
     else:
         raise InputError(f"--restart-from: there is no checkpoint in {source}")
     restart.share_tables(saved, case)
-    if has_discrete_cells(saved.case.method, saved.survey):
-        survey = replace(survey, strong=True)  # its discrete cells need somewhere to go
-    restart.check_restart(saved, case, survey)
+    restart.check_restart(saved, case, covering(Problem(case), survey, saved.survey))
     old = saved.ledger
     if case.time.end <= old.case_time:
         raise InputError(f"time.end must be later than the checkpoint's time, {old.case_time:g}")
     ledger = Ledger(old.step, old.time, old.case_time, boundary_fluxes=old.boundary_fluxes)
     if restart.first_change(saved.case, case, restart.FREE_ON_RESUME) is None:
-        return Start(saved.survey, replace(ledger, speed=old.speed, counters=old.counters), saved)
-    return Start(
-        survey, replace(ledger, time=old.case_time / Problem(case).units.of("time")), saved
-    )
+        ledger = replace(ledger, speed=old.speed, counters=old.counters)
+    else:
+        ledger = replace(ledger, time=old.case_time / Problem(case).units.of("time"))
+    return _going_on(case, survey, saved, ledger, resumed=False)
+
+
+def _going_on(case: Case, survey: Survey, saved: Saved, ledger: Ledger, resumed: bool) -> Start:
+    """The saved survey stands only for the very case that it was made for."""
+    same = restart.first_change(saved.case, case, ("output", "checkpoint", "balance")) is None
+    survey = saved.survey if same else covering(Problem(case), survey, saved.survey)
+    survey = replace(survey, disturbance=survey.threshold_scale)
+    return Start(survey, ledger, saved, resumed, case_changed=not same)
 
 
 def prepare_folder(folder: RunFolder, case: Case, start: Start, options: Options) -> str:
@@ -146,13 +156,13 @@ def announce(
     team: Team, problem: Problem, start: Start, folder: RunFolder, writer: str, log: Log
 ) -> None:
     method, survey = problem.case.method, start.survey
-    size = {"dvm": f" with {survey.velocities} velocities", "euler": ""}
-    if has_discrete_cells(method, survey):
-        size["hybrid"] = f" with {survey.velocities} velocities where a series would fail"
+    size = f" at order {method.order}" * method.uses_moments
+    if uses_velocities(method, survey):
+        size = f" with {describe(problem, survey)}"
     ranks = f"{team.size} ranks" if team.size > 1 else "one process, without MPI"
     log.say(
-        f"phme {__version__}: {method.name}{size.get(method.name, f' at order {method.order}')}, "
-        f"Kn = {problem.kn_text}, {problem.cells} cells on {ranks}"
+        f"phme {__version__}: {method.name}{size}, "
+        f"{problem.cells} cells on {ranks}, up to about {steps_needed(problem, survey):.2g} steps"
     )
     threads = ", ".join(
         f"{name}={os.environ[name]}" for name in THREAD_VARIABLES if name in os.environ
@@ -168,6 +178,8 @@ def announce(
     if start.saved is not None:
         verb, ledger = "resuming" if start.resumed else "restarting", start.ledger
         log.say(f"{verb} from {start.saved.path} at t = {ledger.case_time:g}, step {ledger.step}")
+        if survey.shear and not start.saved.survey.shear:
+            log.say("new plan: the case now has shear, so the cells gain its distributions")
     for text in remarks_on(problem):
         log.say(text)
     for text in advice_for(

@@ -9,6 +9,7 @@ from typing import Any
 from phme import __version__
 from phme.case.advice import remarks_on
 from phme.case.doubts import about_vibration, doubts_about
+from phme.case.inflows import about_two_readings, ambiguous_in_steady_flow
 from phme.case.loading import open_case, validated
 from phme.case.problem import Problem
 from phme.case.schema import Case
@@ -73,11 +74,14 @@ def run_steady(
     summary = _summary(problem, status, ranks, solution, work, time.perf_counter() - began)
     if solution.answer is not None:
         answer, began = cleaned(flow, solution.answer), time.perf_counter()
-        fields = in_case_units(problem, profiles(flow, answer), flow.uy_reference)
+        scaled = profiles(flow, answer)
+        fields = in_case_units(problem, scaled, flow.uy_reference)
         attributes = stamp(0.0, 0, case_text) | {"estimated_error": solution.error}
         write_snapshot(Team(), folder.snapshot(0), fields, problem.units, attributes)
         summary["stage_seconds"]["snapshots"] = time.perf_counter() - began
         summary |= results(problem, flow, answer)
+        for name in ambiguous_in_steady_flow(problem, scaled, survey.amplitude):
+            log.warn(about_two_readings(problem, name))
         for doubt in about_vibration(problem, hottest(flow, answer)):
             log.warn(doubt)
     return _finish(case, solution, summary, folder, log)
@@ -99,8 +103,7 @@ def _finished_summary(case: Case, folder: RunFolder) -> dict[str, Any] | None:
 def _announce(problem: Problem, survey: Survey, ranks: int, log: Log) -> None:
     log.say(
         f"phme {__version__}: steady to {problem.case.method.steady_tolerance:g}, "
-        f"Kn = {problem.kn_text}, {problem.cells} cells of output"
-        + (f", on one of the {ranks} ranks" if ranks > 1 else "")
+        f"{problem.cells} cells of output" + (f", on one of the {ranks} ranks" if ranks > 1 else "")
     )
     for text in remarks_on(problem):
         log.say(text)

@@ -4,13 +4,17 @@ import math
 
 import numpy as np
 
+from phme.case.schema import Case
+from phme.case.survey import Survey
 from phme.marching.ledger import Ledger
 from phme.parallel.halo import exchange_nanoseconds, halo_exchange, halo_steps
 from phme.parallel.migration import migrate, send_to_owners
 from phme.parallel.partition import even_edges
 from phme.parallel.team import Team
-from phme.ragged import HALO
+from phme.ragged import HALO, Ragged
 from phme.solvers.base import Fields, Solver
+from phme.solvers.conversion import take_over
+from phme.solvers.dvm.velocities import COUNTER_RULES as GRID_COUNTERS
 from phme.storage.snapshot import in_case_units
 
 _COMBINE = {"sum": sum, "min": min, "max": max}
@@ -18,17 +22,45 @@ _COMBINE = {"sum": sum, "min": min, "max": max}
 
 class Domain:
     def __init__(self, team: Team, solver: Solver) -> None:
-        self.team, self.solver, self.problem = team, solver, solver.problem
+        self.team, self.problem = team, solver.problem
         self.edges = even_edges(self.problem.cells, team.size)
+        self._exchange_nanoseconds = exchange_nanoseconds(team)
+        self._switches = [np.zeros((0, 4))]
+        self._connect(solver)
+
+    def _connect(self, solver: Solver) -> None:
+        team, self.solver = self.team, solver
         dearest = solver.cell_nanoseconds * solver.kinetic_cost
-        self._most_halo_steps = halo_steps(exchange_nanoseconds(team), dearest)
+        self._most_halo_steps = halo_steps(self._exchange_nanoseconds, dearest)
         solver.connect(team.rank, team.size, self._most_halo_steps)
         solver.store.own(*self.edges[team.rank : team.rank + 2].tolist())
         link = solver.link
         self.exchange = halo_exchange(
             team, self.problem.periodic, link.inboxes, link.outboxes, link.sent
         )
-        self._switches = [solver.take_switches()]
+        solver.take_switches()  # makes room for them
+
+    def replace_solver(self, solver: Solver, ledger: Ledger) -> None:
+        """One for a new survey takes over the cells."""
+        old = self.solver
+        self.save_to(ledger)
+        self.keep_switches(old.take_switches())
+        cells = old.store.pack(old.store.start, old.store.stop)
+        self._connect(solver)
+        self.convert(cells, self.problem.case, old.survey, ledger)
+        self.start_from(ledger)
+
+    def convert(self, cells: Ragged, case: Case, survey: Survey, ledger: Ledger) -> None:
+        """Take cells that were written for this case and survey."""
+        changed, new = take_over(self.solver, cells, case, survey), self.solver.survey
+        if ledger.snapshots:  # else the first one will show them
+            moment = np.broadcast_to([ledger.step, ledger.time], (len(changed), 2))
+            self.keep_switches(np.hstack([moment, changed]))
+        if not np.array_equal(new.velocity_grid(), survey.velocity_grid()):
+            ledger.counters = {k: v for k, v in ledger.counters.items() if k not in GRID_COUNTERS}
+            ledger.speed = 0.0
+        if new.strong != survey.strong:
+            ledger.speed = ledger.truncation = 0.0
 
     def repartition(self, edges: np.ndarray) -> None:
         migrate(self.team, self.solver.store, self.edges, edges)
@@ -80,12 +112,6 @@ class Domain:
                 self.team.sum([density.sum() * self.problem.dx for density in densities]).tolist()
             )
 
-    def hottest(self) -> float:
-        """The largest temperature that a molecular gas would settle at."""
-        fields, capacity = self.solver.fields(), self.problem.spin_capacity
-        energy = 1.5 * fields["theta"] + capacity * fields["theta_rot"]
-        return float(self.team.max(energy.max())) / (1.5 + capacity)
-
     def save_to(self, ledger: Ledger) -> None:
         """Bring the ledger up to date with what the kernels have counted on each rank."""
         solver, grid = self.solver, self.solver.grid
@@ -93,6 +119,9 @@ class Domain:
         ledger.gained = self.team.sum(grid.gained.memory.tolist()).tolist()
         fluxes = self.team.stack([end.flux.memory.tolist() for end in solver.ends])
         ledger.boundary_fluxes = [fluxes[0, 0].tolist(), fluxes[-1, 1].tolist()]
+        histories = self.team.collect([end.history.memory.tolist() for end in solver.ends])
+        ledger.end_histories = [histories[0][0], histories[-1][1]]
+        ledger.hottest = float(self.team.max(max(grid.hottest, ledger.hottest)))
         each = self.team.collect(solver.counters())
         ledger.counters = {
             name: _COMBINE[rule](counters[name] for counters in each)  # type: ignore[operator]
@@ -105,6 +134,8 @@ class Domain:
         grid.step, grid.time = ledger.step, ledger.time
         for end, flux in zip(solver.ends, ledger.boundary_fluxes, strict=True):
             end.flux.memory[()] = tuple(flux)
+        for end, (heat, shear, gap) in zip(solver.ends, ledger.end_histories, strict=False):
+            end.history.memory[()] = tuple(heat), tuple(shear), gap
         if self.team.rank == 0:
             grid.gained.memory[()] = tuple(ledger.gained)
             solver.restore_counters(ledger.counters)

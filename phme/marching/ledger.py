@@ -21,6 +21,7 @@ class Ledger:
     kinetic_sum: float = 0.0
     imbalance_sum: float = 0.0
     rebalances: int = 0
+    replans: int = 0
     truncation: float = 0.0
     residual: float | None = None
     initial_totals: list[float] = field(default_factory=list)  # mass, two momenta and energy
@@ -28,7 +29,9 @@ class Ledger:
     boundary_fluxes: list[list[float]] = field(default_factory=lambda: [[0.0] * 4] * 2)
     counters: dict[str, Any] = field(default_factory=dict)
     discrete_sum: float = 0.0  # like kinetic_sum
-    hottest: float = 0.0  # the largest θ_eq of a molecular gas, at the end of any batch
+    hottest: float = 0.0  # the largest θ_eq of a molecular gas
+    end_histories: list[Any] = field(default_factory=list)  # the `History` of each end
+    thin_layers: dict[str, int] = field(default_factory=dict)  # see ends.py
     last_probes: dict[str, list[Any]] = field(default_factory=dict)  # rank 0's, in case units
     seconds: dict[str, float] = field(default_factory=lambda: dict.fromkeys(STAGES, 0.0))
 

@@ -28,7 +28,8 @@ class Probes:
         places = np.where(at_centre, places.round(), places)
         left = np.clip(np.floor(places), 0, problem.cells - 2).astype(int)
         self._share = np.clip(places - left, 0.0, 1.0)  # of the right one of two cells
-        self._sampler = Sampler(domain, np.concatenate([left, left + 1]))
+        self._cells = np.concatenate([left, left + 1])
+        self.follow_solver()
         self._case_times: dict[int, float] = {}  # of the batches' ends, where round-off matters
         self._held: list[Series] = []
         self._held_values = 0
@@ -36,12 +37,16 @@ class Probes:
             self._sampler.sample_now()
             self.after_batch()
 
+    def follow_solver(self) -> None:
+        """The samples of any earlier one must have been gathered."""
+        self._sampler = Sampler(self._domain, self._cells)
+
     def after_batch(self) -> None:
         self._case_times[self._sampler.taken - 1] = self._ledger.case_time
         if self._sampler.is_full:
-            self._gather()
+            self.gather()
 
-    def _gather(self) -> None:
+    def gather(self) -> None:
         if count := self._sampler.taken:
             if (samples := self._sampler.gather()) is not None:
                 self._held.append(self._rows_due(self._series_of(samples)))
@@ -75,7 +80,10 @@ class Probes:
         if every is None:
             return series
         if before:
-            series = {name: np.concatenate([before[name], series[name]]) for name in series}
+            series = {  # a run may have gained shear since
+                name: np.concatenate([before.get(name, 0 * values[:1]), values])
+                for name, values in series.items()
+            }
         time = series["time"]
         multiples = range(math.floor(time[0] / every), math.floor(time[-1] / every) + 2)
         due = np.array([float(f"{every * n:.15g}") for n in multiples])
@@ -93,7 +101,7 @@ class Probes:
 
     def save(self, attributes: dict[str, Any]) -> None:
         """Before each checkpoint, so that it never lies ahead of the rows on disk."""
-        self._gather()
+        self.gather()
         held, self._held, self._held_values = self._held, [], 0
         units, team = self._problem.units, self._domain.team
         team.on_root(lambda: self._files.add(held, self._x, units, attributes))

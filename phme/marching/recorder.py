@@ -7,9 +7,11 @@ from typing import Any
 
 from phme.case.document import to_yaml
 from phme.marching.domain import Domain
+from phme.marching.ends import thin_layers
 from phme.marching.ledger import Ledger
 from phme.marching.probes import Probes
 from phme.report.log import Log
+from phme.solvers.base import Solver
 from phme.storage import checkpoint
 from phme.storage.folder import RunFolder
 from phme.storage.series import SeriesFiles
@@ -32,6 +34,13 @@ class Recorder:
             self._probes.after_batch()
             if self._probes.is_crowded:
                 self._probes.save(self._stamp())
+
+    def replace_solver(self, solver: Solver) -> None:
+        if self._probes is not None:
+            self._probes.gather()
+        self._domain.replace_solver(solver, self._ledger)
+        if self._probes is not None:
+            self._probes.follow_solver()
 
     def close_probes(self) -> None:
         if self._probes is not None:
@@ -79,6 +88,9 @@ class Recorder:
         if ledger.snapshots:
             mean = float(self._team.sum(self._domain.solver.truncation())) / self._case.domain.cells
             ledger.truncation = max(ledger.truncation, mean)
+        if ledger.snapshots and self._domain.problem.has_walls:
+            self._domain.save_to(ledger)
+            ledger.thin_layers = thin_layers(self._domain, ledger)
         self.dump(self.folder.snapshot(ledger.snapshots))
         self._log.note(f"snapshot {ledger.snapshots} at t = {ledger.case_time:g}")
         ledger.snapshots, ledger.snapshot_step = ledger.snapshots + 1, ledger.step

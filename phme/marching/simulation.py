@@ -11,8 +11,11 @@ from phme.case.doubts import about_vibration
 from phme.errors import DivergedError
 from phme.marching.divergence import describe_divergence
 from phme.marching.domain import Domain
+from phme.marching.ends import doubts_about_ends
 from phme.marching.ledger import Ledger
+from phme.marching.planner import Planner
 from phme.marching.recorder import Recorder
+from phme.marching.review import review_period
 from phme.marching.schedule import WallClock, output_times
 from phme.marching.stepper import Stepper
 from phme.marching.summary import summarise
@@ -34,6 +37,7 @@ class Verdict(NamedTuple):
     """What the ranks agree on after a batch."""
 
     diverged: bool
+    alarmed: bool
     signal: int
     time_is_up: bool
     checkpoint_due: bool
@@ -47,26 +51,31 @@ class Simulation:
         domain: Domain,
         ledger: Ledger,
         recorder: Recorder,
+        planner: Planner,
         log: Log,
         clock: WallClock,
         signals: Signals,
         max_steps: int | None,
     ) -> None:
         self.domain, self.ledger, self.recorder, self.log = domain, ledger, recorder, log
-        self.clock, self.signals = clock, signals
-        self.team, self.solver, self.case = domain.team, domain.solver, domain.problem.case
+        self.planner, self.clock, self.signals = planner, clock, signals
+        self.team, self.case = domain.team, domain.problem.case
         self.last_step = ledger.step + max_steps if max_steps else _NEVER
         self.outputs = output_times(self.case, ledger.case_time)[::-1]
         self.time_unit = domain.problem.units.of("time")
-        self.balancer = None
-        if self.case.balance.enabled and self.team.size > 1 and self.solver.kinetic_cost > 1:
-            rule = self.case.balance.threshold, self.case.balance.every
-            self.balancer = Balancer(self.team, self.team.size, *rule, self.solver, ledger.step)
-        self._next_check = _NEVER
-        self.stopped_by, self._wide_share = 0, 1.0
-        self.stepper = Stepper(domain, signals)
-        self._may_vibrate = domain.problem.is_molecular and domain.problem.units.si
+        self.stopped_by, self._review_every = 0, review_period(domain.problem.cells)
         self._began = monotonic(), ledger.case_time
+        self._follow_solver()
+
+    def _follow_solver(self) -> None:
+        self.solver, self.stepper = self.domain.solver, Stepper(self.domain, self.signals)
+        self.balancer, balance = None, self.case.balance
+        if balance.enabled and self.team.size > 1 and self.solver.kinetic_cost > 1:
+            rule = balance.threshold, balance.every
+            self.balancer = Balancer(
+                self.team, self.team.size, *rule, self.solver, self.ledger.step
+            )
+        self._next_check, self._wide_share = _NEVER, 1.0
 
     @property
     def finished(self) -> bool:
@@ -81,10 +90,13 @@ class Simulation:
             verdict = self._batch()
             self.recorder.after_batch()
             if verdict.diverged:
+                self.planner.rescue()
                 raise self._divergence()
-            if self._may_vibrate:
-                self.ledger.hottest = max(self.ledger.hottest, self.domain.hottest())
             self._write_due_snapshot()
+            if not self.finished and (
+                verdict.alarmed or self.ledger.step % self._review_every == 0
+            ):
+                self._check_plan()
             reason = self._reason_to_stop(verdict)
             if not self.finished and reason is None:
                 self._rebalance(verdict)
@@ -93,6 +105,10 @@ class Simulation:
             others = sum(self.ledger.seconds.values()) - others
             self.ledger.seconds["control"] += perf_counter() - began - others
         return self._conclude(None if self.finished else reason)
+
+    def _check_plan(self) -> None:
+        if self.planner.check():
+            self._follow_solver()
 
     def _begin(self) -> None:
         self.recorder.note_partition()
@@ -137,7 +153,7 @@ class Simulation:
         if self.balancer is not None:
             self._next_check = self.balancer.next_check(step)
         ends = [self.last_step, self._next_check, step + self._longest_batch()]
-        if period := case.checkpoint.every_steps:
+        for period in filter(None, (case.checkpoint.every_steps, self._review_every)):
             ends.append(step + period - step % period)
         if case.time.steady is not None:
             ends.append(step + max(STEADY_EVERY - 1 - step % STEADY_EVERY, 1))
@@ -147,9 +163,15 @@ class Simulation:
         """Share the flags, and add the batch's loads to the ledger."""
         solver, ledger, team, cells = self.solver, self.ledger, self.team, self.domain.problem.cells
         census = solver.census[:steps]
-        flags = [solver.grid.bad_cell >= 0, self.signals.received, False, False]
+        flags = [
+            solver.grid.bad_cell >= 0,
+            solver.grid.alarmed,
+            self.signals.received,
+            False,
+            False,
+        ]
         if team.rank == 0:
-            flags[2:] = self.clock.time_is_up(batch_seconds), self.clock.checkpoint_due()
+            flags[3:] = self.clock.time_is_up(batch_seconds), self.clock.checkpoint_due()
         own_loads = solver.store.stop - solver.store.start + solver.extra_load(census)
         maxima, census = team.max(np.concatenate([flags, own_loads])), team.sum(census)
         largest, mean = maxima[len(flags) :], (cells + solver.extra_load(census)) / team.size
@@ -160,9 +182,15 @@ class Simulation:
         ledger.discrete_sum += float(census[:, DISCRETE].sum()) / cells
         self._wide_share = census[-1, DISCRETE] / cells
         ledger.imbalance_sum += float((largest / mean).sum())
-        diverged, number, time_is_up, due = maxima[: len(flags)].tolist()
+        diverged, alarmed, number, time_is_up, due = maxima[: len(flags)].tolist()
         return Verdict(
-            bool(diverged), int(number), bool(time_is_up), bool(due), largest[-1], mean[-1]
+            bool(diverged),
+            bool(alarmed),
+            int(number),
+            bool(time_is_up),
+            bool(due),
+            largest[-1],
+            mean[-1],
         )
 
     def _write_due_snapshot(self) -> None:
@@ -245,6 +273,7 @@ class Simulation:
         for concern in self.solver.concerns(evidence):
             log.warn(f"{concern}\n    {self._better_command()}" if concern[-1] == ":" else concern)
         doubts = doubts_about_results(self.case, summary) if reason is None else []
+        doubts += doubts_about_ends(self.domain, ledger)
         for doubt in doubts + about_vibration(self.domain.problem, ledger.hottest):
             log.warn(doubt)
         if reason is None and summary.get("converged") is False:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from phme.marching.domain import Domain
+from phme.marching.ends import ambiguous_ends
 from phme.marching.ledger import SOLVE_STAGES, Ledger
 from phme.report.results import CONSERVED, ends_near_shock, mean_flows, shock_results, wall_loads
 from phme.report.summary import heading, plain, provenance
@@ -22,6 +23,7 @@ def summarise(domain: Domain, ledger: Ledger, status: str) -> dict[str, Any]:
         "imbalance": max(ledger.imbalance_sum / steps, 1.0),
         "rebalances": ledger.rebalances,
         "bounded_cell_steps": ledger.counters.get("bounded_count", 0),
+        "replans": ledger.replans,
         "failed_closures": ledger.counters.get("failed_closures", 0),
     }
     summary |= provenance(domain.team)
@@ -38,6 +40,8 @@ def summarise(domain: Domain, ledger: Ledger, status: str) -> dict[str, Any]:
     if case.time.steady is not None:
         summary |= {"converged": ledger.is_steady(case.time.steady), "residual": ledger.residual}
     if status != "diverged":
+        summary["thin_layers"] = dict(ledger.thin_layers)
+        summary["ambiguous_ends"] = ambiguous_ends(domain, ledger)
         summary["drift"] = _drift(domain, ledger)
         summary |= _engineering_results(domain, ledger)
     return dict(plain(summary))

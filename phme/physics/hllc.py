@@ -3,22 +3,27 @@
 from phme.jit.marks import kernel
 from phme.jit.vector import maximum, minimum, sqrt, where
 from phme.physics.conservation import Conserved, Gas, either
+from phme.physics.hydrostatics import Tilt, amount_slope, bulge_of, velocity_slope
 from phme.physics.limiter import limited_slope
 from phme.physics.rotation import Rotor, gamma_of, spin_at
 
 
 @kernel
-def edge_states(left: Gas, gas: Gas, right: Gas, half_nu: float, rotor: Rotor) -> tuple[Gas, Gas]:
+def edge_states(
+    left: Gas, gas: Gas, right: Gas, half_nu: float, rotor: Rotor, tilt: Tilt | None
+) -> tuple[Gas, Gas]:
     """The half-step states at both edges. A cell where either is not positive stays first order."""
-    p = gas.rho * gas.theta
-    drho = limited_slope(left.rho, gas.rho, right.rho, 2.0)
-    du = limited_slope(left.u, gas.u, right.u, 2.0)
-    dp = limited_slope(left.rho * left.theta, p, right.rho * right.theta, 2.0)
+    before = gas.rho * gas.theta
+    drho = amount_slope(left.rho, gas.rho, right.rho, 2.0, tilt)
+    du = velocity_slope(left.u, gas, right.u, 2.0, tilt)
+    dp = amount_slope(left.rho * left.theta, before, right.rho * right.theta, 2.0, tilt)
     duy = limited_slope(left.uy, gas.uy, right.uy, 2.0)
     rho = gas.rho - half_nu * (gas.u * drho + gas.rho * du)
     u = gas.u - half_nu * (gas.u * du + dp / gas.rho)
     uy = gas.uy - half_nu * gas.u * duy
-    p = p - half_nu * (gas.u * dp + gamma_of(rotor) * p * du)
+    p = before - half_nu * (gas.u * dp + gamma_of(rotor) * before * du)
+    if tilt is not None:
+        rho, p = rho + bulge_of(tilt) * gas.rho, p + bulge_of(tilt) * before
     positive = (rho > 0.5 * abs(drho)) & (p > 0.5 * abs(dp))
     low, high = (p - 0.5 * dp) / (rho - 0.5 * drho), (p + 0.5 * dp) / (rho + 0.5 * drho)
     minus = Gas(rho - 0.5 * drho, u - 0.5 * du, low, uy - 0.5 * duy, spin_at(low, rotor))

@@ -35,7 +35,7 @@ class System:
     collision: str = "shakhov"  # BGK is its case Pr = 1, which spares a second compilation
     shear: bool = False
     rotation: bool = False
-    walls: bool = False  # or reservoirs: ends that emit particles
+    walls: bool = False  # or other ends that emit particles
     switching: bool = False  # cells change their order,
     graded: bool = False  # and not only between 4 and M
 
@@ -59,6 +59,12 @@ class System:
     @property
     def gaussian(self) -> bool:
         return self.collision == "es-bgk"
+
+    @property
+    def tilting(self) -> bool:
+        """The moment kernels can follow an atmosphere. That slows them by a few percent even
+        without a force, so it is left to those with walls, which spares a further compilation."""
+        return self.walls
 
     @property
     def e(self) -> int:

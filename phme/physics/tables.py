@@ -34,21 +34,3 @@ def maxent_quadrature(top: int) -> np.ndarray:
     xi = MAXENT_REACH * nodes
     gaussian = np.exp(-0.5 * xi**2) / math.sqrt(2 * math.pi)
     return np.vstack([MAXENT_REACH * weights * gaussian, orthonormal(top, xi)])
-
-
-def absolute_speed(top: int) -> np.ndarray:
-    """A_kl = ∫ |ξ| T_k T_l N dξ, in closed form.
-
-    With S_kl = ∫ sign(ξ) T_k T_l N dξ, the Hermite equation gives for odd k + l
-    S_kl = 2 N(0) (√k T_{k-1} T_l - √l T_{l-1} T_k)(0) / (k - l),
-    and ξ T_l = √(l+1) T_{l+1} + √l T_{l-1}.
-    """
-    index = np.arange(top + 2)
-    at_zero = orthonormal(top + 1, np.zeros(1))[:, 0]
-    slope = np.sqrt(index) * np.roll(at_zero, 1)
-    gap = index[:, None] - index[None, :]
-    wronskian = np.outer(slope, at_zero) - np.outer(at_zero, slope)
-    sign = math.sqrt(2 / math.pi) * wronskian / np.where(gap == 0, 1, gap)
-    raised = sign[:-1, 1:] * np.sqrt(index[1:])
-    lowered = np.roll(sign, 1, axis=1)[:-1, :-1] * np.sqrt(index[:-1])
-    return raised + lowered

@@ -40,7 +40,7 @@ def wall_loads(
     """
     units, walls = problem.units, {}
     for side, name in enumerate(("left", "right")):
-        if problem.sides[side].emits or problem.sides[side].type == "specular":
+        if problem.sides[side].is_surface or problem.sides[side].type == "specular":
             mass, momentum, drag, energy = fluxes[side]
             wall = problem.boundary_state(side, time)
             slide = wall.uy - uy_reference

@@ -1,6 +1,7 @@
 """What the time loop needs from a solver, and the parts that all solvers share."""
 
 import abc
+import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -18,6 +19,7 @@ from phme.physics.system import System
 from phme.ragged import HALO, Ragged
 from phme.solvers import records
 from phme.solvers.drive import Drive
+from phme.solvers.ends.layout import EndModel
 from phme.solvers.store import CellStore, Shape
 
 _KINDS = {
@@ -35,15 +37,24 @@ _VALUES_AT_ONCE = 1 << 20
 Fields = dict[str, np.ndarray]
 
 
+class GasRows(NamedTuple):
+    """Where a cell keeps its state. It may have no row for the last two."""
+
+    rho: int
+    u: int
+    theta: int
+    uy: int = -1
+    spin: int = -1
+    per_volume: bool = False  # those two rows hold the density times their value
+
+
 class Layout(NamedTuple):
     """What the shared kernels must know about the rows of a cell."""
 
     shape: Shape
-    density_row: int
-    theta_row: int
+    gas: GasRows
     mirror_rows: np.ndarray  # under v → -v, row i becomes mirror_signs[i] times row mirror_rows[i]
     mirror_signs: np.ndarray
-    intensive_rows: tuple[int, ...]  # u first, and all others that do not scale with the density
 
 
 class Link(NamedTuple):
@@ -81,17 +92,15 @@ class Solver(abc.ABC):
         self.store = CellStore(layout.shape, problem.relaxation_scale, compiled)
         self.grid = grid = self.store.grid
         self.ends = grid.left, grid.right
-        self._inflows = np.zeros((2, 1 + self.store.rows))
         self._inflow_speeds = [0.0, 0.0]
         self._drive = Drive(problem, survey.uy_reference)
         self.records: list[Record] = [grid]  # all that the kernels write to
         self.census = np.zeros((records.LONGEST_BATCH, records.CENSUS_SIZE))
         grid.mirror_rows, grid.mirror_signs = Table(layout.mirror_rows), Table(layout.mirror_signs)
         grid.loads = Table(self.census)
-        grid.density_row, grid.theta_row = layout.density_row, layout.theta_row
-        grid.velocity_row = layout.intensive_rows[0]
-        grid.extensive = Table(~np.isin(np.arange(self.store.rows), layout.intensive_rows))
-        grid.left.gamma = grid.right.gamma = problem.gamma
+        ends = self.end_model = EndModel()
+        grid.density_row, grid.velocity_row, grid.theta_row = layout.gas[:3]
+        ends.uy_row, ends.spin_row, ends.per_volume = layout.gas[3:]
         grid.dx, grid.cfl, grid.bad_cell = problem.dx, cfl_number(problem.case), -1
         grid.longest_step = np.inf
         grid.omega, grid.prandtl = problem.omega, problem.heat_rate
@@ -99,6 +108,9 @@ class Solver(abc.ABC):
         rotor.capacity, rotor.schmidt = problem.spin_capacity, problem.schmidt
         rotor.inverse_z = 1 / problem.collision_number
         grid.force_x, grid.force_y = problem.force_x, problem.force_y
+        if problem.has_emitting_end:
+            system = System(shear=True, rotation=problem.is_molecular)
+            grid.meet_ends = self.kernel("ends", system, compiled, ends)
 
     def kernel(self, package: str, system: System, compiled: Compile, *more: Record) -> Call:
         spec = KernelSpec(
@@ -121,23 +133,21 @@ class Solver(abc.ABC):
             outermost = rank == side * (ranks - 1)
             end.kind = _KINDS[self.problem.sides[side].type] if outermost else records.NEIGHBOUR
             end.inbox, end.outbox = Table(self.link.inboxes[side]), Table(self.link.outboxes[side])
-            end.inflow = Table(self._inflows[side])
 
     def set_boundaries(self, time: float, sides: Sequence[int] = (0, 1)) -> None:
-        """Give the walls, reservoirs, inflows and outlets their values at this time."""
+        """Give the ends that emit their values at this time."""
         for side in sides:
             boundary, end = self.problem.sides[side], self.ends[side]
-            if not (boundary.emits or boundary.type in ("inflow", "outlet")):
-                continue
-            held = self._drive.at(side, time)
-            if boundary.type == "inflow":
-                state = Profile(*np.array(held[:4])[:, None])
-                cell = self.maxwellians(state, None)
-                self._inflows[side, : 1 + len(cell.values)] = np.concatenate(cell)
-                self._inflow_speeds[side] = self.wave_speed(state)
-            else:
+            if boundary.emits:
+                held = self._drive.at(side, time)
                 end.rho, end.u, end.theta, end.uy, end.accommodation = held
                 end.spin = self.problem.spin_capacity * held.theta
+                end.pressure = end.given_pressure = held.rho * held.theta
+            if boundary.type == "outlet":  # a shock that it sends in shows in no cell yet
+                sound = math.sqrt(self.problem.gamma * self.survey.hottest)
+                self._inflow_speeds[side] = self.survey.speed + sound
+            if boundary.type == "inflow":
+                self._inflow_speeds[side] = self.wave_speed(Profile(*np.array(held[:4])[:, None]))
         self.grid.least_speed = max(self._inflow_speeds)
 
     def full_step(self, speed: float) -> float:
@@ -215,6 +225,10 @@ class Solver(abc.ABC):
     def take_switches(self) -> np.ndarray:
         """The order switches since the last call, as rows of step, time, cell and new order."""
         return np.zeros((0, 4))
+
+    @property
+    def series_failing(self) -> bool:
+        return False
 
     def truncation(self) -> float:
         """An estimate of the relative error that the order costs, summed over the rank's cells."""

@@ -1,12 +1,13 @@
 """The records that Python and the kernels of every solver share."""
 
+from phme.jit.call import Call
 from phme.jit.memory import Table
 from phme.jit.record import Record
 from phme.physics.rotation import Rotor
 
 LONGEST_BATCH = 1024
 
-# What lies beyond an end of a rank's range.
+# What lies beyond an end of a rank's range. Those from INFLOW on emit particles.
 NEIGHBOUR, WRAP, OUTFLOW, MIRROR, INFLOW, WALL, RESERVOIR, OUTLET = range(8)
 
 # Ranks meet at the end of a stretch of steps, and reduce their status by maximum. Entry n is the
@@ -31,18 +32,50 @@ class Totals(Record):
     energy: float
 
 
+class Face(Record):
+    """The gas at an end in the middle of a step, and its fluxes along +x; see ends/march.py."""
+
+    share: float  # of the end's flux that this gas carries. The rest is that of the particles
+    rho: float
+    u: float
+    theta: float
+    uy: float
+    spin: float
+    stress: float
+    drag: float
+    heat: float
+    rotor_heat: float
+    wave: float  # its fastest signal
+
+
+class Layer(Record):
+    """Time integrals of the size of a gradient, times Δx, while a wall's cell is a wide one."""
+
+    outer: float  # at the wall
+    inner: float  # between the first two cells
+    bend: float  # of their difference, times the continuum's share
+
+
+class History(Record):
+    heat: Layer
+    shear: Layer
+    riemann_gap: float  # the time integral of |u - an inflow's own u|/√θ at the face
+
+
 class End(Record):
     kind: int
-    inbox: Table  # this and the next two are ragged: the lengths, then the values
+    inbox: Table  # this and the next are ragged: the lengths, then the values
     outbox: Table
-    inflow: Table
-    rho: float  # this and the next five are what a wall or a reservoir emits
+    rho: float  # this and the next five are what the end emits
     u: float
     theta: float
     uy: float
     spin: float
     accommodation: float
-    gamma: float  # for the speed of sound at an outlet, which holds the pressure rho · theta
+    given_pressure: float
+    pressure: float  # that an outlet holds
+    face: Face
+    history: History
     flux: Totals  # through this end along +x: the mean over the last full Δt
 
 
@@ -82,7 +115,6 @@ class Grid(Record):
     density_row: int
     theta_row: int
     velocity_row: int
-    extensive: Table  # 1 for a row that is proportional to the density
     mirror_rows: Table
     mirror_signs: Table
 
@@ -99,6 +131,8 @@ class Grid(Record):
     alone: bool  # there is no other rank
     free_running: bool  # no boundary changes between two steps
     crowded: bool  # the log of switches must be emptied
+    alarmed: bool  # a cell is about to outgrow the survey
+    hottest: float  # the largest θ_eq that a molecular gas has had
     bad_cell: int  # the leftmost that is not physical, or -1
 
     dx: float
@@ -118,6 +152,7 @@ class Grid(Record):
 
     left: End
     right: End
+    meet_ends: Call
     gained: Totals  # from the boundaries and the force, since the start
     probes: Probes
 

@@ -3,6 +3,7 @@
 from math import inf
 from typing import NamedTuple
 
+from phme.jit.call import run
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows, Table, part_of
 from phme.jit.target import LANES
@@ -18,17 +19,19 @@ from phme.jit.vector import (
     where,
 )
 from phme.physics.conservation import Conserved, Gas, seen_moving
+from phme.physics.rotation import excess_of
 from phme.physics.system import system
 from phme.ragged import HALO
-from phme.solvers.ghosts import is_linked, pack_halos, unpack_halos
+from phme.solvers.ghosts import fill_boundaries, is_linked, pack_halos, unpack_halos
 from phme.solvers.pace import band_of, next_speed
 from phme.solvers.probes import take_sample
 from phme.solvers.records import (
     CENSUS_SIZE,
     HALT,
+    INFLOW,
     LONGEST_STRETCH,
+    MIRROR,
     NEIGHBOUR,
-    RESERVOIR,
     WALL,
     End,
     Grid,
@@ -81,10 +84,11 @@ def end_step(grid: Grid, speed: float) -> bool:
     """Leave the status, and the halos if they are due. True if the next step can follow at once."""
     grid.time = time_after_step(grid)
     grid.step += 1
+    speed = max(speed, max(grid.left.face.wave, grid.right.face.wave))
     take_sample(grid)
     if grid.halo_left == 0:
         pack_halos(grid)
-    halt = grid.bad_cell >= 0 or grid.crowded
+    halt = grid.bad_cell >= 0 or grid.crowded or grid.alarmed
     if grid.alone:
         grid.speed = next_speed(grid.speed, speed, grid.cfl, grid.step)
         halt = halt or grid.time >= grid.target or grid.step >= grid.batch_end
@@ -123,7 +127,7 @@ def active_faces(grid: Grid, block: int) -> Mask:
 
 @kernel
 def inner_faces(grid: Grid, block: int) -> Mask:
-    """The active faces, but for those at a wall or a reservoir."""
+    """The active faces, but for those at an end that emits."""
     first, stop = grid.first + emits(grid.left), grid.first + grid.count + 1 - emits(grid.right)
     return lanes_between(block, first, stop)
 
@@ -147,7 +151,22 @@ def ends_in_block(grid: Grid, block: int, side: int) -> bool:
 
 @kernel
 def emits(end: End) -> bool:
-    return end.kind == WALL or end.kind == RESERVOIR
+    return end.kind >= INFLOW
+
+
+@kernel
+def emitting_in(grid: Grid, block: int) -> bool:
+    """Whether the face of an end that emits is one of this block's."""
+    on_left = emits(grid.left) and ends_in_block(grid, block, 0)
+    return on_left or (emits(grid.right) and ends_in_block(grid, block, 1))
+
+
+@kernel
+def prepare_ends(grid: Grid) -> None:
+    """Fill the ghosts, and find the gas at each end that emits."""
+    fill_boundaries(grid)
+    if emits(grid.left) or emits(grid.right):
+        run(grid.meet_ends)
 
 
 @kernel
@@ -173,6 +192,8 @@ def check_health(grid: Grid, block: int, gas: Gas, others: Vec) -> None:
     finite = abs(gas.rho + gas.u + gas.theta + gas.uy + others) < inf
     if system.rotation:
         finite &= gas.spin > 0.0
+        settled = where(owned_cells(grid, block), gas.theta - excess_of(gas, grid.rotor), 0.0)
+        grid.hottest = max(grid.hottest, lane_max(settled))
     bad = owned_cells(grid, block) & ~(finite & (gas.rho > 0.0) & (gas.theta > 0.0))
     if any_lane(bad) and grid.bad_cell < 0:
         grid.bad_cell = int(-lane_max(where(bad, -cell_numbers(grid, block), -inf)))
@@ -189,12 +210,14 @@ def account_boundary(grid: Grid, side: int, flux: Conserved) -> None:
     momentum_y, energy = in_lane(flux.momentum_y, lane), in_lane(flux.energy, lane)
     if system.rotation:
         energy += in_lane(flux.rotation, lane)
-    inward = (1 - 2 * side) * grid.dt
-    grid.gained.mass += inward * mass
+    end, inward = grid.right if side else grid.left, (1 - 2 * side) * grid.dt
     grid.gained.momentum += inward * momentum
-    grid.gained.momentum_y += inward * momentum_y
-    grid.gained.energy += inward * energy
-    mean = grid.right.flux if side else grid.left.flux
+    # What an end cannot give is left out, so that a leak shows as drift.
+    if end.kind != MIRROR:
+        grid.gained.mass += 0.0 if end.kind == WALL and end.u == 0.0 else inward * mass
+        grid.gained.momentum_y += inward * momentum_y
+        grid.gained.energy += inward * energy
+    mean = end.flux
     older = 1.0 - grid.dt / min(grid.full_dt, grid.time + grid.dt)
     mean.mass = mass + older * (mean.mass - mass)
     mean.momentum = momentum + older * (mean.momentum - momentum)

@@ -17,14 +17,19 @@ _CELLS, _STEPS = 21, 3
 def _case(package: str, system: System) -> Case:
     """A jump under a force, which calls on all that this system's kernels can do."""
     hybrid = system.switching or package in ("dense", "discrete")
-    method = {"name": "hybrid" if hybrid else {"moments": "hme"}.get(package, package)}
+    method = {
+        "name": "hybrid" if hybrid else {"moments": "hme", "ends": "dvm"}.get(package, package)
+    }
     method |= {"order": "auto" if system.graded else "7", "discrete": str(package != "moments")}
     wall = {"type": "wall", "theta": 1.2, "accommodation": 0.7, "u": 0.01}
     outlet = {"type": "outlet", "p": 0.9}
+    emitting = system.walls or package in ("ends", "euler")
+    if package == "euler":
+        wall |= {"accommodation": 0}
     case: dict[str, Any] = {
         "domain": {"x": [0, 1], "cells": _CELLS},
         "gas": {
-            "kn": "0.001 + 0.05*(x > 0.6)" if hybrid else 0.05,
+            "kn": "0.001 + 0.05*(x > 0.6)" if hybrid else "0.05 - 0.04*(x > 0.9)",
             "collision": system.collision,
             "omega": 0.7,
             "gamma": 1.4 if system.rotation else None,
@@ -34,8 +39,8 @@ def _case(package: str, system: System) -> Case:
             {"rho": "1 + 0.1*x", "theta": "1 + 0.1*x"},
             {"x": [0.8, 1], "rho": 20 if package == "discrete" else 1.5, "u": -0.2, "theta": 1.1},
         ],
-        "boundaries": {"left": outlet, "right": wall if system.walls else "specular"},
-        "force": {"x": 0.1, "y": 0.2 * system.shear},
+        "boundaries": {"left": outlet, "right": wall} if emitting else {"right": "specular"},
+        "force": {"x": 0.1 * (system.tilting or package != "moments"), "y": 0.2 * system.shear},
         "time": {"end": 1},
     }
     return Case(**case)

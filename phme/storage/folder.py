@@ -111,6 +111,14 @@ class RunFolder:
             for path in self._own_files():
                 path.unlink()
 
+    def forget_steps(self) -> None:
+        """For a run that goes back to its start. Its case and its log stay."""
+        with writing(self.path):
+            self._checkpointed.unlink(missing_ok=True)
+            for path in self._own_files():
+                if path not in (self.case, self.log):
+                    path.unlink()
+
     def prepare(self, case_text: str, with_switches: bool) -> None:
         write_text(self.case, CASE_HEADING + case_text)
         with writing(self.path):

@@ -6,6 +6,6 @@ initial:
   - {rho: 1, theta: 1}
 boundaries:
   left: {type: wall, u: "0.01*sin(25*t)"}   # it may travel up to one cell
-  right: {type: inflow, rho: 1, theta: 1}   # lets the sound out
+  right: {type: inflow, rho: 1, theta: 1}   # lets most of the sound out
 time: {end: 1.2}
 output: {probes: [0.1, 0.4, 0.7]}           # at each step, unless probe_every gives an interval

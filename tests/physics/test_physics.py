@@ -179,12 +179,6 @@ def test_hermite_tables():
         assert tables.fastest_wave(order) == pytest.approx(
             special.roots_hermitenorm(order + 1)[0][-1]
         )
-    xi = np.linspace(-16, 16, 64001)
-    basis = tables.orthonormal(21, xi)
-    weighted = basis * np.abs(xi) * np.exp(-(xi**2) / 2) / math.sqrt(2 * math.pi)
-    assert tables.absolute_speed(21) == pytest.approx(
-        weighted @ basis.T * (xi[1] - xi[0]), abs=1e-6
-    )
 
 
 @given(st.floats(-3, 3))

@@ -54,9 +54,21 @@ def test_a_molecular_gas_expands_and_chokes_by_its_own_gamma(method):
 
 @pytest.mark.parametrize("method", long_but(METHODS, "euler"), ids=str)
 def test_supersonic_flow_leaves_and_a_large_drop_chokes(method):
-    assert np.ptp(last(solve(duct(method, 2, 5, 0.3), "out"))["rho"]) < 1e-6
+    assert np.ptp(last(solve(duct(method, 2, 2.5, 0.3), "out"))["rho"]) < 1e-6
     gas = last(solve(duct(method, 0, 1e-3, 0.6), "out"))
     assert (gas["rho"] * gas["u"])[-2] == pytest.approx(0.75**4 * math.sqrt(5 / 3), rel=0.01)
+
+
+@pytest.mark.parametrize("method", long_but(["euler", "dvm", "hybrid"], "euler"))
+@pytest.mark.parametrize(("u", "p"), [(2.5, 9), (0.0, 5)])
+def test_a_higher_pressure_drives_the_exact_shock_upstream(u, p, method):
+    """Against a supersonic stream, or into gas at rest, which the outlet then feeds."""
+    gas = last(solve(duct(method, u, p, 0.2, kn=1e-5), "out", {"domain.cells": 200}))
+    behind, speed = gas["x"] > 0.9, math.sqrt((4 * p + 1) / 3)
+    assert (gas["rho"] * gas["theta"])[behind].mean() == pytest.approx(p, rel=0.003)
+    assert u - gas["u"][behind].mean() == pytest.approx((p - 1) / speed, rel=0.003)
+    reach = (gas["rho"] * gas["theta"] > (1 + p) / 2).mean()
+    assert reach == pytest.approx(0.2 * (speed - u), abs=0.01)
 
 
 @pytest.mark.long

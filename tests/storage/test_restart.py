@@ -261,7 +261,6 @@ def test_restart_from_continues_exactly(unbroken):
     for refused in (
         {"domain.cells": 50},
         {"method.name": "dvm"},
-        {"force.y": 1},
         {"time.end": 0.01},
     ):
         with pytest.raises(phme.InputError):

@@ -86,7 +86,7 @@ class Case(Section):
                 raise BadValueError("needs a real gas; in scaled units, give rho", *place, "n")
         for side, boundary in dict(self.boundaries or {}).items():
             is_felt = boundary.type == "vacuum" or boundary.accommodation == 0
-            if self.method.name == "euler" and boundary.emits and not is_felt:
+            if self.method.name == "euler" and boundary.is_surface and not is_felt:
                 message = f"euler cannot feel a {boundary.type}; use specular or inflow"
                 message += ", or accommodation: 0 for a mirror that vibrates" * bool(boundary.u)
                 raise BadValueError(message, "boundaries", side)

@@ -43,7 +43,10 @@ class Method(Section):
     tolerance: Positive | None = about(
         "For `order: auto`, 1e-4 unless given; for `steady`, 1e-5.", None
     )
-    discrete: bool = about("Let cells of `hybrid` turn to discrete velocities.", True)
+    discrete: bool | Literal["always"] = about(
+        "Let cells of `hybrid` turn to discrete velocities; with `always`, in a mild flow too.",
+        True,
+    )
 
     @property
     def highest_order(self) -> int:
@@ -55,7 +58,7 @@ class Method(Section):
 
     @property
     def allows_discrete_cells(self) -> bool:
-        return self.name == "hybrid" and self.scheme == "filtered" and self.discrete
+        return self.name == "hybrid" and self.scheme == "filtered" and bool(self.discrete)
 
     @property
     def steady_tolerance(self) -> float:

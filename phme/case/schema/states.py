@@ -141,7 +141,16 @@ class Boundary(State):
 
     @property
     def emits(self) -> bool:
-        """Whether it sets the particles that leave it, and not the gas beyond it."""
+        """Whether it sets the particles that enter. The others repeat the gas inside."""
+        return self.type not in ("outflow", "periodic", "specular")
+
+    @property
+    def makes_jump(self) -> bool:
+        """Whether it emits a Maxwellian of its own. Gas leaves for a vacuum too fast for a jump."""
+        return self.emits and self.type != "vacuum"
+
+    @property
+    def is_surface(self) -> bool:
         return self.type in ("wall", "reservoir", "vacuum")
 
     @model_validator(mode="after")

@@ -6,17 +6,19 @@ series cannot bridge a strong jump. HLLC with central viscous fluxes has neither
 
 import math
 
-from phme.jit.marks import kernel
+from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import every, left_neighbours, right_neighbours, rows_at
 from phme.jit.vector import Mask, Vec, any_lane, holds_in_lane, maximum, minimum, splat, sqrt, where
 from phme.physics.collisions import collision_rate
 from phme.physics.conservation import Conserved, Gas, after_fluxes, either, either_flux
-from phme.physics.hllc import edge_states, hllc
+from phme.physics.hllc import hllc
 from phme.physics.positivity import keep_positive, side_of
 from phme.physics.rotation import bulk_share, exchanged, gamma_of, in_equilibrium, spin_at
 from phme.physics.system import FLUID_ORDER, system
 from phme.physics.targets import Stress
 from phme.solvers.dense.layout import ROUGH_JUMP, DenseModel
+from phme.solvers.ends.flux import end_lane, with_end_flux
+from phme.solvers.gravity import fluid_edges, kick_jump
 from phme.solvers.handover import (
     FIXED,
     GIVEN,
@@ -41,7 +43,15 @@ from phme.solvers.moments.relaxation import add_heat_flux, add_stress
 from phme.solvers.moments.stillness import around, is_asleep, motion_of
 from phme.solvers.packing import block_of
 from phme.solvers.records import MOVING, STILL, Grid
-from phme.solvers.stepping import flux_in, flux_seen_from, inner_faces, span_of, store_flux
+from phme.solvers.stepping import (
+    active_faces,
+    emitting_in,
+    flux_in,
+    flux_seen_from,
+    inner_faces,
+    span_of,
+    store_flux,
+)
 
 _EDGE = SPARE  # four rows: the state at each cell's right edge
 _STRESS, _DRAG, _HEAT, _VISCOSITY = range(SPARE + 4, SPARE + 8)  # at its left face
@@ -62,7 +72,10 @@ def march(grid: Grid, dense: DenseModel) -> None:
         if is_asleep(grid, block - 1) and is_asleep(grid, block):
             continue
         if block <= span.last and any_lane(around(grid, block, MOVING) > 0.0):
-            _fluxes(grid, block)
+            if grid.force_x != 0.0 or emitting_in(grid, block):
+                _any_fluxes(grid, block)
+            else:
+                _fluxes(grid, block, True)
         if block > span.first:
             settled = handover_of(grid, block - 1)[SETTLED] > OPEN
             motion = motion_of(grid, block - 1)
@@ -97,13 +110,15 @@ def _share_out(grid: Grid, dense: DenseModel, block: int) -> None:
     rows, left, right = handover_of(grid, block), on_left(grid, block), on_right(grid, block)
     dense_face = minimum(left[RATE], rows[RATE]) > dense.least_rate
     rough_cell = rows[ROUGH] + right[ROUGH] > 0.0
-    ours = inner_faces(grid, block) & (dense_face | rough_cell | (left[ROUGH] > 0.0))
+    ours = inner_faces(grid, block) & (rough_cell | (left[ROUGH] > 0.0))
+    ours |= active_faces(grid, block) & dense_face
     rows[GIVEN] = where(_discrete_faces(grid, block) | ours, 1.0, 0.0)
-    fluid = rows_at(grid.orders, block, 1)[0] == FLUID_ORDER
-    fluid = (fluid & dense_face & (right[RATE] > dense.least_rate)) | rough_cell
-    verdict = where(rough_cell | (rows[RATE] > dense.fluid_rate), FIXED, MAY_SWITCH)
-    verdict = where(fluid & away_from_walls(grid, block), verdict, OPEN)
-    rows[SETTLED] = where(wide_cells(grid, block), FIXED, verdict)
+    # The cell at an end keeps its order, for the day when it is no longer dense.
+    at_end = ~away_from_walls(grid, block)
+    fluid = at_end | (rows_at(grid.orders, block, 1)[0] == FLUID_ORDER)
+    fluid = (fluid & dense_face & (right[RATE] > dense.least_rate)) | (rough_cell & ~at_end)
+    verdict = where(rough_cell | at_end | (rows[RATE] > dense.fluid_rate), FIXED, MAY_SWITCH)
+    rows[SETTLED] = where(wide_cells(grid, block), FIXED, where(fluid, verdict, OPEN))
 
 
 @kernel
@@ -117,8 +132,14 @@ def _own_faces(grid: Grid, block: int) -> Mask:
     return (handover_of(grid, block)[GIVEN] > 0.0) & ~_discrete_faces(grid, block)
 
 
+@subroutine
+def _any_fluxes(grid: Grid, block: int) -> None:
+    """Apart, so that a force and the ends cost the plain blocks nothing."""
+    _fluxes(grid, block, False)
+
+
 @kernel
-def _fluxes(grid: Grid, block: int) -> None:
+def _fluxes(grid: Grid, block: int, plain: bool) -> None:
     """σ = -(4/3) μ ∂u,  σ_xy = -μ ∂uy,  q = -(5/2)(μ/Pr) ∂θ,  with μ = pτ.
 
     A molecular gas adds the bulk viscosity and the conduction of rotational energy.
@@ -131,7 +152,7 @@ def _fluxes(grid: Grid, block: int) -> None:
     rotor = grid.rotor
     left, gas = in_equilibrium(_left_gas(grid, block), rotor), in_equilibrium(gas_of(cells), rotor)
     right = in_equilibrium(gas_of(right_neighbours(cells, block_of(grid, block + 1))), rotor)
-    minus, plus = edge_states(left, gas, right, 0.5 * nu, rotor)
+    minus, plus = fluid_edges(grid, block, left, gas, right, plain or grid.force_x == 0.0)
     rows[_EDGE], rows[_EDGE + 1], rows[_EDGE + 2], rows[_EDGE + 3], _ = plus
     theta = beside[_EDGE + 2]
     arriving = Gas(
@@ -145,6 +166,9 @@ def _fluxes(grid: Grid, block: int) -> None:
     stress, drag = (4 / 3) * mu * (left.u - gas.u), mu * (left.uy - gas.uy)
     heat = (2.5 / grid.prandtl) * mu * (left.theta - gas.theta)
     _note_gradients(grid, block, gas, minus, plus, mu)
+    if not plain:  # the kicks before and after the step are no strain
+        stress += (4 / 3) * mu * kick_jump(grid, block)
+        rows[_STRESS] -= (4 / 3) * mu * kick_jump(grid, block)
     if system.rotation:
         stress *= 1.0 + bulk_share(rotor)
     work = 0.5 * (stress * (left.u + gas.u) + drag * (left.uy + gas.uy))
@@ -156,7 +180,18 @@ def _fluxes(grid: Grid, block: int) -> None:
         ideal.rotation + _rotational_share(grid) * heat,
     )
     flux = keep_positive(flux, side_of(left), side_of(gas), nu, ours)
+    if not plain:
+        flux = _at_end(grid, block, 1, _at_end(grid, block, 0, flux))
     store_flux(rows, either_flux(ours, flux, flux_in(rows)))
+
+
+@kernel
+def _at_end(grid: Grid, block: int, side: int, flux: Conserved) -> Conserved:
+    rows, here = handover_of(grid, block), end_lane(grid, block, side)
+    face = grid.right.face if side else grid.left.face
+    rows[_DRAG] = where(here, face.drag, rows[_DRAG])
+    rows[_HEAT] = where(here, face.heat, rows[_HEAT])
+    return with_end_flux(flux, face, here, 1.0)
 
 
 @kernel

@@ -17,5 +17,5 @@ class DiscreteModel(Record):
     most_stir: float  # see STIR in handover.py
     least_rate: float  # the 1/τ above which a cell needs no velocities
     fastest: float
-    first_free: int  # the cells before it, and from the next on, are at a wall
+    first_free: int  # the cells before it, and from the next on, call for velocities at an end
     stop_free: int

@@ -23,7 +23,7 @@ from phme.solvers.moments.expansion import gas_of
 from phme.solvers.moments.layout import Model
 from phme.solvers.packing import block_of
 from phme.solvers.records import Grid
-from phme.solvers.stepping import Span, active_cells, emits, is_forced, span_of, store_flux
+from phme.solvers.stepping import Span, active_cells, is_forced, span_of, store_flux
 
 _NEAR = SPARE  # 1 in a block that a discrete cell's stencil reaches
 
@@ -49,15 +49,16 @@ def _accelerate(grid: Grid, velocities: VelocityModel, span: Span) -> None:
     du, duy = 0.5 * grid.dt * grid.force_x, 0.5 * grid.dt * grid.force_y
     for block in range(span.first, span.last + 1):
         if any_lane(wide_cells(grid, block)):
-            shift_velocities(distributions(cells_of(grid, velocities, block)), velocities, du, duy)
+            f = distributions(cells_of(grid, velocities, block))
+            shift_velocities(f, gas_of(block_of(grid, block)), velocities, du, duy)
     fill_boundaries(grid)
 
 
 @kernel
 def _discrete_within_reach(grid: Grid, block: int) -> tuple[bool, bool]:
     """Whether the block and the two cells on each side hold a discrete cell, and any other."""
-    first = max(block * LANES - MARGIN, grid.first - HALO + emits(grid.left))
-    stop = min((block + 1) * LANES + MARGIN, grid.first + grid.count + HALO - emits(grid.right))
+    first = max(block * LANES - MARGIN, grid.first - HALO)
+    stop = min((block + 1) * LANES + MARGIN, grid.first + grid.count + HALO)
     count = 0.0
     for slot in range(first, stop):
         count += grid.wide[slot]
@@ -109,6 +110,6 @@ def _sweep(grid: Grid, velocities: VelocityModel, span: Span) -> None:
             if any_lane(ours):
                 update(grid, velocities, block - 1)
                 cells = cells_of(grid, velocities, block - 1)
-                watch_limits(velocities, cells, ours)
+                watch_limits(grid, velocities, cells, ours)
                 if system.rotation:
                     handover_of(grid, block - 1)[NEW_SPIN] = cells[SPIN]

@@ -47,7 +47,7 @@ class DiscreteSolver(MomentSolver):
             discrete.surely_discrete = discrete.most_stir = 2 * discrete.threshold
         discrete.least_rate, discrete.fastest = plan.least_rate, velocities.fastest
         # A periodic halo has numbers beyond the ends.
-        left, right = (1 + MARGIN if side.emits else -problem.cells for side in problem.sides)
+        left, right = (MARGIN if side.emits else -problem.cells for side in problem.sides)
         discrete.first_free, discrete.stop_free = left, problem.cells - right
         self._discrete, model.with_velocities = discrete, True
         records = model, velocities.model, discrete
@@ -59,7 +59,6 @@ class DiscreteSolver(MomentSolver):
             shape=narrow.shape._replace(rows=narrow.shape.rows + len(signs)),
             mirror_rows=np.concatenate([narrow.mirror_rows, partners]),
             mirror_signs=np.concatenate([narrow.mirror_signs, signs]),
-            intensive_rows=narrow.intensive_rows + self._velocities.intensive_rows,
         )
 
     def maxwellians(self, state: Profile, cells: np.ndarray | None) -> Ragged:
@@ -103,7 +102,7 @@ class DiscreteSolver(MomentSolver):
         return np.asarray((near | self._at_wall(numbers))[start - first : stop - first])
 
     def _at_wall(self, numbers: np.ndarray) -> np.ndarray:
-        return (numbers < self._discrete.first_free) | (numbers >= self._discrete.stop_free)
+        return (numbers <= self._discrete.first_free) | (numbers >= self._discrete.stop_free - 1)
 
     def adapt(self, cells: Ragged, case: Case, survey: Survey) -> Ragged:
         """Discrete cells move to the new velocities. So do those whose order is now too high."""

@@ -66,14 +66,16 @@ def switch_kinds(
         )
         rough = _face_calls(rows, discrete) & (sparse | sparse_left)
         rough |= _face_calls(right, discrete) & (sparse | sparse_right)
+        numbers = cell_numbers(grid, block)
+        at_end = (numbers < discrete.first_free) | (numbers >= discrete.stop_free)
+        rough |= at_end & (sparse_left | sparse | sparse_right)
         beside = maximum(where(sparse_left, left[URGE], 0.0), where(sparse_right, right[URGE], 0.0))
         rows[_NEED] = where(rough, CALLS, maximum(where(sparse, rows[URGE], 0.0), beside))
 
     count, touched = splat(0.0), no_lanes()
     for block in range(span.first, span.last + 1):
         need = maximum(on_left(grid, block)[_NEED], on_right(grid, block)[_NEED])
-        need, numbers = maximum(handover_of(grid, block)[_NEED], need), cell_numbers(grid, block)
-        need = where((numbers < discrete.first_free) | (numbers >= discrete.stop_free), CALLS, need)
+        need = maximum(handover_of(grid, block)[_NEED], need)
         active, wide = active_cells(grid, block), wide_cells(grid, block)
         rising, falling = active & ~wide & (need >= CALLS), active & wide & (need < HOLDS)
         if any_lane(rising | falling):

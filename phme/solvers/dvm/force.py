@@ -3,17 +3,27 @@
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, every
 from phme.jit.vector import splat
+from phme.physics.conservation import Gas
 from phme.physics.shear import Reduced, boosted, carried
 from phme.physics.system import H, R, system
+from phme.solvers.dvm.buffers import work_of
 from phme.solvers.dvm.layout import VelocityModel
+from phme.solvers.dvm.target import fill_maxwellian
 
 
 @subroutine
-def shift_velocities(f: Rows, model: VelocityModel, du: float, duy: float) -> None:
-    count = system.count
+def shift_velocities(f: Rows, gas: Gas, model: VelocityModel, du: float, duy: float) -> None:
+    """`gas` has had the kick. Its Maxwellian moves exactly, or an atmosphere would not rest."""
+    count, settled = system.count, work_of(model, 0).spare
     if du != 0.0:
+        fill_maxwellian(settled, Gas(gas.rho, gas.u - du, gas.theta, gas.uy - duy, gas.spin), model)
+        for row in range(count * model.velocities):
+            f[row] -= settled[row]
         for function in range(count):
             _slide(every(f, function, count), model.velocities, du / model.spacing)
+        fill_maxwellian(settled, Gas(gas.rho, gas.u, gas.theta, gas.uy - duy, gas.spin), model)
+        for row in range(count * model.velocities):
+            f[row] += settled[row]
     if system.shear:
         for row in range(0, count * model.velocities, count):
             old = Reduced(f[row], f[row + 1], f[row + 2], f[row + 3], f[row + 4], splat(0.0))

@@ -20,7 +20,11 @@ class VelocityModel(Record):
     scratch: Table
     velocities: int
     speeds: Table
+    first_rightward: int
     spacing: float
     reciprocals: Table  # 1/(k + 1), for a projection on Hermite functions
     edge_weight: float  # the largest g√θ/ρ seen at either end of the grid
     coldest: float
+    most_edge_weight: float  # beyond this or the next, the grid must be renewed
+    least_theta: float
+    least_density: float  # of a cell that counts for them

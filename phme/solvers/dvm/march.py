@@ -6,7 +6,6 @@ from phme.solvers.dvm.buffers import cells_of, distributions, gas_of
 from phme.solvers.dvm.force import shift_velocities
 from phme.solvers.dvm.layout import SIGMA, UY, Q, U, VelocityModel
 from phme.solvers.dvm.scheme import face_values, trace, update, watch_limits
-from phme.solvers.ghosts import fill_boundaries
 from phme.solvers.records import Grid
 from phme.solvers.stepping import (
     Span,
@@ -18,6 +17,7 @@ from phme.solvers.stepping import (
     half_kick,
     is_forced,
     owned_cells,
+    prepare_ends,
 )
 
 
@@ -27,7 +27,7 @@ def march(grid: Grid, model: VelocityModel) -> None:
     while going:
         span = begin_step(grid)
         _accelerate(grid, model, span)
-        fill_boundaries(grid)
+        prepare_ends(grid)
         _sweep(grid, model, span)
         _accelerate(grid, model, span)
         going = end_step(grid, grid.least_speed)
@@ -48,7 +48,7 @@ def _sweep(grid: Grid, model: VelocityModel, span: Span) -> None:
             update(grid, model, block - 1)
             cells = cells_of(grid, model, block - 1)
             check_health(grid, block - 1, gas_of(cells), cells[Q] + cells[SIGMA])
-            watch_limits(model, cells, owned_cells(grid, block - 1))
+            watch_limits(grid, model, cells, owned_cells(grid, block - 1))
 
 
 @kernel
@@ -61,4 +61,4 @@ def _accelerate(grid: Grid, model: VelocityModel, span: Span) -> None:
         du, duy = half_kick(grid, block, gas_of(cells))
         cells[U] += du
         cells[UY] += duy
-        shift_velocities(distributions(cells), model, du, duy)
+        shift_velocities(distributions(cells), gas_of(cells), model, du, duy)

@@ -14,7 +14,6 @@ from phme.jit.memory import Rows, left_neighbours, right_neighbours, rows_at
 from phme.jit.vector import Mask, Vec, lane_max, maximum, splat, sqrt, where
 from phme.physics.collisions import Decay, collision_rate, common_rate, decay_over, relax
 from phme.physics.conservation import Conserved, Gas, after_fluxes, either
-from phme.physics.limiter import limited_slope
 from phme.physics.positivity import Side, keep_positive, kinetic_side_of
 from phme.physics.rotation import after_exchange, excess_of, exchange_share, exchanged
 from phme.physics.system import system
@@ -31,7 +30,8 @@ from phme.solvers.dvm.buffers import (
 from phme.solvers.dvm.layout import RHO, VelocityModel
 from phme.solvers.dvm.quadrature import Fluxes, conserved_flux, fluxes_about, gas_from, moments_of
 from phme.solvers.dvm.target import equilibrium, scaled
-from phme.solvers.dvm.walls import continue_to_ends, emit_at_ends
+from phme.solvers.dvm.upwind import carry_to_faces, undo_splitting
+from phme.solvers.dvm.walls import emit_at_ends, with_continuum
 from phme.solvers.records import Grid
 from phme.solvers.stepping import flux_seen_from, inner_faces, store_flux
 
@@ -74,9 +74,7 @@ def trace(grid: Grid, model: VelocityModel, block: int) -> None:
 def face_values(grid: Grid, model: VelocityModel, block: int) -> Conserved:
     """Fill the block's faces, and return their conserved fluxes."""
     work, count = work_of(model, block), system.count
-    _upwind(grid, model, block)
-    if system.walls:
-        continue_to_ends(grid, model, block)
+    carry_to_faces(grid, model, block)
 
     moments = moments_of(work.face, model)
     cells = cells_of(grid, model, block)
@@ -87,9 +85,9 @@ def face_values(grid: Grid, model: VelocityModel, block: int) -> Conserved:
         sound &= gas.spin > 0.0
     gas = either(sound, gas, either(left[RHO] < cells[RHO], gas_of(left), gas_of(cells)))
     inverse_kn = rows_at(grid.inverse_kn, block, 1)
-    mean = 0.5 * (
-        left_neighbours(rows_at(grid.inverse_kn, block - 1, 1), inverse_kn)[0] + inverse_kn[0]
-    )
+    beside = left_neighbours(rows_at(grid.inverse_kn, block - 1, 1), inverse_kn)[0]
+    # The mean of Kn, so that particles from a thin cell do not collide before they leave it.
+    mean = where(beside == inverse_kn[0], beside, 2.0 / (1.0 / beside + 1.0 / inverse_kn[0]))
     gain = decay_over(0.5 * grid.dt * _rate(grid, gas.rho, gas.theta, mean)).gain
     fluxes = fluxes_about(moments, gas)
     stress = _held_at_face(gain, 1.0 / grid.prandtl, sound)
@@ -106,6 +104,8 @@ def face_values(grid: Grid, model: VelocityModel, block: int) -> Conserved:
         emit_at_ends(grid, model, block)
 
     flux, nu = conserved_flux(moments_of(work.face, model)), grid.dt / grid.dx
+    if system.walls:
+        flux = with_continuum(grid, model, block, flux)
     flux = keep_positive(flux, _side(left, nu), _side(cells, nu), nu, inner_faces(grid, block))
     store_flux(header_of(work.face), flux)
     return flux
@@ -126,30 +126,6 @@ def _own_factor(gain: Vec, ratio: float) -> Vec:
 @kernel
 def _held_at_face(gain: Vec, ratio: float, sound: Mask) -> Vec:
     return where(sound, (1.0 - ratio) * gain * _own_factor(gain, ratio), 0.0)
-
-
-@kernel
-def _upwind(grid: Grid, model: VelocityModel, block: int) -> None:
-    """f̄(x_face - v Δt/2), from the limited slope in the upwind cell."""
-    before, work, after = (
-        work_of(model, block - 1),
-        work_of(model, block),
-        work_of(model, block + 1),
-    )
-    left = left_neighbours(before.traced, work.traced)
-    right = right_neighbours(work.traced, after.traced)
-    from_left = left_neighbours(before.leaving, work.leaving)
-    speeds, count, half_nu = model.speeds, system.count, 0.5 * grid.dt / grid.dx
-    for i in range(model.velocities):
-        rightward = speeds[i] > 0.0
-        offset = (0.5 if rightward else -0.5) - half_nu * speeds[i]
-        for row in range(count * i, count * (i + 1)):
-            centre = work.traced[row]
-            value = centre + offset * limited_slope(left[row], centre, right[row], 2.0)
-            if rightward:
-                work.leaving[row] = value
-                value = from_left[row]
-            work.face[row] = value
 
 
 @subroutine
@@ -180,6 +156,8 @@ def update(grid: Grid, model: VelocityModel, block: int) -> None:
         for row in range(count * i, count * (i + 1)):
             relaxed = keep * f[row] + (gain - keep) * work.settled[row]
             f[row] = relaxed + carried * (work.face[row] - right[row])
+    if grid.force_x != 0.0:
+        undo_splitting(grid, model, block, old, gain)
 
     stress, heat = _own_factor(gain, 1.0 / grid.prandtl), _own_factor(gain, grid.prandtl)
     fluxes = fluxes_about(moments_of(f, model), new)
@@ -207,10 +185,13 @@ def _exchange(grid: Grid, old: Gas, moved: Gas, z: Vec, decay: Decay) -> tuple[G
 
 
 @kernel
-def watch_limits(model: VelocityModel, cells: Rows, counted: Mask) -> None:
+def watch_limits(grid: Grid, model: VelocityModel, cells: Rows, counted: Mask) -> None:
     """Note how near these cells come to the limits of the velocity grid."""
     gas, f = gas_of(cells), distributions(cells)
+    counted &= gas.rho > model.least_density
     edge = maximum(abs(f[0]), abs(f[system.count * (model.velocities - 1)]))
     weight = where(counted, edge * sqrt(gas.theta) / gas.rho, 0.0)
     model.edge_weight = max(model.edge_weight, lane_max(weight))
     model.coldest = min(model.coldest, -lane_max(where(counted, -gas.theta, -inf)))
+    if model.edge_weight > model.most_edge_weight or model.coldest < model.least_theta:
+        grid.alarmed = True

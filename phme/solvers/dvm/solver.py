@@ -9,8 +9,8 @@ from phme.case.schema import Case
 from phme.case.survey import Survey
 from phme.jit.binding import Compile
 from phme.ragged import Ragged
-from phme.solvers.base import Evidence, Fields, Layout, Solver
-from phme.solvers.dvm.layout import Q_ROT, RHO, SPIN, STATE_NAMES, THETA, UY
+from phme.solvers.base import Evidence, Fields, GasRows, Layout, Solver
+from phme.solvers.dvm.layout import Q_ROT, RHO, SPIN, STATE_NAMES, THETA, UY, U
 from phme.solvers.dvm.velocities import COUNTER_RULES, Velocities
 from phme.solvers.store import Shape
 
@@ -21,7 +21,8 @@ class VelocitySolver(Solver):
     def __init__(self, problem: Problem, survey: Survey, compiled: Compile) -> None:
         velocities = self._velocities = Velocities(problem, survey)
         shape = Shape(velocities.rows, velocities.rows, velocities.rows)
-        layout = Layout(shape, RHO, THETA, *velocities.mirror(), velocities.intensive_rows)
+        gas = GasRows(RHO, U, THETA, UY, SPIN if problem.is_molecular else -1)
+        layout = Layout(shape, gas, *velocities.mirror())
         super().__init__(problem, survey, layout, compiled)
         self.cell_nanoseconds, self.model = 2.0 * velocities.rows, velocities.model
         self.march = self.kernel("dvm", velocities.system, compiled, self.model)

@@ -7,6 +7,8 @@ import numpy as np
 
 from phme.case.plan import system_of
 from phme.case.problem import Problem, Profile
+from phme.case.replanning import edge_scale, limits_of
+from phme.case.schema import MOST_VELOCITIES
 from phme.case.survey import Survey
 from phme.jit.memory import Table, aligned_zeros
 from phme.jit.target import LANES
@@ -24,10 +26,13 @@ from phme.solvers.dvm.layout import (
     U,
     VelocityModel,
 )
+from phme.solvers.dvm.regridding import resampled
 
 COUNTER_RULES = {"edge_weight": "max", "coldest": "min"}
 _EDGE_WEIGHT = 1e-5  # a Maxwellian has it at 4.6 thermal speeds, and loses 1e-4 of its energy
 _WIDEST_SPACING = 1.3  # in thermal speeds; a Maxwellian's energy is then off by 1e-4
+_EMPTY = 1e-6  # of the least given density: the front of an expansion, which holds next to no gas
+_RECURRING_PHASE = 5.0  # per interval; at 2π a wave is back in full
 
 
 def _equilibria(state: Profile, speeds: np.ndarray, system: System, capacity: float) -> np.ndarray:
@@ -46,16 +51,17 @@ class Velocities:
         self.system = system_of(problem, survey)
         self.header = self.system.state_rows
         self.speeds = survey.velocity_grid()
-        self.spacing = (survey.velocity_range[1] - survey.velocity_range[0]) / survey.velocities
+        self.spacing = survey.spacing
         self.rows = self.header + self.system.count * survey.velocities
-        per_mass = (U, THETA, UY, SPIN) if self.system.rotation else (U, THETA, UY)
-        self.intensive_rows = tuple(first_row + row for row in per_mass)
         # The force, too, may move a particle by less than one interval in a step.
         forced = abs(problem.force_x) * problem.dx / self.spacing
         self.fastest = max(float(np.abs(self.speeds).max()), forced)
         model = self.model = VelocityModel()
         model.first_row, model.rows, model.velocities = first_row, self.rows, survey.velocities
         model.speeds, model.spacing, model.coldest = Table(self.speeds), self.spacing, math.inf
+        model.first_rightward = int(np.count_nonzero(self.speeds <= 0))
+        model.most_edge_weight, model.least_theta = limits_of(problem, survey)
+        model.least_density = _EMPTY * survey.densities[0]
         model.scratch = Table(aligned_zeros(SCRATCH_BUFFERS * (self.rows + 1), LANES))
 
     def mirror(self) -> tuple[np.ndarray, np.ndarray]:
@@ -87,9 +93,7 @@ class Velocities:
         state = Profile(*table[:, [RHO, U, THETA, UY]].T)
         old = table[:, self.header :].reshape(len(table), -1, self.system.count)
         departure = old - _equilibria(state, old_speeds, self.system, self.problem.spin_capacity)
-        moved = np.apply_along_axis(
-            lambda f: np.interp(self.speeds, old_speeds, f, 0, 0), 1, departure
-        )
+        moved = resampled(departure, old_speeds, self.speeds)
         settled = _equilibria(state, self.speeds, self.system, self.problem.spin_capacity)
         new = settled + self._without_conserved(moved, settled, state)
         return np.hstack([table[:, : self.header], new.reshape(len(table), -1)])
@@ -109,7 +113,7 @@ class Velocities:
 
     def concerns(self, counters: dict[str, Any]) -> list[str]:
         found, speed = [], self.problem.units.of("speed")
-        if counters["edge_weight"] > _EDGE_WEIGHT * max(self.survey.amplitude, 0.01):
+        if counters["edge_weight"] > _EDGE_WEIGHT * edge_scale(self.survey):
             low, high = (end * speed for end in self.survey.velocity_range)
             usual = (self.survey.speed + 6 * math.sqrt(self.survey.hottest)) * speed
             more = max(0.25 * (high - low), usual - high, usual + low)
@@ -118,14 +122,18 @@ class Velocities:
                 f"(g√θ/ρ = {counters['edge_weight']:.1e} there); widen it, as with "
                 f"--set 'method.velocity_range=[{low - more:.4g}, {high + more:.4g}]'"
             )
-        if counters["coldest"] > 0 and self.spacing > _WIDEST_SPACING * math.sqrt(
-            counters["coldest"]
-        ):
-            enough = math.ceil(
-                self.survey.velocities * self.spacing / (0.8 * math.sqrt(counters["coldest"]))
-            )
+        thermal = math.sqrt(counters["coldest"]) if counters["coldest"] > 0 else math.inf
+        phase, count = self.spacing * self.survey.winding, self.survey.velocities
+        enough = math.ceil(
+            count * max(self.spacing / thermal / 0.8, phase / (0.9 * _RECURRING_PHASE))
+        )
+        cure = f"try --set method.velocities={enough}"
+        if self.spacing > _WIDEST_SPACING * thermal:
+            found.append(f"{count} velocities are too few for the coldest gas of the run; {cure}")
+        elif phase > _RECURRING_PHASE:
             found.append(
-                f"{self.survey.velocities} velocities are too few for the coldest gas of the run; "
-                f"try --set method.velocities={enough}"
+                f"with {count} velocities, waves that have died away in free flight can come back "
+                "before time.end; "
+                + (cure if enough <= MOST_VELOCITIES else "shorten it, or let the gas collide")
             )
         return found

@@ -1,84 +1,82 @@
-"""The distribution at a wall or a reservoir, on the velocity grid."""
+"""The distribution at an end that emits, on the velocity grid."""
 
+from math import pi
+
+from phme.jit.elementary import exp
 from phme.jit.marks import kernel, subroutine
-from phme.jit.memory import left_neighbours, right_neighbours
-from phme.jit.target import LANES
-from phme.jit.vector import Mask, Vec, splat, where
-from phme.physics.conservation import Gas
-from phme.physics.limiter import limited_slope
+from phme.jit.memory import Rows
+from phme.jit.vector import Mask, Vec, splat, sqrt, where
+from phme.physics.conservation import Conserved, Gas
+from phme.physics.shear import Reduced, added, carried
 from phme.physics.system import system
 from phme.solvers.dvm.buffers import Work, work_of
 from phme.solvers.dvm.layout import VelocityModel
 from phme.solvers.dvm.target import fill_maxwellian
-from phme.solvers.records import WALL, End, Grid
-from phme.solvers.stepping import emits, end_face, ends_in_block, lanes_between
-
-
-@subroutine
-def continue_to_ends(grid: Grid, model: VelocityModel, block: int) -> None:
-    """At a wall, f̄ of the leaving velocities too comes from the inner cell's slope.
-
-    The state at the face is then that of the gas. With the wall's own Maxwellian in their place it
-    would be off by v Δt/2 times the gradient, which in a dense gas far outweighs the true slip.
-    """
-    before, work, after = (
-        work_of(model, block - 1),
-        work_of(model, block),
-        work_of(model, block + 1),
-    )
-    left = left_neighbours(before.traced, work.traced)
-    right = right_neighbours(work.traced, after.traced)
-    from_left = left_neighbours(before.leaving, work.leaving)
-    speeds, count, half_nu = model.speeds, system.count, 0.5 * grid.dt / grid.dx
-    for side in range(2):
-        face, first = end_face(grid, side), 0 if side else model.velocities // 2
-        beside = (face - side) // LANES <= block <= face // LANES
-        if beside and emits(grid.right if side else grid.left):
-            here = lanes_between(block, face, face + 1)
-            for i in range(first, first + model.velocities // 2):
-                offset = side - 0.5 - half_nu * speeds[i]
-                for row in range(count * i, count * (i + 1)):
-                    centre = work.traced[row]
-                    value = centre + offset * limited_slope(left[row], centre, right[row], 2.0)
-                    if side:
-                        work.leaving[row] = value
-                        value = from_left[row]
-                    work.face[row] = where(here, value, work.face[row])
+from phme.solvers.ends.flux import CHAPMAN_ENSKOG_TOP, chapman_enskog, end_lane, with_end_flux
+from phme.solvers.records import WALL, End, Face, Grid
+from phme.solvers.stepping import emits, ends_in_block
 
 
 @subroutine
 def emit_at_ends(grid: Grid, model: VelocityModel, block: int) -> None:
     for side in range(2):
         end = grid.right if side else grid.left
-        if ends_in_block(grid, block, side) and emits(end):
-            here = lanes_between(block, end_face(grid, side), end_face(grid, side) + 1)
-            _emit(end, side, here, work_of(model, block), model)
+        if ends_in_block(grid, block, side) and emits(end) and end.face.share < 1.0:
+            _emit(end, side, end_lane(grid, block, side), work_of(model, block), model)
+
+
+@kernel
+def with_continuum(grid: Grid, model: VelocityModel, block: int, flux: Conserved) -> Conserved:
+    """Beside a wide cell, the continuum takes its share of the face and of its flux."""
+    for side in range(2):
+        face = grid.right.face if side else grid.left.face
+        if ends_in_block(grid, block, side) and face.share > 0.0:
+            here = end_lane(grid, block, side)
+            _blend(work_of(model, block).face, face, here, model)
+            flux = with_end_flux(flux, face, here, face.share)
+    return flux
+
+
+@subroutine
+def _blend(f: Rows, face: Face, here: Mask, model: VelocityModel) -> None:
+    """Σ f_k H_k, with θ H_{k+1} = (v - u) H_k - k H_{k-1}."""
+    cold, zero = splat(1.0 / face.theta), splat(0.0)
+    for i in range(model.velocities):
+        c = model.speeds[i] - face.u
+        below, mode = zero, sqrt(cold * (0.5 / pi)) * exp(-0.5 * c * c * cold)
+        values = Reduced(zero, zero, zero, zero, zero, zero)
+        for k in range(CHAPMAN_ENSKOG_TOP + 1):
+            values = added(values, mode, chapman_enskog(face, k))
+            below, mode = mode, cold * (c * mode - k * below)
+        for function in range(system.count):
+            row = system.count * i + function
+            f[row] = where(here, f[row] + face.share * (carried(values, function) - f[row]), f[row])
 
 
 @kernel
 def _emit(end: End, side: int, here: Mask, work: Work, model: VelocityModel) -> None:
     """Particles leave with α ρ_w M_w + (1 - α) f(2u_w - v).
 
-    At a wall, ρ_w returns all that arrives, as seen from the wall.
+    At a wall, ρ_w returns all that arrives, as seen from the wall. Its grid is symmetric.
     """
     speeds, count, zero = model.speeds, system.count, splat(0.0)
     wall = Gas(splat(1.0), splat(end.u), splat(end.theta), splat(end.uy), splat(end.spin))
     fill_maxwellian(work.spare, wall, model)
-    half, last = model.velocities // 2, model.velocities - 1
-    first = 0 if side else half
+    half, last = model.first_rightward, model.velocities - 1
+    entering = range(half) if side else range(half, model.velocities)
     diffuse = splat(end.accommodation * end.rho)
     specular, shift = splat(1.0 - end.accommodation), 0.0
     if end.kind == WALL:
         shift = 2.0 * end.u / model.spacing
         incident = emitted = reflected = zero
-        for i in range(first, first + half):
+        for i in entering:
             incident += (speeds[i] + end.u) * work.face[count * (last - i)]
             emitted += (speeds[i] - end.u) * work.spare[count * i]
             reflected += (speeds[i] - end.u) * _arriving(work, last - i, 0, shift, half)
         diffuse *= incident / emitted
         if shift != 0.0:
             specular *= incident / reflected
-    for i in range(first, first + half):
+    for i in entering:
         for function in range(count):
             row, mirrored = count * i + function, _arriving(work, last - i, function, shift, half)
             leaving = diffuse * work.spare[row] + specular * mirrored

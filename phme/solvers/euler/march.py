@@ -4,10 +4,11 @@ from phme.jit.marks import kernel
 from phme.jit.memory import Rows, left_neighbours, right_neighbours, rows_at
 from phme.jit.vector import lane_max, maximum, splat, sqrt, where
 from phme.physics.conservation import Gas, after_fluxes
-from phme.physics.hllc import edge_states, hllc
+from phme.physics.hllc import hllc
 from phme.physics.rotation import gamma_of, in_equilibrium, spin_at
+from phme.solvers.ends.flux import end_lane, with_end_flux
 from phme.solvers.euler.layout import BUFFER_ROWS
-from phme.solvers.ghosts import fill_boundaries
+from phme.solvers.gravity import fluid_edges
 from phme.solvers.packing import block_of
 from phme.solvers.records import Grid
 from phme.solvers.stepping import (
@@ -21,6 +22,7 @@ from phme.solvers.stepping import (
     half_kick,
     is_forced,
     owned_cells,
+    prepare_ends,
     store_flux,
 )
 
@@ -30,7 +32,7 @@ def march(grid: Grid) -> None:
     while going:
         span = begin_step(grid)
         _accelerate(grid, span)
-        fill_boundaries(grid)
+        prepare_ends(grid)
         speed = _sweep(grid, span)
         _accelerate(grid, span)
         going = end_step(grid, speed)
@@ -58,17 +60,19 @@ def _sweep(grid: Grid, span: Span) -> float:
         now, before = block & 1, 1 - (block & 1)
         plus, fluxes = _buffer(grid, now), _buffer(grid, 2 + now)
         if block <= span.last:
-            minus, right_edge = _edges(grid, block, 0.5 * nu)
+            minus, right_edge = _edges(grid, block)
             _store(plus, right_edge)
             flux = hllc(
                 _gas(grid, left_neighbours(_buffer(grid, before), plus)),
                 minus,
                 gamma_of(grid.rotor),
             )
-            store_flux(fluxes, flux)
             for side in range(2):
                 if ends_in_block(grid, block, side):
+                    face = grid.right.face if side else grid.left.face
+                    flux = with_end_flux(flux, face, end_lane(grid, block, side), 1.0)
                     account_boundary(grid, side, flux)
+            store_flux(fluxes, flux)
         if block > span.first:
             cells, left = block_of(grid, block - 1), _buffer(grid, 2 + before)
             old, right = _gas(grid, cells), right_neighbours(left, fluxes)
@@ -82,11 +86,11 @@ def _sweep(grid: Grid, span: Span) -> float:
 
 
 @kernel
-def _edges(grid: Grid, block: int, half_nu: float) -> tuple[Gas, Gas]:
+def _edges(grid: Grid, block: int) -> tuple[Gas, Gas]:
     cells = block_of(grid, block)
     left = _gas(grid, left_neighbours(block_of(grid, block - 1), cells))
     right = _gas(grid, right_neighbours(cells, block_of(grid, block + 1)))
-    return edge_states(left, _gas(grid, cells), right, half_nu, grid.rotor)
+    return fluid_edges(grid, block, left, _gas(grid, cells), right, grid.force_x == 0.0)
 
 
 @kernel

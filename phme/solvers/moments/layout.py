@@ -18,8 +18,10 @@ FIRST_FILTERED = 5
 # at a face.
 HALF_U, HALF_THETA = range(2)
 COMMON, SECOND, EXCHANGE, ROTOR_FLUX = range(2, 10, 2)  # two rows each: the `Decays` of the step
-INSIDE, TO_LEFT, TO_RIGHT, NOTE_ROWS = (10 + group * len(FUNCTIONS) for group in range(4))
+BULGE, KICK = range(10, 12)  # under a force; see physics/hydrostatics.py
+INSIDE, TO_LEFT, TO_RIGHT, NOTE_ROWS = (12 + group * len(FUNCTIONS) for group in range(4))
 SCRATCH_BUFFERS = 7
+WALL_SERIES = 6  # that the flux at an end keeps in one buffer
 
 # An order switch is four doubles: step, time, cell, new order. The order is negative for a cell
 # that has turned discrete.
@@ -30,6 +32,11 @@ class Model(Record):
     order: int
     paper: bool
     maxent: bool
+    watching: bool  # this and the next four are for watch.py
+    may_give_way: bool  # to discrete cells
+    echoing: bool
+    disturbance: float
+    turning: float  # |a|, unless the gas falls freely
     eps1: float
     eps2: float
     tolerance: float  # of graded orders
@@ -49,7 +56,7 @@ class Model(Record):
     inverse_root_factorials: Table
     quadrature: Table
     maxent_space: Table
-    absolute_speed: Table
+    half_range_space: Table
 
     # The other parts of a hybrid step. Velocities come only with the dense part.
     with_dense: bool

@@ -22,7 +22,6 @@ from phme.jit.vector import (
 from phme.physics.conservation import either_flux
 from phme.physics.shear import boosted, carried
 from phme.physics.system import FLUID_ORDER, H, system
-from phme.solvers.ghosts import fill_boundaries
 from phme.solvers.handover import FIXED, GIVEN, NEW, OPEN, SETTLED, WAVE, handover_of
 from phme.solvers.moments.expansion import (
     Orders,
@@ -50,6 +49,7 @@ from phme.solvers.moments.stillness import (
 from phme.solvers.moments.switching import switch_orders
 from phme.solvers.moments.update import set_filter_strength, update
 from phme.solvers.moments.walls import wall_flux
+from phme.solvers.moments.watch import WATCH_EVERY, watch_series
 from phme.solvers.packing import block_of
 from phme.solvers.records import FASTEST, KINETIC, MOVING, ORDER_SUM, SKIPPED, STILL, Grid
 from phme.solvers.stepping import (
@@ -60,6 +60,7 @@ from phme.solvers.stepping import (
     census_of,
     check_health,
     emits,
+    emitting_in,
     end_face,
     end_step,
     ends_in_block,
@@ -67,6 +68,7 @@ from phme.solvers.stepping import (
     half_kick,
     is_forced,
     owned_cells,
+    prepare_ends,
 )
 
 
@@ -76,7 +78,7 @@ def march(grid: Grid, model: Model) -> None:
     while going:
         span = begin_step(grid)
         _accelerate(grid, span)
-        fill_boundaries(grid)
+        prepare_ends(grid)
         set_filter_strength(grid, model)
         if system.switching and model.with_velocities:
             run(model.discrete_step)
@@ -88,6 +90,8 @@ def march(grid: Grid, model: Model) -> None:
         _accelerate(grid, span)
         if system.switching and model.with_velocities:
             run(model.discrete_step)
+        if model.watching and (grid.step + 1) % WATCH_EVERY == 0:
+            watch_series(grid, model, span)
         going = end_step(grid, max(speed, model.discrete_speed))
     restore_denormals(mode)
 
@@ -199,6 +203,8 @@ def _orders(grid: Grid, block: int) -> Vec:
 
 @kernel
 def _all_fluid(grid: Grid, block: int) -> bool:
+    if system.walls and emitting_in(grid, block):
+        return False
     return not any_lane(maximum(_orders(grid, block - 1), _orders(grid, block)) > FLUID_ORDER)
 
 

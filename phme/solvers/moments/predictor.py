@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from phme.jit.marks import kernel
+from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, left_neighbours, prefetch, right_neighbours, rows_at
 from phme.jit.vector import Vec, splat, where
 from phme.physics.collisions import (
@@ -16,9 +16,11 @@ from phme.physics.collisions import (
 )
 from phme.physics.conservation import Gas
 from phme.physics.hermite import Frame
+from phme.physics.hydrostatics import amount_slope, bulge_of, velocity_slope
 from phme.physics.limiter import limited_slope
 from phme.physics.rotation import after_exchange
 from phme.physics.system import FLUID_ORDER, G, H, J, system
+from phme.solvers.gravity import tilt_in
 from phme.solvers.moments.expansion import (
     Orders,
     Work,
@@ -31,11 +33,13 @@ from phme.solvers.moments.expansion import (
     set_frame,
 )
 from phme.solvers.moments.layout import (
+    BULGE,
     COMMON,
     EXCHANGE,
     HALF_THETA,
     HALF_U,
     INSIDE,
+    KICK,
     ROTOR_FLUX,
     SECOND,
     Model,
@@ -83,6 +87,9 @@ def predict(grid: Grid, model: Model, block: int, orders: Orders, work: Work) ->
     )
     gas = gas_of(cells)
     _limit_low_slopes(stencil, slopes)
+    if system.tilting and grid.force_x != 0.0:
+        _tilt_slopes(grid, block, stencil.steepness, slopes, work.notes)
+    _constrain_slopes(gas, slopes)
     motion, rho = _frame_motion(cells, slopes, gas, 0.5 * grid.dt / grid.dx)
     frame = Frame(gas.u - motion.loss.u, gas.theta - motion.loss.theta)
     inverse_kn, warming = rows_at(grid.inverse_kn, block, 1)[0], splat(0.0)
@@ -102,6 +109,11 @@ def predict(grid: Grid, model: Model, block: int, orders: Orders, work: Work) ->
 
     for function in range(system.count):
         _half_step(work, stencil, function, orders, motion, decays.common)
+    if system.tilting and grid.force_x != 0.0:
+        for function in range(system.count):
+            bulge = work.notes[BULGE] * part(cells, function)[0]
+            part(work.minus, function)[0] += bulge
+            part(work.plus, function)[0] += bulge
     du, dtheta = motion.slope
     set_frame(work.minus, Frame(frame.u - 0.5 * du, frame.theta - 0.5 * dtheta))
     set_frame(work.plus, Frame(frame.u + 0.5 * du, frame.theta + 0.5 * dtheta))
@@ -130,14 +142,33 @@ def _slope(stencil: Stencil, row: int) -> Vec:
 
 @kernel
 def _limit_low_slopes(stencil: Stencil, slopes: Rows) -> None:
-    """δu, δθ and the δf_k that every cell has. δg₁ and δh₀ follow from the constraints."""
+    """δu, δθ and the δf_k that every cell has, but for δg₁ and δh₀."""
     count = system.count
     for row in range(count * (FLUID_ORDER + 1)):
         if row != row_of(G, 1, system.degrees) and row != row_of(H, 0, system.degrees):
             slopes[row] = _slope(stencil, row)
         else:
             prefetch(stencil.soon, row)
-    gas, dg = gas_of(stencil.cells), part(slopes, G)
+
+
+@subroutine
+def _tilt_slopes(grid: Grid, block: int, steepness: float, slopes: Rows, notes: Rows) -> None:
+    """Only k = 0 is part of a gas in hydrostatic balance."""
+    cells = block_of(grid, block)
+    left = left_neighbours(block_of(grid, block - 1), cells)
+    right = right_neighbours(cells, block_of(grid, block + 1))
+    tilt = tilt_in(grid, block, gas_of(left), gas_of(cells), gas_of(right))
+    for function in range(system.count):
+        row = row_of(function, 0, system.degrees)
+        slopes[row] = amount_slope(left[row], cells[row], right[row], steepness, tilt)
+    du = velocity_slope(frame_of(left).u, gas_of(cells), frame_of(right).u, steepness, tilt)
+    set_frame(slopes, Frame(du, frame_of(slopes).theta))
+    notes[BULGE], notes[KICK] = bulge_of(tilt), tilt.kick * frame_of(cells).theta
+
+
+@kernel
+def _constrain_slopes(gas: Gas, slopes: Rows) -> None:
+    dg = part(slopes, G)
     dh0 = gas.theta * dg[0] + gas.rho * frame_of(slopes).theta - dg[2]
     if system.shear:
         dh0 += gas.uy * (entry(slopes, J, 0) - 0.5 * gas.uy * dg[0])

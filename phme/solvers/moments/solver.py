@@ -7,16 +7,17 @@ import numpy as np
 
 from phme.case.plan import plan_of
 from phme.case.problem import Problem, Profile
+from phme.case.replanning import may_turn_strong
 from phme.case.schema import Case
 from phme.case.survey import Survey
 from phme.jit.binding import Compile
 from phme.jit.memory import Table, aligned_zeros
 from phme.jit.target import LANES
-from phme.physics import tables
+from phme.physics import half_range, tables
 from phme.physics.shear import maxwellian
 from phme.physics.system import FLUID_ORDER, G, H, J
 from phme.ragged import Ragged
-from phme.solvers.base import Evidence, Fields, Layout, Solver
+from phme.solvers.base import Evidence, Fields, GasRows, Layout, Solver
 from phme.solvers.dense.layout import DenseModel
 from phme.solvers.handover import NEW
 from phme.solvers.moments import layout
@@ -54,6 +55,7 @@ class MomentSolver(Solver):
         "bounded_left": "min",
         "bounded_right": "max",
         "failed_closures": "sum",
+        "echoing": "max",
     }
 
     def __init__(self, problem: Problem, survey: Survey, compiled: Compile) -> None:
@@ -75,9 +77,12 @@ class MomentSolver(Solver):
         model.order, model.paper = plan.order, method.scheme == "paper"
         model.maxent = method.closure == "maxent"
         # Absolute thresholds would take any weak disturbance for a fluid.
-        model.eps1, model.eps2 = method.eps1 * survey.amplitude, method.eps2 * survey.amplitude
-        model.tolerance = method.graded_tolerance * survey.amplitude
-        model.negligible = _ROUND_OFF * survey.amplitude
+        scale = survey.threshold_scale
+        model.eps1, model.eps2 = method.eps1 * scale, method.eps2 * scale
+        model.tolerance, model.negligible = method.graded_tolerance * scale, _ROUND_OFF * scale
+        model.may_give_way, model.disturbance = may_turn_strong(problem, survey), scale
+        model.turning = 0.0 if problem.falls_freely else abs(problem.force_x)
+        model.watching = model.may_give_way or (model.turning > 0 and not plan.velocities)
         model.fluid_wave = tables.fastest_wave(FLUID_ORDER)
         model.kinetic_wave = tables.fastest_wave(plan.order)
         model.bounded_first_time = model.bounded_left = math.inf
@@ -110,7 +115,9 @@ class MomentSolver(Solver):
         signs[[self._u_row, self._theta_row]] = -1.0, 1.0
         handover = (NEW + self._functions * (FLUID_ORDER + 1)) * self.plan.has_dense_part
         shape = Shape(len(rows), self._functions, len(rows), handover)
-        return Layout(shape, 0, self._theta_row, rows, signs, (self._u_row, self._theta_row))
+        uy = self._row(J, 0) if self.system.shear else -1
+        spin = self._row(self.system.e, 0) if self.system.rotation else -1
+        return Layout(shape, GasRows(0, self._u_row, self._theta_row, uy, spin, True), rows, signs)
 
     def _attach_tables(self) -> None:
         order = self._order
@@ -125,8 +132,9 @@ class MomentSolver(Solver):
         model.inverse_root_factorials = Table(1 / tables.root_factorials(order))
         model.quadrature = Table(tables.maxent_quadrature(order))
         model.maxent_space = Table(aligned_zeros(2 * tables.MAXENT_NODES))
-        model.absolute_speed = Table(tables.absolute_speed(order))
-        model.buffer_rows = max(self._functions, 4) * (order + 2) + 1
+        model.half_range_space = Table(np.zeros(half_range.TABLES * (order + 2)))
+        series = layout.WALL_SERIES if self.system.walls else max(self._functions, 4)
+        model.buffer_rows = series * (order + 2) + 1
         scratch_rows = layout.SCRATCH_BUFFERS * model.buffer_rows + 2 * layout.NOTE_ROWS
         self.grid.scratch = Table(aligned_zeros(scratch_rows, LANES))
 
@@ -182,6 +190,10 @@ class MomentSolver(Solver):
             self.model.event_capacity = len(self._events)
         return taken
 
+    @property
+    def series_failing(self) -> bool:
+        return self.model.may_give_way and self.grid.alarmed
+
     def truncation(self) -> float:
         """The largest normalised coefficient in the upper half of the series, times a factor.
 
@@ -216,6 +228,11 @@ class MomentSolver(Solver):
             return [
                 f"order {self._order} does not resolve the distribution, so the result may "
                 f"be off by {evidence.truncation:.1%} or more. Try a higher order, or:"
+            ]
+        if counters["echoing"]:
+            return [
+                "the force has turned particles round before they collide, which a filtered series "
+                "cannot follow, so the result may be off by several percent. Check it:"
             ]
         return []
 

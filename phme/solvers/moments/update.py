@@ -24,7 +24,7 @@ from phme.physics.collisions import Decay, relax
 from phme.physics.conservation import Gas, after_fluxes, either_flux
 from phme.physics.hermite import Frame, add_higher_terms, empty_window, shift_between, shifted
 from phme.physics.rotation import after_exchange
-from phme.physics.system import G, J, system
+from phme.physics.system import FLUID_ORDER, G, J, system
 from phme.solvers.handover import GIVEN, handover_of, on_right
 from phme.solvers.moments.expansion import (
     Orders,
@@ -43,6 +43,7 @@ from phme.solvers.moments.layout import (
     HALF_THETA,
     HALF_U,
     INSIDE,
+    KICK,
     ROTOR_FLUX,
     SECOND,
     TO_LEFT,
@@ -105,6 +106,8 @@ def update(grid: Grid, model: Model, block: int, orders: Orders, work: Work, aft
         new = after_exchange(old, new, decays.exchange, grid.rotor)
 
     _transport(cells, new, nu, orders, active, work, after)
+    if system.tilting and grid.force_x != 0.0:
+        _undo_splitting(moved, notes[KICK], orders.highest)
     _decay(cells, moved, new, decay, orders)
     complete_collisions(grid, cells, departures, decays, new.theta - before_exchange, orders)
 
@@ -169,6 +172,17 @@ def _transport(
         regularisation = nu * (work.notes[INSIDE + function] + faces)
         for order in range(orders.lowest, orders.highest + 1):
             out[order - degree] += where(orders.each == order, regularisation, 0.0)
+
+
+@kernel
+def _undo_splitting(moved: Rows, kick: Vec, order: int) -> None:
+    """`splitting_error` of physics/hydrostatics.py, which is δ³ H₃/3 about u + δ."""
+    for function in range(system.count):
+        f = part(moved, function)
+        error = (1 / 3) * kick * kick * kick * f[0]
+        for k in range(3, min(order - system.degrees[function], FLUID_ORDER) + 1):
+            f[k] -= error
+            error *= kick
 
 
 @kernel

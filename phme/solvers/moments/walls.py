@@ -1,47 +1,50 @@
-"""The flux at a Maxwell wall or a reservoir, from half-range integrals.
+"""The flux at an end that emits, from half-range integrals.
 
-Particles arrive with the inner edge value f and leave with w. In the frame (0, θ) of the edge,
-    F = ½ v (f + w) - ½ n |v| (f - w),    w = α ρ_w M_w + (1 - α) f(-v),
-where n = ±1 points into the gas. At a wall, ρ_w makes the mass flux zero. A wall that vibrates
-has all this in its own frame (u_w, θ), and the face, which stays put, gets u_w f besides.
+Particles arrive with the inner edge value f and leave with w. With c their speed as seen from the
+end, and n = ±1 pointing into the gas,
+    F = ½ c (f + w) - ½ n |c| (f - w),    w = α ρ_w M_w + (1 - α) f(-c).
+At a wall, ρ_w makes the mass flux zero. If it vibrates, the face stays put and gets u_w f besides.
+Beside a wide cell, the continuum's distribution takes the place of a share of f and w.
+
+A wall needs the series in its own frame, to mirror it. Any other end leaves it in the gas's frame,
+where it converges at any speed.
 """
-
-import math
 
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, Table, every, left_neighbours
-from phme.jit.vector import Mask, Vec, splat, sqrt, where
+from phme.jit.target import LANES
+from phme.jit.vector import Mask, Vec, in_lane, splat, sqrt, where
+from phme.physics.half_range import Cut, cut_at, times_sign, times_speed
 from phme.physics.hermite import Frame, change_frame, gaussian_series, shift_between
 from phme.physics.shear import carried, maxwellian
 from phme.physics.system import G, system
+from phme.solvers.ends.flux import CHAPMAN_ENSKOG_TOP, chapman_enskog, end_lane
 from phme.solvers.moments.expansion import Work, frame_of, part, set_frame
-from phme.solvers.moments.layout import TO_LEFT, TO_RIGHT, Model
-from phme.solvers.records import WALL, Grid
-from phme.solvers.stepping import end_face, lanes_between
+from phme.solvers.moments.layout import TO_LEFT, TO_RIGHT, WALL_SERIES, Model
+from phme.solvers.records import WALL, Face, Grid
+from phme.solvers.stepping import end_face
 
 
 @subroutine
 def wall_flux(grid: Grid, model: Model, block: int, side: int, before: Work, work: Work) -> None:
-    """Replace the flux in the wall's lane. The cell at a wall always has order M."""
+    """Replace the flux in the end's lane. The cell there always has order M."""
     end, inward = grid.right if side else grid.left, 1.0 - 2.0 * side
-    face = end_face(grid, side)
-    here = lanes_between(block, face, face + 1)
+    here, share, is_wall = end_lane(grid, block, side), end.face.share, end.kind == WALL
     # The flux is done with `minus`, so the edge value is gathered there for either side.
     edge, order = work.minus, model.order
     if side:
         inner = left_neighbours(before.plus, work.plus)
         for row in range(system.count * (order + 1)):
             edge[row] = where(here, inner[row], edge[row])
-    edge_frame = frame_of(edge)
-    theta = edge_frame.theta
-    moving = end.u if end.kind == WALL else 0.0
-    shift = shift_between(edge_frame, Frame(splat(moving), theta), order / theta, here)
-    thermal = sqrt(theta)
+    own, moving = frame_of(edge), end.u if is_wall else 0.0
+    frame = Frame(splat(moving) if is_wall else own.u, own.theta)
+    shift, thermal = shift_between(own, frame, order / own.theta, here), sqrt(own.theta)
+    s = in_lane((moving - frame.u) / thermal, end_face(grid, side) % LANES)
+    cut, scales = cut_at(s, order, model.half_range_space), model.inverse_root_factorials
 
-    arriving, emitted = every(work.spare, 0, 4), every(work.spare, 1, 4)
-    total, jump = every(work.spare, 2, 4), every(work.spare, 3, 4)
-    scales = model.inverse_root_factorials
-    gaussian_series(emitted, order, splat(end.u - moving), end.theta - theta)
+    arriving, emitted = every(work.spare, 0, WALL_SERIES), every(work.spare, 1, WALL_SERIES)
+    total, jump = every(work.spare, 2, WALL_SERIES), every(work.spare, 3, WALL_SERIES)
+    gaussian_series(emitted, order, end.u - frame.u, end.theta - frame.theta)
     _normalise(emitted, order, thermal, scales)
     transverse = maxwellian(splat(1.0), splat(end.theta), splat(end.uy), splat(end.spin))
     density = splat(end.rho)
@@ -49,33 +52,36 @@ def wall_flux(grid: Grid, model: Model, block: int, side: int, before: Work, wor
         top = order - system.degrees[function]
         change_frame(arriving, part(edge, function), top, shift)
         _normalise(arriving, top, thermal, scales)
-        if function == G and end.kind == WALL:
-            incident = _absolute_speed(model, arriving, 0, top) - inward * arriving[1]
-            density = incident / (_absolute_speed(model, emitted, 0, top) + inward * emitted[1])
-        diffuse, specular = (
-            end.accommodation * density * carried(transverse, function),
-            1.0 - end.accommodation,
-        )
+        if function == G and is_wall:
+            incident = _half_flux(arriving, -inward, top, cut, jump)
+            density = incident / _half_flux(emitted, inward, top, cut, jump)
+        diffuse = end.accommodation * density * carried(transverse, function)
+        specular = 1.0 - end.accommodation
         for k in range(top + 1):
             leaving = diffuse * emitted[k] + specular * arriving[k]
-            total[k] = arriving[k] + leaving
-            jump[k] = inward * (arriving[k] - leaving)
+            total[k], jump[k] = arriving[k] + leaving, inward * (arriving[k] - leaving)
             specular = -specular
-        total[top + 1] = 0.0
-        flux = part(work.flux, function)
-        _store_flux(model, flux, total, jump, top, thermal, here)
-        if function == G and end.kind == WALL:
-            flux[0] = where(here, 0.0, flux[0])
-        if moving != 0.0:
-            power = splat(moving)
-            for k in range(top + 1):
-                flux[k] = where(here, flux[k] + arriving[k] * power * scales[k], flux[k])
-                power *= thermal
+        if share > 0.0:
+            continuum = every(work.spare, 4, WALL_SERIES)
+            _continuum(continuum, end.face, function, top, frame, here, work.spare)
+            _normalise(continuum, top, thermal, scales)
+            _blend(total, continuum, 2.0, top, share)
+            _blend(jump, continuum, 0.0, top, share)
+            _blend(arriving, continuum, 1.0, top, share)
+        times_speed(total, top, s)
+        times_speed(jump, top, s)
+        flux, power = part(work.flux, function), splat(1.0)
+        for k in range(top + 1):
+            passing = 0.5 * thermal * (total[k] - times_sign(jump, k, top + 1, cut))
+            if k == 0 and function == G and is_wall:
+                passing = splat(0.0)
+            flux[k] = where(here, (passing + moving * arriving[k]) * power * scales[k], flux[k])
+            power *= thermal
         for row in (TO_LEFT + function, TO_RIGHT + function):
             work.notes[row] = where(here, 0.0, work.notes[row])
 
-    frame = frame_of(work.flux)
-    set_frame(work.flux, Frame(where(here, moving, frame.u), where(here, theta, frame.theta)))
+    old = frame_of(work.flux)
+    set_frame(work.flux, Frame(where(here, frame.u, old.u), where(here, frame.theta, old.theta)))
 
 
 @kernel
@@ -88,24 +94,29 @@ def _normalise(f: Rows, top: int, thermal: Vec, scales: Table) -> None:
 
 
 @kernel
-def _absolute_speed(model: Model, f: Rows, k: int, top: int) -> Vec:
-    """(|ξ| f)_k. Only coefficients of k's parity contribute."""
-    matrix, start = model.absolute_speed, k * (model.order + 1)
-    total = splat(0.0)
-    for index in range(k & 1, top + 1, 2):
-        total += matrix[start + index] * f[index]
-    return total
+def _half_flux(f: Rows, direction: float, top: int, cut: Cut, spare: Rows) -> Vec:
+    """Twice the flux of the particles that go this way, in thermal speeds."""
+    for k in range(top + 1):
+        spare[k] = f[k]
+    times_speed(spare, top, cut.s)
+    return times_sign(spare, 0, top + 1, cut) + direction * spare[0]
 
 
 @kernel
-def _store_flux(
-    model: Model, out: Rows, total: Rows, jump: Rows, top: int, thermal: Vec, here: Mask
+def _continuum(
+    out: Rows, face: Face, function: int, top: int, frame: Frame, here: Mask, spare: Rows
 ) -> None:
-    """F = ½ √θ (ξ total - |ξ| jump), taken back from the orthonormal basis."""
-    scales = model.inverse_root_factorials
-    power, below = 0.5 * thermal, splat(0.0)
+    own = every(spare, 5, WALL_SERIES)
     for k in range(top + 1):
-        root = math.sqrt(k + 1.0)
-        flux = below + root * total[k + 1] - _absolute_speed(model, jump, k, top)
-        out[k] = where(here, flux * power * scales[k], out[k])
-        below, power = root * total[k], power * thermal
+        own[k] = (
+            carried(chapman_enskog(face, k), function) if k <= CHAPMAN_ENSKOG_TOP else splat(0.0)
+        )
+    shift = shift_between(Frame(splat(face.u), splat(face.theta)), frame, top / frame.theta, here)
+    change_frame(out, own, top, shift)
+
+
+@kernel
+def _blend(f: Rows, other: Rows, weight: float, top: int, share: float) -> None:
+    """A series that has no share may have overflowed."""
+    for k in range(top + 1):
+        f[k] = share * weight * other[k] + ((1.0 - share) * f[k] if share < 1.0 else splat(0.0))

@@ -1,0 +1,145 @@
+"""A run's next survey, from what its gas has done or from a case that has changed.
+
+A survey only ever grows, but for its disturbance. So what a cell holds always has a place to go.
+"""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+from phme.case.extremes import Extremes, as_amplitude
+from phme.case.plan import uses_velocities
+from phme.case.problem import Problem
+from phme.case.schema import MOST_VELOCITIES
+from phme.case.survey import Survey, dense_rate_for, has_lasting_jump
+from phme.case.velocities import SPACING, Interval, closest_spacing, grid_over, spacing_at_ends
+
+# The grid's error is half of what a run would warn of when it is renewed.
+_EDGE_WEIGHT = 5e-6  # g√θ/ρ, per amplitude. A Maxwellian has it at 4.8 thermal speeds
+_WIDEST_SPACING = 1.0  # in thermal speeds; a Maxwellian's energy is then off by 1e-7
+_WEAKEST_EDGE = 0.01  # as an amplitude; a weaker one would ask for more than TAIL gives
+_WIDENING = 0.15  # of the range, on each side
+_SLACK = 4.0  # the factor by which a disturbance or a temperature may drift before it counts
+
+
+class Seen(NamedTuple):
+    """What all ranks have found together."""
+
+    gas: Extremes
+    departure: float  # the largest stress or heat flux, in p and p√θ
+    tau_at_ends: float  # the longest, at those that make a jump
+    edge_weight: float  # this and the next are of the discrete cells, since the last new grid
+    coldest: float
+    series_failing: bool
+
+
+class Limits(NamedTuple):
+    """Where the kernels raise the alarm."""
+
+    edge_weight: float
+    theta: float
+
+
+class Revision(NamedTuple):
+    survey: Survey
+    reasons: list[str]  # none, if only thresholds have moved
+
+
+def edge_scale(survey: Survey) -> float:
+    return max(survey.amplitude, _WEAKEST_EDGE)
+
+
+def limits_of(problem: Problem, survey: Survey) -> Limits:
+    """None is set where the case has fixed the grid, or where it can grow no more."""
+    method = problem.case.method
+    may_widen = method.velocity_range is None and _fits(problem, _wider(survey), survey.spacing)
+    finer = SPACING / _WIDEST_SPACING * survey.spacing
+    may_refine = method.velocities is None and _fits(problem, survey.velocity_range, finer)
+    return Limits(
+        _EDGE_WEIGHT * edge_scale(survey) if may_widen else math.inf,
+        (survey.spacing / _WIDEST_SPACING) ** 2 if may_refine else -math.inf,
+    )
+
+
+def _fits(problem: Problem, wanted: Interval, spacing: float) -> bool:
+    return grid_over(problem, wanted, spacing)[0] <= MOST_VELOCITIES
+
+
+def _wider(survey: Survey) -> Interval:
+    low, high = survey.velocity_range
+    more = math.ceil(_WIDENING * survey.velocities) * survey.spacing
+    return low - more, high + more
+
+
+def _with_grid(problem: Problem, survey: Survey, wanted: Interval, spacing: float) -> Survey:
+    """As close to these as the limit on the count allows."""
+    # The old intervals then stay, whatever the round-off.
+    spacing = max(spacing * (1 + 1e-9), closest_spacing(wanted))
+    count, limits = grid_over(problem, wanted, spacing)
+    return replace(survey, velocities=count, velocity_range=limits)
+
+
+def may_turn_strong(problem: Problem, survey: Survey) -> bool:
+    allowed = problem.case.method.allows_discrete_cells
+    return allowed and not survey.strong and survey.velocities <= MOST_VELOCITIES
+
+
+def revised(problem: Problem, survey: Survey, seen: Seen) -> Revision:
+    """The same survey, if all that it assumed still holds."""
+    new, reasons = _with_scales(problem, survey, seen), []
+    if may_turn_strong(problem, survey):
+        if seen.series_failing:
+            reasons.append("a series can no longer hold the distribution")
+        elif has_lasting_jump(problem, seen.tau_at_ends, seen.gas.low["theta"]):
+            reasons.append("the gas at an end has become too rarefied for a series")
+        new = replace(new, strong=bool(reasons))
+    if not uses_velocities(problem.case.method, new):
+        return Revision(new, reasons)
+
+    limits, gas = limits_of(problem, survey), seen.gas
+    (low, high), spacing = survey.velocity_range, survey.spacing
+    if seen.edge_weight > limits.edge_weight:
+        reasons.append("particles have reached the edge of the velocity range")
+        low, high = _wider(survey)
+    if seen.coldest < limits.theta:
+        reasons.append("the gas has become too cold for the velocities")
+        spacing = SPACING * math.sqrt(seen.coldest)
+    at_ends = spacing_at_ends(problem, math.sqrt(gas.low["theta"]), seen.tau_at_ends)
+    if at_ends < spacing / math.sqrt(_SLACK) and limits.theta > 0:
+        reasons.append("the jump of the distribution at an end needs closer velocities")
+        spacing = at_ends
+    if not reasons:
+        return Revision(new, reasons)
+    missing = max(low - gas.low["slowest"], gas.high["fastest"] - high, 0.0)
+    more = math.ceil(missing / spacing) * spacing
+    return Revision(_with_grid(problem, new, (low - more, high + more), spacing), reasons)
+
+
+def _with_scales(problem: Problem, survey: Survey, seen: Seen) -> Survey:
+    disturbance = as_amplitude(seen.gas.disturbance(), seen.departure)
+    if not 1 / _SLACK <= disturbance / survey.threshold_scale <= _SLACK:
+        survey = replace(survey, disturbance=disturbance)
+    if (hottest := seen.gas.high["theta"]) > _SLACK * survey.hottest:
+        dense_rate = max(survey.dense_rate, dense_rate_for(problem, hottest))
+        survey = replace(survey, hottest=hottest, dense_rate=dense_rate)
+    return survey
+
+
+def covering(problem: Problem, new: Survey, old: Survey) -> Survey:
+    """For a case that goes on from the gas of another. The old survey has grown to hold that."""
+    merged = replace(
+        new,
+        amplitude=max(new.amplitude, old.amplitude),
+        disturbance=min(new.threshold_scale, old.threshold_scale),
+        shear=new.shear or old.shear,
+        speed=max(new.speed, old.speed),
+        hottest=max(new.hottest, old.hottest),
+        coldest=min(new.coldest, old.coldest),
+        strong=new.strong or old.strong,
+        dense_rate=dense_rate_for(problem, max(new.hottest, old.hottest)),
+    )
+    (low, high), (old_low, old_high) = new.velocity_range, old.velocity_range
+    if old.velocities > MOST_VELOCITIES:  # then it has no discrete cells
+        return merged
+    spacing = min(new.spacing, old.spacing)
+    return _with_grid(problem, merged, (min(low, old_low), max(high, old_high)), spacing)

@@ -1,0 +1,56 @@
+"""What the ends have met that their cells could not resolve, from the `History` of each."""
+
+import math
+
+from phme.case.inflows import LARGEST_GAP, about_two_readings
+from phme.marching.domain import Domain
+from phme.marching.ledger import Ledger
+
+# The share of a wall's heat or momentum that has stayed in its first cell. That is about Δx over
+# the layer's thickness.
+_MOST_KEPT = 0.32  # the flux is then off by 1%
+_ADVISED_KEPT = 0.3  # the thickness is estimated on the low side, so this gives about 0.2
+_FAINT = 0.01  # of the amplitude
+_NAMES = "left", "right"
+
+
+def thin_layers(domain: Domain, ledger: Ledger) -> dict[str, int]:
+    """The cells that would resolve each layer that is too thin, now or at an earlier snapshot."""
+    survey, found = domain.solver.survey, dict(ledger.thin_layers)
+    faint = _FAINT * survey.amplitude * ledger.time
+    units = {"thermal": survey.coldest, "viscous": math.sqrt(survey.coldest)}
+    for side, (*layers, _) in zip(_NAMES, ledger.end_histories, strict=True):
+        for (kind, unit), (outer, inner, bend) in zip(units.items(), layers, strict=True):
+            if outer > faint * unit and bend > _MOST_KEPT * outer:
+                # What has passed the first cell tells how far it has spread: √(Dt) = Δx √(r/2).
+                thickness = math.sqrt(0.5 * min(inner / outer, 1.0)) / min(bend / outer, 1.0)
+                cells = domain.problem.cells / max(_ADVISED_KEPT * thickness, 1e-9)
+                name = f"{side} {kind}"
+                found[name] = max(found.get(name, 0), _rounded_up(cells))
+    return found
+
+
+def _rounded_up(count: float) -> int:
+    step = 10 ** max(int(math.log10(count)) - 1, 0)
+    return int(math.ceil(count / step) * step)
+
+
+def ambiguous_ends(domain: Domain, ledger: Ledger) -> list[str]:
+    """Those whose Riemann problem has given the gas another state than their own."""
+    if domain.problem.case.shock is not None:
+        return []
+    limit = LARGEST_GAP * domain.solver.survey.amplitude * ledger.time
+    return [
+        side for side, (*_, gap) in zip(_NAMES, ledger.end_histories, strict=True) if gap > limit
+    ]
+
+
+def doubts_about_ends(domain: Domain, ledger: Ledger) -> list[str]:
+    found = [about_two_readings(domain.problem, name) for name in ambiguous_ends(domain, ledger)]
+    if layers := ledger.thin_layers:
+        found.append(
+            f"a layer at a wall is too thin for its cell ({', '.join(layers)}), so the wall's heat "
+            "flux or shear stress, and all that they drive, may be far too small. "
+            f"Use --set domain.cells={max(layers.values())}"
+        )
+    return found

@@ -1,0 +1,192 @@
+"""The entry point that every solver calls before a step: it finds the gas at each end's face.
+
+A half-range flux takes the cell's edge for the gas at the surface. In a cell many free paths wide
+that is wrong, and the flux could be far more than conduction can carry. There the face gets the
+exact Riemann solution instead, with Fourier's and Newton's laws over half a cell and the slip.
+"""
+
+import math
+from typing import NamedTuple
+
+from phme.jit.marks import kernel
+from phme.jit.memory import Rows, left_neighbours, right_neighbours
+from phme.jit.target import LANES
+from phme.jit.vector import in_lane, splat
+from phme.physics.collisions import collision_rate
+from phme.physics.conservation import Gas
+from phme.physics.hydrostatics import centre_over_mean
+from phme.physics.knudsen_layer import (
+    CONTINUUM_WIDTH,
+    KINETIC_WIDTH,
+    MOST_DRIFT,
+    jump_length,
+    slip_length,
+)
+from phme.physics.rotation import gamma_of
+from phme.physics.scalars import clipped, expm1_of
+from phme.physics.waves import Stream
+from phme.solvers.ends.layout import EndModel
+from phme.solvers.ends.meeting import Meeting, gas_at_end
+from phme.solvers.gravity import fluid_edges, tilt_in
+from phme.solvers.packing import block_of
+from phme.solvers.records import INFLOW, OUTLET, RESERVOIR, WALL, End, Face, Grid, Layer
+from phme.solvers.stepping import emits, end_face
+
+_MOST_EXCHANGED = 0.9  # of its difference from a surface, which a cell may lose in one step
+
+
+class Point(NamedTuple):
+    """The `Gas` of one cell."""
+
+    rho: float
+    u: float
+    theta: float
+    uy: float
+    spin: float
+
+
+def march(grid: Grid, model: EndModel) -> None:
+    for side in range(2):
+        if emits(grid.right if side else grid.left):
+            _meet(grid, model, side)
+
+
+@kernel
+def _meet(grid: Grid, model: EndModel, side: int) -> None:
+    end, inward, slot = grid.right if side else grid.left, 1 - 2 * side, end_face(grid, side) - side
+    block, lane, face = slot // LANES, slot % LANES, end.face
+    cells = block_of(grid, block)
+    left = _gas_of(grid, model, left_neighbours(block_of(grid, block - 1), cells))
+    right = _gas_of(grid, model, right_neighbours(cells, block_of(grid, block + 1)))
+    gas = _gas_of(grid, model, cells)
+    rho, theta = in_lane(gas.rho, lane), in_lane(gas.theta, lane)
+    width = grid.dx * _rate(grid, slot, rho, theta) / math.sqrt(theta)
+    share = (width - KINETIC_WIDTH) / (CONTINUUM_WIDTH - KINETIC_WIDTH)
+    face.share = 1.0 if model.ideal else clipped(share, 0.0, 1.0)
+    face.wave = 0.0
+    if grid.force_x != 0.0 and end.kind != WALL:
+        # The cells start with the values at their centres, and take them for their means.
+        tilt = tilt_in(grid, block, left, gas, right)
+        end.pressure = end.given_pressure * in_lane(centre_over_mean(tilt), lane)
+        end.rho = end.pressure / end.theta
+    if face.share == 0.0 and end.kind != OUTLET:
+        return
+
+    minus, plus = fluid_edges(grid, block, left, gas, right, grid.force_x == 0.0)
+    own, edge = _lane_of(gas, lane), _lane_of(plus if side else minus, lane)
+    _set_gas(grid, end, inward, own, edge)
+    face.stress = face.drag = face.heat = face.rotor_heat = 0.0
+    if end.kind == OUTLET:  # it lets in the particles of that gas
+        end.rho, end.u, end.theta = face.rho, face.u, face.theta
+        end.uy, end.spin = face.uy, face.spin
+    elif end.rho > 0.0 and not model.ideal:
+        _exchange(grid, end, slot, inward, own, _lane_of(left if side else right, lane))
+    if not model.ideal:
+        viscosity = rho * theta / _rate(grid, slot, rho, theta) if face.share > 0.0 else 0.0
+        face.stress = (4 / 3) * viscosity * in_lane(minus.u - plus.u, lane) / grid.dx
+
+
+@kernel
+def _gas_of(grid: Grid, model: EndModel, rows: Rows) -> Gas:
+    rho, theta = rows[grid.density_row], rows[grid.theta_row]
+    mass = rho if model.per_volume else splat(1.0)
+    uy = rows[model.uy_row] / mass if model.uy_row >= 0 else splat(0.0)
+    spin = rows[model.spin_row] / mass if model.spin_row >= 0 else grid.rotor.capacity * theta
+    return Gas(rho, rows[grid.velocity_row], theta, uy, spin)
+
+
+@kernel
+def _lane_of(gas: Gas, lane: int) -> Point:
+    rho, u, theta = in_lane(gas.rho, lane), in_lane(gas.u, lane), in_lane(gas.theta, lane)
+    return Point(rho, u, theta, in_lane(gas.uy, lane), in_lane(gas.spin, lane))
+
+
+@kernel
+def _rate(grid: Grid, slot: int, rho: float, theta: float) -> float:
+    inverse_kn = splat(grid.inverse_kn[slot])
+    return in_lane(collision_rate(splat(rho), splat(theta), inverse_kn, grid.omega), 0)
+
+
+@kernel
+def _set_gas(grid: Grid, end: End, inward: int, own: Point, edge: Point) -> None:
+    kind, face, gamma = end.kind, end.face, gamma_of(grid.rotor)
+    outer = Stream(end.rho, inward * end.u, end.theta)
+    if kind == OUTLET:
+        outer = Stream(end.pressure, 0.0, 1.0)
+    elif kind == RESERVOIR and abs(end.u) > MOST_DRIFT * math.sqrt(end.theta):
+        kind = INFLOW
+    inner = Stream(edge.rho, inward * edge.u, edge.theta)
+    gas, entering = gas_at_end(Meeting(kind, inner, outer, edge.uy - end.uy, gamma))
+    face.rho, face.u, face.theta = gas.rho, inward * gas.v, gas.theta
+    face.uy = end.uy if entering else edge.uy
+    face.spin = gas.theta * (grid.rotor.capacity if entering else own.spin / own.theta)
+    face.wave = abs(gas.v) + math.sqrt(gamma * gas.theta)
+    if kind == INFLOW:
+        gap = abs(gas.v - outer.v) / math.sqrt(outer.theta)
+        end.history.riemann_gap += face.share * min(gap, 1.0) * grid.dt
+
+
+@kernel
+def _exchange(grid: Grid, end: End, slot: int, inward: int, own: Point, inner: Point) -> None:
+    """q = κ (θ_s - θ)/(Δx/2 + jump), and σ_xy likewise, with κ and μ at the mean temperature."""
+    face, rotor, alpha = end.face, grid.rotor, end.accommodation
+    theta = 0.5 * (own.theta + end.theta)
+    viscosity = own.rho * theta / _rate(grid, slot, own.rho, theta)
+    path = viscosity * math.sqrt(2.0 * theta) / (own.rho * own.theta)
+    translation, rotation = 2.5 / grid.prandtl, rotor.capacity / rotor.schmidt  # κ/μ of each
+    half, jump = 0.5 * grid.dx, path * jump_length(alpha, translation + rotation, rotor.capacity)
+    # The share of each difference that lies in the gas, and not in the slip or the jump.
+    sheared = alpha * half / (alpha * half + path * slip_length(alpha))
+    heated = alpha * half / (alpha * half + jump)
+    most = _MOST_EXCHANGED * own.rho * grid.dx / grid.dt / max(translation / 1.5, 1.0)
+    conductance = min(viscosity / half, most)
+    if end.kind == WALL:
+        _watch(grid, end.history.shear, face.share, sheared * (end.uy - own.uy), own.uy - inner.uy)
+        _watch(
+            grid,
+            end.history.heat,
+            face.share,
+            heated * (end.theta - own.theta),
+            own.theta - inner.theta,
+        )
+        slowed = cooled = 1.0
+    else:
+        stream = abs(face.rho * face.u) / conductance
+        slowed = _beside_convection(stream / sheared)
+        cooled = _beside_convection(stream * (2.5 + rotor.capacity) / (translation + rotation))
+
+    # Gas that enters has its own state at the surface.
+    entering = end.kind != WALL and inward * face.u > 0.0
+    warmer = heated * ((face.theta if entering else end.theta) - own.theta)
+    spun = heated * ((face.spin if entering else end.spin) - own.spin)
+    faster = sheared * (end.uy - own.uy)
+    face.drag = inward * slowed * conductance * faster
+    face.heat = inward * cooled * conductance * translation * warmer
+    face.rotor_heat = inward * cooled * conductance * spun / rotor.schmidt
+    if not entering:
+        _move_towards(face, own.theta + warmer, own.spin + spun, cooled)
+        face.uy += slowed * (own.uy + faster - face.uy)
+
+
+@kernel
+def _beside_convection(peclet: float) -> float:
+    """Pe/(e^Pe - 1): what is left of diffusion across a steady stream."""
+    return peclet / expm1_of(peclet) if peclet > 0.0 else 1.0
+
+
+@kernel
+def _move_towards(face: Face, theta: float, spin: float, share: float) -> None:
+    """At the same pressure."""
+    change = share * (theta - face.theta)
+    face.rho -= face.rho * change / (face.theta + change)
+    face.theta += change
+    face.spin += share * (spin - face.spin)
+
+
+@kernel
+def _watch(
+    grid: Grid, layer: Layer, share: float, over_half_cell: float, to_next_cell: float
+) -> None:
+    layer.outer += grid.dt * abs(2.0 * over_half_cell)
+    layer.inner += grid.dt * abs(to_next_cell)
+    layer.bend += share * grid.dt * abs(2.0 * over_half_cell - to_next_cell)
