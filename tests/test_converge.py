@@ -127,3 +127,55 @@ def test_the_stated_error_is_near_the_true_one(name):
     ratios = [ratio for ratio, trusted in found.values() if trusted]
     assert ratios
     assert 0.5 <= min(ratios) <= max(ratios) <= 5
+
+
+def converge(case, *words, expect=0):
+    Path("flow.yaml").write_text(json.dumps(case))
+    return cli_here("converge", "flow.yaml", *words, expect=expect), study("flow.converge")
+
+
+@pytest.mark.long
+def test_dense_cells_do_not_hide_the_error_of_a_series():
+    """The ends are rarefied and the middle is dense."""
+    case = WAVE | {
+        "domain": {"x": [0, 1], "cells": 24},
+        "gas": {"kn": "1e-4 + 0.3*(2*x - 1)^4"},
+        "method": {"order": 6},
+        "initial": [{"rho": 1, "theta": 1}],
+        "boundaries": {
+            "left": {"type": "inflow", "rho": 1.1, "theta": 1},
+            "right": {"type": "inflow", "rho": 1, "theta": 1},
+        },
+        "time": {"end": 8},
+    }
+    _, found = converge(case, "--tolerance", 0.03, "--fields", "u")
+    assert "always" in found["check"]
+    right = phme.run(case, "steady", overrides={"method": "steady"}, quiet=True).summary
+    flux = found["results"]["mass_flux"]
+    assert abs(flux["value"] - right["mass_flux"]) < 2 * flux["error"]
+
+
+def test_a_layer_that_no_grid_resolves_is_not_trusted():
+    wall = {"left": {"type": "wall", "uy": 0.01}, "right": "specular"}
+    case = WAVE | {"gas": {"kn": 1e-9}, "method": {"name": "dvm", "velocities": 16}}
+    case |= {"initial": [{"rho": 1, "theta": 1}], "boundaries": wall, "time": {"end": 0.1}}
+    said, found = converge(case, "--fields", "rho", "--max-cells", 128, expect=1)
+    assert "no grid resolved the layer at a wall" in said
+    assert not found["met"]
+    assert not found["results"]["left_shear_stress"]["trusted"]
+
+
+def test_a_vibrating_wall_gets_grids_that_it_fits_or_no_run():
+    def membrane(travel):
+        wall = {"type": "wall", "accommodation": 0, "u": f"{travel}*3*cos(3*t)"}
+        ends = {"left": wall, "right": "specular"}
+        case = WAVE | {"initial": [{"rho": 1, "theta": 1}], "boundaries": ends}
+        Path("wave.yaml").write_text(json.dumps(case | {"domain": {"x": [0, 1], "cells": 20}}))
+
+    membrane(0.04)
+    assert "takes 4 grids" in cli_here("converge", "wave.yaml", expect=2)
+    assert not Path("wave.converge").exists()
+    membrane(0.02)
+    assert "the next run is refused" in cli_here("converge", "wave.yaml", expect=1)
+    assert study()["cells"] == 40
+    assert 0 < study()["error"]["u"] < 0.1

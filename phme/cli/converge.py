@@ -13,7 +13,6 @@ from phme.parallel.launch import launched_ranks, phme_command
 from phme.parallel.signals import Signals
 
 if TYPE_CHECKING:
-    from phme.case.schema import Case
     from phme.convergence.study import Study
 
 _CELL_BUDGET = 16  # times the case's
@@ -37,16 +36,26 @@ def execute(args: argparse.Namespace) -> int:
     from phme.case.loading import open_case, overridden, parse_settings
     from phme.case.memory import node_memory
     from phme.convergence.runner import Runner
-    from phme.convergence.study import Study
+    from phme.convergence.study import Study, first_grids
     from phme.report.log import Log, format_duration
     from phme.storage.inputs import examine_with_files
 
     deadline, out = time.monotonic() + args.max_walltime, args.out
     out = out or Path(f"{args.case.stem}.converge")
     document = overridden(open_case(args.case), parse_settings(args.settings))
-    case, _ = examine_with_files(document, node_memory(), [out])
+    memory = node_memory(args.ranks)
+    case, _ = examine_with_files(document, memory, [out])
+
+    def refusal(cells: int) -> str | None:
+        try:
+            examine_with_files(overridden(document, {"domain.cells": cells}), memory, [out])
+        except InputError as error:
+            return str(error)
+        return None
+
+    grids = first_grids(case, refusal)
     most_cells = args.max_cells or _CELL_BUDGET * case.domain.cells
-    _check_request(args, case, most_cells)
+    _check_request(args, grids[-1], most_cells)
     log = Log(speaking=True, quiet=False)
     with Signals().installed() as signals:
         runner = Runner(out, args.ranks, deadline, signals, log.say)
@@ -56,13 +65,12 @@ def execute(args: argparse.Namespace) -> int:
             f"and {format_duration(args.max_walltime)}"
         )
         study = Study(runner, args.tolerance, most_cells, field_list(args.fields))
-        study.run(case)
+        study.run(grids)
     return _conclude(study)
 
 
-def _check_request(args: argparse.Namespace, case: "Case", most_cells: int) -> None:
+def _check_request(args: argparse.Namespace, needed: int, most_cells: int) -> None:
     from phme.case.formula import suggestion
-    from phme.convergence.study import first_grids
     from phme.storage.snapshot import CELL_KINDS, QUANTITIES
 
     if launched_ranks() > 1:
@@ -70,7 +78,7 @@ def _check_request(args: argparse.Namespace, case: "Case", most_cells: int) -> N
     phme_command(args.ranks)
     if not 0 < args.tolerance < 1:
         raise InputError(f"--tolerance must lie between 0 and 1, not {args.tolerance:g}")
-    if most_cells < (needed := first_grids(case)[-1]):
+    if most_cells < needed:
         raise InputError(f"--max-cells must be at least {needed}, as an estimate takes four grids")
     known = [name for name in QUANTITIES if name not in ("x", *CELL_KINDS)]
     for name in field_list(args.fields) or []:

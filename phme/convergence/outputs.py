@@ -39,9 +39,9 @@ def as_json(study: Study, verdict: Verdict) -> dict[str, Any]:
     }
 
 
-def _row(name: str, error: Error, counted: bool) -> str:
+def _row(name: str, error: Error, counted: bool, doubt: str) -> str:
     order = "" if error.order is None else f"{error.order:.2f}"
-    remarks = ["cannot tell: the order is too irregular to trust"] * (not error.trusted)
+    remarks = [f"cannot tell: {doubt}"] * (not error.trusted)
     remarks += ["not counted"] * (not counted)
     numbers = f"{error.total:9.1e} {error.grid:9.1e} {error.method:9.1e} {order:>6}"
     return f"  {name:9}{numbers}  {'; '.join(remarks)}".rstrip()
@@ -49,16 +49,20 @@ def _row(name: str, error: Error, counted: bool) -> str:
 
 def as_lines(verdict: Verdict) -> list[str]:
     finest = verdict.finest
+    doubt = "an end is not resolved" if finest.unresolved else "the order is too irregular to trust"
     lines = [
         f"relative L1 error on {finest.cells} cells, in {finest.folder}:",
         f"  {'':9}{'error':>9} {'grid':>9} {'method':>9} {'order':>6}",
-        *(_row(name, error, name in verdict.counted) for name, error in verdict.fields.items()),
+        *(
+            _row(name, error, name in verdict.counted, doubt)
+            for name, error in verdict.fields.items()
+        ),
     ]
     if verdict.vanishing:
         lines.append(f"  zero, as far as the runs can tell: {', '.join(verdict.vanishing)}")
     for name, error in verdict.loads.items():
         value = finest.loads[name]
-        remark = "" if error.trusted else "  (a rough bar: its order is irregular)"
+        remark = "" if error.trusted else f"  (a rough bar: {doubt})"
         if error.total < 1:
             bar = error.total * abs(value)
             lines.append(f"  {name.replace('_', ' '):20} {value:13.6g} ± {bar:.1e}{remark}")

@@ -23,7 +23,7 @@ class Result:
     fields: dict[str, np.ndarray]
     loads: dict[str, float]  # the wall loads and the other engineering results
     scales: dict[str, float]  # the size of a field in a flow that is driven hard
-    amplitude: float
+    survey: Survey  # that the run ended with
 
     @classmethod
     def read(cls, folder: Path, summary: dict[str, Any], survey: Survey) -> "Result":
@@ -37,14 +37,23 @@ class Result:
         p, speed = stored["p"].mean(), np.sqrt(stored["p"] / stored["rho"]).mean()
         sizes = {"speed": speed, "pressure": p, "energy_flux": p * speed}
         scales = {name: float(sizes.get(QUANTITIES[name][0], 0.0)) for name in fields}
-        return cls(folder, summary["cells"], summary, fields, loads, scales, survey.amplitude)
+        return cls(folder, summary["cells"], summary, fields, loads, scales, survey)
+
+    @property
+    def unresolved(self) -> str | None:
+        """What its cells are too wide to show. Coarser grids share that error, and so hide it."""
+        if layers := self.summary.get("thin_layers"):
+            return f"no grid resolved the layer at a wall, which takes {max(layers.values())} cells"
+        if self.summary.get("ambiguous_ends") and self.summary["method"] != "euler":
+            return "no grid resolved the free path at an inflow (see the warning)"
+        return None
 
     def size(self, name: str) -> float:
         return float(np.abs(self.fields[name]).mean())
 
     def is_faint(self, name: str) -> bool:
         """As u is in Couette flow. Its relative error then says little about the result."""
-        return self.size(name) < _FAINT * self.amplitude * self.scales[name]
+        return self.size(name) < _FAINT * self.survey.amplitude * self.scales[name]
 
     def distance(self, other: "Result", name: str) -> float:
         """The mean difference, on the other's grid, which is this one or a coarser one."""

@@ -18,8 +18,7 @@ def richer_settings(case: Case, survey: Survey) -> dict[str, Any] | None:
     if case.time.steady is not None:
         settings["time.steady"] = case.time.steady / 10
     plan, velocities = plan_of(Problem(case), survey), 2 * survey.velocities
-    # All orders from 40 on share one filter, and so much of their error: a higher one would hide
-    # it. With dense cells, dvm would differ mostly by its flux.
+    # All orders from 40 on share one filter and one flux at the ends, and so much of their error.
     if method.uses_moments and not plan.has_dense_part and velocities <= MOST_VELOCITIES:
         return settings | {"method.name": "dvm", "method.velocities": velocities}
     if method.name == "hybrid":
@@ -30,6 +29,9 @@ def richer_settings(case: Case, survey: Survey) -> dict[str, Any] | None:
         settings["method.velocities"] = velocities
         if method.name == "hybrid" and method.order == "auto":
             settings["method.tolerance"] = method.graded_tolerance / 10
+    elif method.uses_moments and velocities <= MOST_VELOCITIES:
+        # In dense cells, dvm would differ mostly by its flux.
+        settings |= {"method.discrete": "always", "method.velocities": velocities}
     elif method.uses_moments:  # `auto` stays below the default order, so it needs this too
         if 2 * method.highest_order > HIGHEST_ORDER:
             return None

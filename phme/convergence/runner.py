@@ -23,6 +23,7 @@ from phme.parallel.launch import phme_command, plain_environment
 from phme.parallel.signals import Signals
 from phme.parallel.team import Team
 from phme.report.log import Log
+from phme.storage.checkpoint import read_header
 from phme.storage.folder import RunFolder
 from phme.storage.inputs import examine_with_files, keep_files
 from phme.storage.reading import is_there, names_in, text_of
@@ -89,6 +90,8 @@ class Runner:
             if summary is None or summary["status"] != "finished":
                 self._say(f"running {name.replace('_', ', ')}")
                 summary = self._solve(case, settings, folder)
+            if checkpoints := folder.whole_files("checkpoints"):
+                survey = Survey.from_dict(read_header(checkpoints[-1])["survey"])
             self._done[name] = Result.read(folder.path, summary, survey)
         return self._done[name]
 

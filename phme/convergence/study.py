@@ -1,6 +1,7 @@
 """Refine the grid or enrich the method, whichever has the larger error, until both are small."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from phme.case.schema import Case
@@ -12,15 +13,27 @@ from phme.convergence.verdict import Verdict, judge
 from phme.errors import InputError
 
 _FEWEST_CELLS = 12
+_COARSEST = 4  # cells, where a case allows no finer grids
 _MOST_ENRICHMENTS = 3
+_OTHER_SOLVER = "method.name", "method.discrete"
 
 
-def first_grids(case: Case) -> list[int]:
-    """Coarser grids than the case's cost next to nothing, and tell of the order too."""
+def first_grids(case: Case, refusal: Callable[[int], str | None]) -> list[int]:
+    """Coarser grids than the case's cost next to nothing, and tell of the order too.
+
+    `refusal` says why the case cannot run on so many cells, as when a wall would pass one.
+    """
     cells = case.domain.cells
     if case.method.name == "steady":
         return [cells]
     while cells % 2 == 0 and cells >= max(2 * _FEWEST_CELLS, case.domain.cells // 2):
+        cells //= 2
+    while why := refusal(finest := cells << (FEWEST_GRIDS - 1)):
+        if cells // 2 < _COARSEST:
+            raise InputError(
+                f"an estimate takes {FEWEST_GRIDS} grids, and this case is refused even on "
+                f"{finest} cells: {why}"
+            )
         cells //= 2
     return [cells << level for level in range(FEWEST_GRIDS)]
 
@@ -35,9 +48,9 @@ class Study:
     ending: str = ""  # why the tolerance was not met
     stopped: bool = False
 
-    def run(self, case: Case) -> None:
+    def run(self, grids: list[int]) -> None:
         try:
-            self._refine(first_grids(case))
+            self._refine(grids)
         except StoppedError:
             self.stopped, self.ending = True, "it was stopped; the same command goes on"
         except InputError as error:  # a finer grid may break a rule that the case's own keeps
@@ -53,7 +66,7 @@ class Study:
             # Another solver has another grid error, which is small enough only on the finest.
             checked = results[-2:][0]
             richer = self._richer(checked, settings)
-            if richer.get("method.name") != settings.get("method.name"):
+            if any(richer.get(key) != settings.get(key) for key in _OTHER_SOLVER):
                 checked = results[-1]
             twin = None
             if richer:
@@ -65,7 +78,8 @@ class Study:
             # A richer method also has another time step, so some of its change is the grid's.
             lasting = checked is results[-1] or method > min(8 * grid, 0.6 * earlier)
             at_limit = len(grids) == 1 or 2 * grids[-1] > self.most_cells
-            blocking = method > 0.7 * self.tolerance and method > grid
+            unresolved = verdict.finest.unresolved
+            blocking = method > 0.7 * self.tolerance and method > grid and not unresolved
             if richer and blocking and (lasting or at_limit):
                 if enrichments == _MOST_ENRICHMENTS or not self._richer(checked, richer):
                     self.ending = "the method is at its limit; raise --tolerance"
@@ -74,13 +88,14 @@ class Study:
                 grids = grids[-FEWEST_GRIDS:]
             elif at_limit:
                 self.ending = f"the budget of {self.most_cells} cells is spent; raise --max-cells"
+                self.ending = "; ".join(filter(None, (unresolved, self.ending)))
                 return
             else:
                 grids, earlier = [*grids, 2 * grids[-1]], method
 
     def _richer(self, result: Result, settings: Settings) -> Settings:
-        case, survey = self.runner.examine({"domain.cells": result.cells} | settings)
-        more = richer_settings(case, survey)
+        case, _ = self.runner.examine({"domain.cells": result.cells} | settings)
+        more = richer_settings(case, result.survey)
         if more is None and not settings:
             raise InputError(
                 "the method's own error cannot be checked, as that takes twice the order or the "

@@ -45,7 +45,8 @@ class Verdict:
     def meets(self, tolerance: float) -> bool:
         """An irregular order does no harm where the differences are far below the tolerance."""
         errors = (self.fields[name] for name in self.counted)
-        return all(e.total <= tolerance * (1 if e.trusted else 0.1) for e in errors)
+        small = all(e.total <= tolerance * (1 if e.trusted else 0.1) for e in errors)
+        return small and not self.finest.unresolved
 
 
 def differences(grids: list[Result], name: str) -> list[float]:
@@ -69,7 +70,7 @@ def judge(
         grid = extrapolate(differences(grids, name)) if grids[1:] else Estimate(0.0, None, True)
         change = twin[0].distance(twin[1], name) / _size(finest, name) if twin else 0.0
         # A grid that has ceased to matter need not converge in good order.
-        trusted = grid.trusted or grid.error < _UNSEEN * change
+        trusted = (grid.trusted or grid.error < _UNSEEN * change) and not finest.unresolved
         return Error(grid.error, _UNSEEN * change, grid.order, trusted)
 
     fields = {name: error_of(name) for name in finest.fields}
