@@ -4,7 +4,7 @@ from pathlib import Path
 
 from phme.parallel.launch import limit_threads
 
-PARTS = ("paper", "flows", "steady", "gases", "errors", "limits", "pictures")
+PARTS = ("paper", "flows", "steady", "gases", "errors", "limits", "combined", "pictures")
 
 
 def main() -> None:
@@ -13,9 +13,10 @@ def main() -> None:
         "parts",
         nargs="*",
         metavar="PART",
-        default=PARTS[:-2],
+        default=PARTS[:-3],
         help="paper, flows (walls and shocks), steady, gases, errors (of converge), limits "
-        "(the map of methods), or pictures (of the manual); default: all but the last two",
+        "(the map of methods), combined (random combinations of features), or pictures (of the "
+        "manual); default: all but the last three",
     )
     parser.add_argument("--out", type=Path, default=Path("reproduce.out"), metavar="DIR")
     args = parser.parse_args()
