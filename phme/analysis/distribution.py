@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phme.case.plan import plan_of
 from phme.case.problem import Problem
-from phme.case.survey import Survey
 from phme.errors import InputError
 from phme.physics.system import H
+from phme.planning.plan import plan_of
+from phme.planning.survey import Survey
 from phme.solvers.dvm.layout import RHO, THETA, U
 from phme.solvers.moments.layout import row_of
 from phme.solvers.moments.series import summed

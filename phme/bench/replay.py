@@ -12,7 +12,6 @@ import numpy as np
 from phme.analysis.runs import Snapshot, snapshot_paths
 from phme.bench.cluster import Clocks, Cluster
 from phme.case.problem import Problem
-from phme.case.survey import Survey, survey_of
 from phme.errors import InputError
 from phme.jit.cache import object_code
 from phme.marching.domain import Domain
@@ -23,6 +22,7 @@ from phme.parallel.balance import Balancer
 from phme.parallel.partition import even_edges
 from phme.parallel.signals import Signals
 from phme.parallel.team import Team
+from phme.planning.survey import Survey, survey_of
 from phme.solvers.base import Solver
 from phme.solvers.factory import make_solver
 from phme.solvers.moments.solver import FLUID_NANOSECONDS

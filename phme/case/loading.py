@@ -1,24 +1,18 @@
-"""From a file, a dict or a Case, with overrides, to a checked problem and its survey."""
+"""From a file, a dict or a Case, with overrides, to a valid case."""
 
 import copy
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
 
-import numpy as np
 from pydantic import ValidationError
 
 from phme.case.document import Document, parse_document, read_document, spell
 from phme.case.keys import BadValueError, Key, canonical_key
-from phme.case.memory import check_memory
-from phme.case.problem import Problem
 from phme.case.schema import Boundaries, Boundary, Case
-from phme.case.steadiness import check_steady
-from phme.case.survey import Survey, survey_of
 from phme.case.values import without_numpy
-from phme.case.vibration import check_travel
 from phme.errors import InputError
 from phme.text import plain
 
@@ -126,30 +120,3 @@ def validated(document: Document) -> Case:
         "bool_parsing": "expected true or false",
     }
     raise document.error(key, str(cause or plain_words.get(first["type"], first["msg"])))
-
-
-def examine(
-    document: Document, memory: float, read_files: Callable[[Case], None] | None = None
-) -> tuple[Case, Survey]:
-    """Run every check on a case, for a job that has `memory` bytes in all."""
-    case = validated(document)
-    if read_files is not None:
-        read_files(case)
-    try:
-        check_memory(case, None, memory)  # first, as the survey visits every cell
-        with np.errstate(all="ignore"):
-            problem = Problem(case)
-            if case.method.name == "steady":
-                check_steady(problem)
-                if case.output.has_series:
-                    message = "steady takes no time steps, so it has no probes; drop them"
-                    raise BadValueError(message, "output")
-            survey = survey_of(problem)
-            check_travel(problem)
-        check_memory(case, survey, memory)
-    except BadValueError as error:
-        raise document.error(error.key, str(error)) from None
-    except (ArithmeticError, ValueError):
-        message = "its scales overflow; look for a mistyped exponent, or choose units near 1"
-        raise document.error((), message) from None
-    return case, survey

@@ -17,13 +17,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(args: argparse.Namespace) -> None:
-    from phme.case import estimate, memory
-    from phme.case.advice import advice_for, better_command, remarks_on
-    from phme.case.allowance import machine_memory
     from phme.case.document import to_yaml
     from phme.case.loading import open_case, overridden, parse_settings
-    from phme.case.plan import plan_of
     from phme.case.problem import Problem
+    from phme.planning import estimate, memory
+    from phme.planning.advice import advice_for, better_command, remarks_on
+    from phme.planning.allowance import machine_memory
+    from phme.planning.plan import plan_of
     from phme.ragged import HALO
     from phme.report.log import Log
     from phme.storage.inputs import examine_with_files

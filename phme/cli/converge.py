@@ -34,9 +34,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def execute(args: argparse.Namespace) -> int:
     from phme.case.loading import open_case, overridden, parse_settings
-    from phme.case.memory import node_memory
     from phme.convergence.runner import Runner
     from phme.convergence.study import Study, first_grids
+    from phme.planning.memory import node_memory
     from phme.report.log import Log, format_duration
     from phme.storage.inputs import examine_with_files
 

@@ -106,9 +106,9 @@ def _folder(args: argparse.Namespace) -> Path:
 
 
 def _plan(args: argparse.Namespace, on_cluster: bool) -> "Manifest":
-    from phme.case.allowance import machine_memory
     from phme.case.loading import open_case, overridden, parse_settings
-    from phme.case.memory import node_memory
+    from phme.planning.allowance import machine_memory
+    from phme.planning.memory import node_memory
     from phme.storage.manifest import Manifest
     from phme.sweep import plan, slurm, values
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from phme.analysis.runs import snapshot_at
-from phme.case.survey import Survey
+from phme.planning.survey import Survey
 from phme.storage.manifest import results_of
 from phme.storage.snapshot import CELL_KINDS, QUANTITIES
 

@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from phme.case.plan import plan_of
 from phme.case.problem import Problem
 from phme.case.schema import HIGHEST_ORDER, MOST_VELOCITIES, Case
 from phme.case.schema.method import TIGHTEST_STEADY
-from phme.case.survey import Survey
+from phme.planning.plan import plan_of
+from phme.planning.survey import Survey
 
 
 def richer_settings(case: Case, survey: Survey) -> dict[str, Any] | None:

@@ -11,9 +11,7 @@ from typing import Any
 from phme.case.document import to_yaml
 from phme.case.keys import set_options
 from phme.case.loading import open_case, overridden, validated
-from phme.case.memory import node_memory
 from phme.case.schema import Case
-from phme.case.survey import Survey
 from phme.convergence.results import Result
 from phme.errors import STOPPED, DivergedError, InputError, PhmeError
 from phme.job.restart import first_change
@@ -22,6 +20,8 @@ from phme.job.startup import Options
 from phme.parallel.launch import phme_command, plain_environment
 from phme.parallel.signals import Signals
 from phme.parallel.team import Team
+from phme.planning.memory import node_memory
+from phme.planning.survey import Survey
 from phme.report.log import Log
 from phme.storage.checkpoint import read_header
 from phme.storage.folder import RunFolder

@@ -3,7 +3,6 @@
 from typing import Any
 
 from phme.case.problem import Problem
-from phme.case.survey import Survey
 from phme.job.kernels import shared_code
 from phme.job.startup import Options, Start
 from phme.marching.domain import Domain
@@ -14,6 +13,7 @@ from phme.marching.schedule import WallClock
 from phme.marching.simulation import Simulation
 from phme.parallel.signals import Signals
 from phme.parallel.team import Team
+from phme.planning.survey import Survey
 from phme.report.log import Log
 from phme.solvers.base import Solver
 from phme.solvers.factory import make_solver

@@ -9,13 +9,13 @@ import numpy as np
 
 from phme.case.document import spell
 from phme.case.keys import Key
-from phme.case.plan import has_discrete_cells
 from phme.case.schema import Case
-from phme.case.survey import Survey
 from phme.errors import InputError, PhmeError
 from phme.marching.ledger import Ledger
 from phme.parallel.partition import even_edges
 from phme.parallel.team import Team
+from phme.planning.plan import has_discrete_cells
+from phme.planning.survey import Survey
 from phme.ragged import Ragged
 from phme.report.log import Log
 from phme.storage.checkpoint import DamagedError, read_header, read_share

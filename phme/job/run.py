@@ -10,7 +10,6 @@ from phme.case.keys import BadValueError
 from phme.case.loading import CaseSource, open_case, overridden
 from phme.case.problem import Problem
 from phme.case.schema import Case
-from phme.case.survey import Survey
 from phme.errors import InputError, PhmeError
 from phme.job import startup
 from phme.job.march import march
@@ -18,6 +17,7 @@ from phme.job.startup import Options, Start
 from phme.parallel.partition import check_rank_count
 from phme.parallel.signals import Signals
 from phme.parallel.team import Team
+from phme.planning.survey import Survey
 from phme.report.log import Log
 from phme.storage.folder import RunFolder
 from phme.storage.inputs import examine_with_files

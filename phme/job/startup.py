@@ -6,16 +6,10 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from phme import __version__
-from phme.case.advice import advice_for, better_command, remarks_on
 from phme.case.document import to_yaml
-from phme.case.estimate import steps_needed
 from phme.case.loading import open_case, validated
-from phme.case.memory import node_memory
-from phme.case.plan import uses_velocities
 from phme.case.problem import Problem
-from phme.case.replanning import covering
 from phme.case.schema import Case
-from phme.case.survey import Survey
 from phme.errors import InputError
 from phme.jit.target import LANES
 from phme.job import restart
@@ -24,6 +18,12 @@ from phme.marching.ledger import Ledger
 from phme.marching.planner import describe
 from phme.parallel.launch import THREAD_VARIABLES, launcher_remark, load_mpi
 from phme.parallel.team import Team
+from phme.planning.advice import advice_for, better_command, remarks_on
+from phme.planning.estimate import steps_needed
+from phme.planning.memory import node_memory
+from phme.planning.plan import uses_velocities
+from phme.planning.replanning import covering
+from phme.planning.survey import Survey
 from phme.report.log import Log
 from phme.report.summary import provenance
 from phme.storage.folder import RunFolder

@@ -7,19 +7,19 @@ from collections.abc import Callable
 from typing import Any
 
 from phme import __version__
-from phme.case.advice import remarks_on
-from phme.case.doubts import about_vibration, doubts_about
-from phme.case.inflows import about_two_readings, ambiguous_in_steady_flow
 from phme.case.loading import open_case, validated
 from phme.case.problem import Problem
 from phme.case.schema import Case
-from phme.case.survey import Survey
 from phme.errors import DivergedError, InputError
 from phme.jit.cache import object_code
 from phme.job import restart, startup
 from phme.job.startup import Options, Start
 from phme.marching.ledger import Ledger
 from phme.parallel.team import Team
+from phme.planning.advice import remarks_on
+from phme.planning.doubts import about_vibration, doubts_about
+from phme.planning.inflows import about_two_readings, ambiguous_in_steady_flow
+from phme.planning.survey import Survey
 from phme.report.log import Log
 from phme.report.results import doubts_about_results
 from phme.report.summary import heading, plain, provenance, report

@@ -2,9 +2,9 @@
 
 import math
 
-from phme.case.plan import plan_of
 from phme.marching.domain import Domain
 from phme.marching.ledger import Ledger
+from phme.planning.plan import plan_of
 
 
 def _fault(domain: Domain) -> str | None:

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from phme.case.schema import Case
-from phme.case.survey import Survey
 from phme.marching.ledger import Ledger
 from phme.parallel.halo import exchange_nanoseconds, halo_exchange, halo_steps
 from phme.parallel.migration import migrate, send_to_owners
 from phme.parallel.partition import even_edges
 from phme.parallel.team import Team
+from phme.planning.survey import Survey
 from phme.ragged import HALO, Ragged
 from phme.solvers.base import Fields, Solver
 from phme.solvers.conversion import take_over

@@ -2,9 +2,9 @@
 
 import math
 
-from phme.case.inflows import LARGEST_GAP, about_two_readings
 from phme.marching.domain import Domain
 from phme.marching.ledger import Ledger
+from phme.planning.inflows import LARGEST_GAP, about_two_readings
 
 # The share of a wall's heat or momentum that has stayed in its first cell. That is about Δx over
 # the layer's thickness.

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from phme.case.problem import Problem
-from phme.case.replanning import may_turn_strong, revised
-from phme.case.survey import Survey
 from phme.marching.domain import Domain
 from phme.marching.ledger import Ledger
 from phme.marching.recorder import Recorder
 from phme.marching.review import review
+from phme.planning.replanning import may_turn_strong, revised
+from phme.planning.survey import Survey
 from phme.report.log import Log
 from phme.solvers.base import Solver
 

@@ -8,11 +8,11 @@ import math
 
 import numpy as np
 
-from phme.case.extremes import Extremes, level_of
 from phme.case.problem import Problem, Profile
-from phme.case.replanning import Seen
-from phme.case.velocities import TAIL
 from phme.marching.domain import Domain
+from phme.planning.extremes import Extremes, level_of
+from phme.planning.replanning import Seen
+from phme.planning.velocities import TAIL
 from phme.solvers.base import Fields
 from phme.solvers.records import LONGEST_BATCH
 

@@ -6,8 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from phme.case.advice import better_command
-from phme.case.doubts import about_vibration
 from phme.errors import DivergedError
 from phme.marching.divergence import describe_divergence
 from phme.marching.domain import Domain
@@ -21,6 +19,8 @@ from phme.marching.stepper import Stepper
 from phme.marching.summary import summarise
 from phme.parallel.balance import Balancer
 from phme.parallel.signals import Signals
+from phme.planning.advice import better_command
+from phme.planning.doubts import about_vibration
 from phme.report.log import Log
 from phme.report.results import doubts_about_results
 from phme.report.summary import report

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from phme.case.estimate import cfl_number
 from phme.case.problem import Problem, Profile
 from phme.case.schema import Case
-from phme.case.survey import Survey
 from phme.jit.binding import Compile, KernelSpec, bind
 from phme.jit.call import Call
 from phme.jit.memory import Table
 from phme.jit.record import Record
 from phme.physics.system import System
+from phme.planning.estimate import cfl_number
+from phme.planning.survey import Survey
 from phme.ragged import HALO, Ragged
 from phme.solvers import records
 from phme.solvers.drive import Drive

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from phme.case.plan import series_order, system_of
 from phme.case.problem import Problem
 from phme.case.schema import Case
-from phme.case.survey import Survey
 from phme.physics.system import System
+from phme.planning.plan import series_order, system_of
+from phme.planning.survey import Survey
 from phme.ragged import Ragged
 from phme.solvers.base import Solver
 

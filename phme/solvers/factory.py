@@ -1,9 +1,9 @@
 """Pick the solver that a case names."""
 
-from phme.case.plan import plan_of
 from phme.case.problem import Problem
-from phme.case.survey import Survey
 from phme.jit.binding import Compile
+from phme.planning.plan import plan_of
+from phme.planning.survey import Survey
 from phme.solvers.base import Solver
 from phme.solvers.discrete.solver import DiscreteSolver
 from phme.solvers.dvm.solver import VelocitySolver

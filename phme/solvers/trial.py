@@ -6,9 +6,9 @@ import numpy as np
 
 from phme.case.problem import Problem
 from phme.case.schema import Case
-from phme.case.survey import survey_of
 from phme.jit.binding import Compile, KernelSpec
 from phme.physics.system import System
+from phme.planning.survey import survey_of
 from phme.solvers.factory import make_solver
 
 _CELLS, _STEPS = 21, 3

@@ -8,7 +8,7 @@ import numpy as np
 
 from phme.case.gases import Units
 from phme.case.problem import Problem, chunks
-from phme.case.steadiness import kn_breaks
+from phme.planning.steadiness import kn_breaks
 from phme.steady.depth import Depth
 from phme.steady.model import Fields, Model
 

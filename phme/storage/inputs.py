@@ -13,12 +13,12 @@ import numpy as np
 
 from phme.case.document import Document
 from phme.case.keys import BadValueError, Key
-from phme.case.loading import examine
 from phme.case.quantities import STATE_UNITS
 from phme.case.schema import Case, Region
-from phme.case.survey import Survey
 from phme.case.tabulated import samples_for
 from phme.errors import InputError
+from phme.planning.examination import examine
+from phme.planning.survey import Survey
 from phme.storage.folder import RunFolder
 from phme.storage.reading import is_there, names_in
 from phme.storage.slabs import write_text, writing

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from phme.case.document import Document, to_yaml
-from phme.case.doubts import about_missing_end
 from phme.case.loading import overridden
 from phme.case.schema import Case
 from phme.errors import InputError
 from phme.job.restart import FREE_ON_RESUME, first_change
 from phme.parallel.partition import check_rank_count
+from phme.planning.doubts import about_missing_end
 from phme.report.log import Log
 from phme.storage.inputs import examine_with_files, keep_files
 from phme.storage.manifest import Manifest, Member, is_sweep

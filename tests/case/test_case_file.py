@@ -12,11 +12,12 @@ from hypothesis import strategies as st
 
 from phme import Case, InputError
 from phme.case.document import parse_document, to_yaml
-from phme.case.estimate import steps_needed
 from phme.case.formula import Formula
-from phme.case.loading import examine, open_case, overridden, parse_settings, validated
+from phme.case.loading import open_case, overridden, parse_settings, validated
 from phme.case.problem import Problem
 from phme.case.values import seconds
+from phme.planning.estimate import steps_needed
+from phme.planning.examination import examine
 
 CLEAN = """\
 # Größe: a comment

@@ -8,8 +8,9 @@ from helpers import CASES
 
 from phme import Case, InputError
 from phme.case.formula import evaluate
-from phme.case.loading import examine, open_case, overridden
+from phme.case.loading import open_case, overridden
 from phme.case.problem import Problem
+from phme.planning.examination import examine
 
 
 def valve(**overrides):

@@ -7,12 +7,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from helpers import (
-    command,
-    finish,
-    launch,
-    tube,
-)
+from helpers import command, finish, launch, tube
 
 parallel = pytest.mark.parallel
 

@@ -5,17 +5,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from helpers import (
-    ROOT,
-    assert_same_run,
-    cli,
-    command,
-    finish,
-    launch,
-    summary,
-    tree,
-    tube,
-)
+from helpers import ROOT, assert_same_run, cli, command, finish, launch, summary, tree, tube
 
 from phme.jit import cache
 from phme.solvers.store import TRANSFER_KERNEL

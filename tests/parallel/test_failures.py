@@ -4,13 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
-from helpers import (
-    checkpoints,
-    cli,
-    long_but,
-    summary,
-    tube,
-)
+from helpers import checkpoints, cli, long_but, summary, tube
 from standing_ranks import on_ranks
 
 from phme.parallel.launch import THREAD_VARIABLES

@@ -13,13 +13,14 @@ from standing_ranks import on_ranks
 import phme
 from phme.analysis import plots
 from phme.analysis.runs import order_switches, snapshot_at
-from phme.case.loading import examine, open_case
+from phme.case.loading import open_case
 from phme.case.problem import Problem
 from phme.jit.binding import CHECKED
 from phme.marching.domain import Domain
 from phme.marching.ledger import Ledger
 from phme.parallel.team import Team
 from phme.physics.riemann import State, behind_shock, star_state
+from phme.planning.examination import examine
 from phme.solvers.factory import make_solver
 from phme.solvers.moments.series import moment_fields, on_velocities
 

@@ -11,7 +11,7 @@ from scipy.optimize import root
 from scipy.special import erfc
 
 from phme.analysis.runs import order_switches
-from phme.case.loading import examine, open_case
+from phme.case.loading import open_case
 from phme.case.problem import Problem
 from phme.jit.cache import object_code
 from phme.marching.domain import Domain
@@ -19,6 +19,7 @@ from phme.marching.ledger import Ledger
 from phme.parallel.team import Team
 from phme.physics.riemann import State, exact_solution
 from phme.physics.tables import orthonormal, root_factorials
+from phme.planning.examination import examine
 from phme.solvers.factory import make_solver
 from phme.storage.checkpoint import read_cell
 

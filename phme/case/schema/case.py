@@ -12,11 +12,7 @@ from phme.case.schema.gas import Gas
 from phme.case.schema.method import Method
 from phme.case.schema.section import Section, about
 from phme.case.schema.states import Boundaries, Boundary, Region, Shock
-from phme.case.values import (
-    Count,
-    Interval,
-    Number,
-)
+from phme.case.values import Count, Interval, Number
 
 MOST_SNAPSHOTS = 100_000
 MOST_PROBES, MOST_PROBE_ROWS = 100, 10_000_000

@@ -7,12 +7,7 @@ from pydantic import Field, model_validator
 
 from phme.case.keys import BadValueError
 from phme.case.schema.section import Section, about
-from phme.case.values import (
-    Count,
-    Duration,
-    Number,
-    Positive,
-)
+from phme.case.values import Count, Duration, Number, Positive
 
 
 class Time(Section):

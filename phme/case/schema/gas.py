@@ -7,12 +7,7 @@ from pydantic import field_validator, model_validator
 from phme.case.gases import COLLISION_NUMBER, OTHER_NAMES, SPECIES
 from phme.case.keys import BadValueError
 from phme.case.schema.section import Section, about
-from phme.case.values import (
-    Knudsen,
-    Number,
-    Positive,
-    one_of,
-)
+from phme.case.values import Knudsen, Number, Positive, one_of
 from phme.physics.riemann import GAMMA
 
 GasName = Literal["argon", "helium", "neon", "krypton", "xenon", "nitrogen", "oxygen", "air"]

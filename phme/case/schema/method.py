@@ -6,13 +6,7 @@ from pydantic import model_validator
 
 from phme.case.keys import BadValueError
 from phme.case.schema.section import Section, about
-from phme.case.values import (
-    Count,
-    Interval,
-    Order,
-    Positive,
-    one_of,
-)
+from phme.case.values import Count, Interval, Order, Positive, one_of
 
 DEFAULT_ORDER, HIGHEST_ORDER = 40, 200
 MOST_VELOCITIES = 20_000

@@ -7,15 +7,7 @@ from pydantic import AfterValidator, model_validator
 from phme.case.keys import BadValueError
 from phme.case.samples import Curve, Samples
 from phme.case.schema.section import Section, about
-from phme.case.values import (
-    POSITIVE,
-    InT,
-    Interval,
-    InX,
-    Number,
-    Positive,
-    one_of,
-)
+from phme.case.values import POSITIVE, InT, Interval, InX, Number, Positive, one_of
 from phme.errors import InputError
 
 BoundaryType = Literal[

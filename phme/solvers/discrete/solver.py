@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from phme.case.plan import plan_of, series_order
 from phme.case.problem import Problem, Profile
 from phme.case.schema import Case
-from phme.case.survey import Survey
 from phme.jit.binding import Compile
 from phme.jit.memory import Table
 from phme.jit.record import Record
 from phme.physics.system import FLUID_ORDER
+from phme.planning.plan import plan_of, series_order
+from phme.planning.survey import Survey
 from phme.ragged import Ragged
 from phme.solvers.base import Evidence, Fields, Layout
 from phme.solvers.dense.layout import ROUGH_JUMP

@@ -6,8 +6,8 @@ import numpy as np
 
 from phme.case.problem import Problem, Profile
 from phme.case.schema import Case
-from phme.case.survey import Survey
 from phme.jit.binding import Compile
+from phme.planning.survey import Survey
 from phme.ragged import Ragged
 from phme.solvers.base import Evidence, Fields, GasRows, Layout, Solver
 from phme.solvers.dvm.layout import Q_ROT, RHO, SPIN, STATE_NAMES, THETA, UY, U

@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from phme.case.plan import system_of
 from phme.case.problem import Problem, Profile
-from phme.case.replanning import edge_scale, limits_of
 from phme.case.schema import MOST_VELOCITIES
-from phme.case.survey import Survey
 from phme.jit.memory import Table, aligned_zeros
 from phme.jit.target import LANES
 from phme.physics.shear import maxwellian
 from phme.physics.system import System
+from phme.planning.plan import system_of
+from phme.planning.replanning import edge_scale, limits_of
+from phme.planning.survey import Survey
 from phme.solvers.dvm.layout import (
     Q_ROT,
     RHO,

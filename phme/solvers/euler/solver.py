@@ -3,11 +3,11 @@
 import numpy as np
 
 from phme.case.problem import Problem, Profile
-from phme.case.survey import Survey
 from phme.jit.binding import Compile
 from phme.jit.memory import Table, aligned_zeros
 from phme.jit.target import LANES
 from phme.physics.system import System
+from phme.planning.survey import Survey
 from phme.ragged import Ragged
 from phme.solvers.base import Fields, GasRows, Layout, Solver
 from phme.solvers.euler.layout import BUFFER_ROWS, ROWS, SCRATCH_BUFFERS

@@ -8,17 +8,7 @@ from phme.jit.call import run
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import flush_denormals, left_neighbours, restore_denormals, rows_at
 from phme.jit.target import LANES
-from phme.jit.vector import (
-    Mask,
-    Vec,
-    any_lane,
-    lane_max,
-    lane_sum,
-    maximum,
-    splat,
-    sqrt,
-    where,
-)
+from phme.jit.vector import Mask, Vec, any_lane, lane_max, lane_sum, maximum, splat, sqrt, where
 from phme.physics.conservation import either_flux
 from phme.physics.shear import boosted, carried
 from phme.physics.system import FLUID_ORDER, H, system

@@ -5,17 +5,17 @@ from dataclasses import replace
 
 import numpy as np
 
-from phme.case.plan import plan_of
 from phme.case.problem import Problem, Profile
-from phme.case.replanning import may_turn_strong
 from phme.case.schema import Case
-from phme.case.survey import Survey
 from phme.jit.binding import Compile
 from phme.jit.memory import Table, aligned_zeros
 from phme.jit.target import LANES
 from phme.physics import half_range, tables
 from phme.physics.shear import maxwellian
 from phme.physics.system import FLUID_ORDER, G, H, J
+from phme.planning.plan import plan_of
+from phme.planning.replanning import may_turn_strong
+from phme.planning.survey import Survey
 from phme.ragged import Ragged
 from phme.solvers.base import Evidence, Fields, GasRows, Layout, Solver
 from phme.solvers.dense.layout import DenseModel

@@ -2,12 +2,12 @@
 
 import math
 
-from phme.case.allowance import allowance, machine_memory
 from phme.case.keys import BadValueError
 from phme.case.schema import Case
-from phme.case.survey import Survey
 from phme.physics.riemann import GAMMA
 from phme.physics.system import System
+from phme.planning.allowance import allowance, machine_memory
+from phme.planning.survey import Survey
 
 _COPIES = 2.5  # the cells with room to move, and their packed copy during a checkpoint
 _BYTES_BESIDES = 200  # per cell: output fields, orders, Kn and switch events

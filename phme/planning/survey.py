@@ -9,12 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from phme.case import velocities
-from phme.case.extremes import Extremes, as_amplitude
 from phme.case.keys import BadValueError
 from phme.case.problem import Problem, Profile, chunks
-from phme.case.recurrence import winding_of
 from phme.physics.riemann import GAMMA, State, pushed_temperature, star_state
+from phme.planning import velocities
+from phme.planning.extremes import Extremes, as_amplitude
+from phme.planning.recurrence import winding_of
 
 _DENSE_FREE_PATH = 0.15  # in cells
 _COLLISIONLESS = 1e4  # τ over the time of the run

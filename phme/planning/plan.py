@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 from phme.case.problem import Problem
 from phme.case.schema import MOST_VELOCITIES, Method
-from phme.case.survey import Survey
 from phme.physics.system import FLUID_ORDER, System
+from phme.planning.survey import Survey
 
 # Beside discrete cells. The waves of a higher order would be faster than the fastest particles.
 _GRADED_TOP = 12

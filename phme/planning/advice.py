@@ -5,15 +5,15 @@ import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
-from phme.case.doubts import doubts_about, missing_end
-from phme.case.estimate import steps_needed
 from phme.case.keys import BadValueError, set_options
-from phme.case.knudsen import kn_remark
-from phme.case.plan import plan_of
 from phme.case.problem import Problem
 from phme.case.schema import MOST_VELOCITIES
-from phme.case.steadiness import check_steady, steady_hint
-from phme.case.survey import Survey
+from phme.planning.doubts import doubts_about, missing_end
+from phme.planning.estimate import steps_needed
+from phme.planning.knudsen import kn_remark
+from phme.planning.plan import plan_of
+from phme.planning.steadiness import check_steady, steady_hint
+from phme.planning.survey import Survey
 
 _FLUID_RAREFACTION = 1e-3
 _NEARLY_FREE = 2.5  # as a rarefaction. Beyond it, a series is soon 1% off in the flux at an end

@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from phme.case.extremes import level_of
 from phme.case.problem import Problem, Profile, chunks
+from phme.planning.extremes import level_of
 
 _MOST_SAMPLES = 4096  # a grid that needs more has blurred its shorter waves in far fewer crossings
 _SPEEDS = np.array([-1.5, 0.0, 1.5])  # in thermal speeds: f at these shows the waves in ρ, u and θ

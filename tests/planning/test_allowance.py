@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from helpers import CASES, cli, cli_here
 
-from phme.case import allowance
+from phme.planning import allowance
 
 LARGE = CASES["shock_tube"], "--set", "domain.cells=1.5e6", "--set", "method=hme"  # 2.8 GB
 GB = 10**9

@@ -7,13 +7,13 @@ import numpy as np
 
 from phme.case.document import spell
 from phme.case.gases import SPECIES
-from phme.case.knudsen import doubts_about_kn
 from phme.case.problem import Problem
 from phme.case.resolution import narrow_feature
 from phme.case.schema import Case
-from phme.case.survey import Survey
-from phme.case.vibration import doubts_about_vibration
 from phme.physics.riemann import GAMMA
+from phme.planning.knudsen import doubts_about_kn
+from phme.planning.survey import Survey
+from phme.planning.vibration import doubts_about_vibration
 
 _MOST_EXCLUDED_VOLUME = 0.05  # as a share of the gas's, which is also the error of its pressure
 _HIGHEST_VISCOSITY = 1e-3  # Pa s, that of water

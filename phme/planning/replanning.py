@@ -7,12 +7,12 @@ import math
 from dataclasses import replace
 from typing import NamedTuple
 
-from phme.case.extremes import Extremes, as_amplitude
-from phme.case.plan import uses_velocities
 from phme.case.problem import Problem
 from phme.case.schema import MOST_VELOCITIES
-from phme.case.survey import Survey, dense_rate_for, has_lasting_jump
-from phme.case.velocities import SPACING, Interval, closest_spacing, grid_over, spacing_at_ends
+from phme.planning.extremes import Extremes, as_amplitude
+from phme.planning.plan import uses_velocities
+from phme.planning.survey import Survey, dense_rate_for, has_lasting_jump
+from phme.planning.velocities import SPACING, Interval, closest_spacing, grid_over, spacing_at_ends
 
 # The grid's error is half of what a run would warn of when it is renewed.
 _EDGE_WEIGHT = 5e-6  # g√θ/ρ, per amplitude. A Maxwellian has it at 4.8 thermal speeds

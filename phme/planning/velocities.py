@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from phme.case.extremes import Extremes
 from phme.case.keys import BadValueError
 from phme.case.problem import Problem
 from phme.case.schema import MOST_VELOCITIES
 from phme.physics.knudsen_layer import CONTINUUM_WIDTH
+from phme.planning.extremes import Extremes
 
 TAIL = 6.0  # thermal speeds that the velocity grid reaches beyond the flow
 _ATMOSPHERE_TAIL = 7.0  # what TAIL cuts off, 1e-7 of the pressure, would stir a gas at rest

@@ -2,12 +2,12 @@
 
 import math
 
-from phme.case.plan import plan_of
 from phme.case.problem import Problem
 from phme.case.schema import Case
-from phme.case.survey import Survey
 from phme.physics.riemann import GAMMA
 from phme.physics.tables import fastest_wave
+from phme.planning.plan import plan_of
+from phme.planning.survey import Survey
 
 
 def cfl_number(case: Case) -> float:
