@@ -54,7 +54,7 @@ def at_step(step, action):
     before(
         Simulation,
         "_batch",
-        lambda simulation: simulation.ledger.step == int(step) and action(simulation),
+        lambda simulation: simulation.progress.step == int(step) and action(simulation),
     )
 
 

@@ -15,7 +15,7 @@ import phme
 from phme.analysis.runs import order_map, order_switches
 from phme.marching.simulation import Simulation
 from phme.planning import examination
-from phme.planning.survey import survey_of
+from phme.planning.scales import scales_of
 from phme.solvers import pace
 
 TUBE = {
@@ -138,7 +138,7 @@ def test_files_of_a_released_format_open_and_resume(folder, monkeypatch):
     with monkeypatch.context() as patch:
         if folder.parent.name == "1":  # its runs go on as they began, without dense cells
             patch.setattr(
-                examination, "survey_of", lambda p: replace(survey_of(p), dense=False, strong=False)
+                examination, "scales_of", lambda p: replace(scales_of(p), dense=False, strong=False)
             )
         if folder.match("1/hybrid"):  # its first six steps each had a Δt of their own
             with monkeypatch.context() as first_steps:

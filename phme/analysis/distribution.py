@@ -10,7 +10,7 @@ from phme.case.problem import Problem
 from phme.errors import InputError
 from phme.physics.system import H
 from phme.planning.plan import plan_of
-from phme.planning.survey import Survey
+from phme.planning.scales import FlowScales
 from phme.solvers.dvm.layout import RHO, THETA, U
 from phme.solvers.moments.layout import row_of
 from phme.solvers.moments.series import summed
@@ -38,9 +38,9 @@ def distribution_at(source: Path, x: float) -> Distribution:
         hint = ": steady keeps no distribution, and dvm does" if steady else ""
         raise InputError(f"there is no checkpoint in {source}{hint}")
     header = read_header(paths[-1])
-    problem, survey = (
+    problem, scales = (
         Problem(kept_case(header["case"], paths[-1].parent.parent)),
-        Survey.from_dict(header["survey"]),
+        FlowScales.from_dict(header["survey"]),
     )
     low, high = problem.case.domain.x
     if not low <= x <= high:
@@ -48,12 +48,12 @@ def distribution_at(source: Path, x: float) -> Distribution:
     if problem.case.method.name == "euler":
         raise InputError(f"{source} is an Euler run, which has no distribution")
     cell = min(int((x - low) / (high - low) * problem.cells), problem.cells - 1)
-    values, plan = read_cell(paths[-1], cell), plan_of(problem, survey)
+    values, plan = read_cell(paths[-1], cell), plan_of(problem, scales)
     system = plan.system
     series_rows = system.count * (plan.order + 1) if problem.case.method.uses_moments else 0
     if len(values) > series_rows:
         rho, u, theta = values[series_rows:][[RHO, U, THETA]]
-        v, g = survey.velocity_grid(), values[series_rows + system.state_rows :: system.count]
+        v, g = scales.velocity_grid(), values[series_rows + system.state_rows :: system.count]
         xi = (v - u) / math.sqrt(theta)
     else:
         rho, u, theta = values[[0, row_of(H, -2, system.degrees), row_of(H, -1, system.degrees)]]

@@ -15,14 +15,14 @@ from phme.case.problem import Problem
 from phme.errors import InputError
 from phme.jit.cache import object_code
 from phme.marching.domain import Domain
-from phme.marching.ledger import Ledger
+from phme.marching.progress import Progress
 from phme.marching.schedule import output_times
 from phme.marching.stepper import Stepper
 from phme.parallel.balance import Balancer
 from phme.parallel.partition import even_edges
 from phme.parallel.signals import Signals
 from phme.parallel.team import Team
-from phme.planning.survey import Survey, survey_of
+from phme.planning.scales import FlowScales, scales_of
 from phme.solvers.base import Solver
 from phme.solvers.factory import make_solver
 from phme.solvers.moments.solver import FLUID_NANOSECONDS
@@ -49,11 +49,11 @@ class History:
         """The case at t = 0, on one rank, with the plan that the run ended with."""
         problem = Problem(self.case)
         saved = [read_header(path)["survey"] for path in self._checkpoints[-1:]]
-        survey = Survey.from_dict(saved[0]) if saved else survey_of(problem)
-        solver = make_solver(problem, survey, lambda spec: object_code(spec, print))
+        scales = FlowScales.from_dict(saved[0]) if saved else scales_of(problem)
+        solver = make_solver(problem, scales, lambda spec: object_code(spec, print))
         domain = Domain(Team(), solver)
         solver.initialise()
-        domain.start_from(Ledger())
+        domain.start_from(Progress())
         return domain
 
     def follow(self, domain: Domain) -> Iterator[bool]:

@@ -45,7 +45,7 @@ class Problem:
         self._gas_constant = gas_constant(case)
         self.gamma, self.collision_number = case.gas.heat_ratio, case.gas.collision_number or 1.0
         self.is_molecular = self.gamma < GAMMA
-        self.spin_capacity = round(1 / (self.gamma - 1) - 1.5, 12)  # d/2
+        self.rot_capacity = round(1 / (self.gamma - 1) - 1.5, 12)  # d/2
         if case.shock is not None:
             self._regions, self.boundaries = self._normal_shock(case.shock)
         else:
@@ -61,7 +61,7 @@ class Problem:
         self.heat_rate, self.schmidt = self._heat_flux_rates()
         self.force_x = case.force.x / self.units.of("acceleration")
         self.force_y = case.force.y / self.units.of("acceleration")
-        endless = case.method.name == "steady"  # its survey looks at one crossing time
+        endless = case.method.name == "steady"  # its scales are those of one crossing time
         self.end_time = self.length if endless else case.time.end / self.units.of("time")
         vhs = case.gas.relaxation == "vhs"
         self._tau_per_kn = math.sqrt(math.pi / 2) * vhs_factor(self.omega) if vhs else 1.0
@@ -75,7 +75,7 @@ class Problem:
         """
         if self.is_ellipsoidal or not self.is_molecular or self.prandtl >= 1:
             return self.prandtl, self.prandtl
-        capacity = self.spin_capacity
+        capacity = self.rot_capacity
         conduction = (2.5 + capacity) / self.prandtl
         if conduction - 3.75 >= capacity:
             return 2 / 3, capacity / (conduction - 3.75)
@@ -155,7 +155,7 @@ class Problem:
                     filled[places[i]],
                     added[:, i],
                     share[i],
-                    self.spin_capacity,
+                    self.rot_capacity,
                 )
             state[:, places] = added
             filled[places] += share
@@ -312,7 +312,7 @@ def _require(good: Any, rule: str, values: Any, variable: str, at: Any, key: Key
 
 
 def _mixed(
-    a: np.ndarray, a_share: float, b: np.ndarray, b_share: float, spin_capacity: float
+    a: np.ndarray, a_share: float, b: np.ndarray, b_share: float, rot_capacity: float
 ) -> np.ndarray:
     """The Maxwellian (ρ, u, θ, uy) with the conserved quantities of two others."""
     mass = a[0] * a_share + b[0] * b_share
@@ -320,6 +320,6 @@ def _mixed(
     mixed = a + weight * (b - a)
     mixed[0] = mass / (a_share + b_share)
     mixed[2] += (
-        weight * (1 - weight) * ((a[1] - b[1]) ** 2 + (a[3] - b[3]) ** 2) / (3 + 2 * spin_capacity)
+        weight * (1 - weight) * ((a[1] - b[1]) ** 2 + (a[3] - b[3]) ** 2) / (3 + 2 * rot_capacity)
     )
     return mixed

@@ -30,31 +30,31 @@ def execute(args: argparse.Namespace) -> None:
 
     document = overridden(open_case(args.case), parse_settings(args.settings))
     available = args.nodes * machine_memory() if args.nodes else memory.node_memory()
-    case, survey = examine_with_files(document, available)
+    case, scales = examine_with_files(document, available)
     problem = Problem(case)
     for _, part in case.tabulated():
         part.file = part.samples.source
     print(to_yaml(case.as_dict()))
     if problem.units.si:
         print(f"# omega = {problem.omega:g}; Kn follows from the gas's data")
-    discrete = plan_of(problem, survey).velocities
+    discrete = plan_of(problem, scales).velocities
     if case.method.name == "dvm" or discrete:
-        low, high = (end * problem.units.of("speed") for end in survey.velocity_range)
-        print(f"# {survey.velocities} velocities in [{low:.4g}, {high:.4g}]")
+        low, high = (end * problem.units.of("speed") for end in scales.velocity_range)
+        print(f"# {scales.velocities} velocities in [{low:.4g}, {high:.4g}]")
     steady = case.method.name == "steady"
-    steps = "none" if steady else f"up to about {estimate.steps_needed(problem, survey):,.12g}"
+    steps = "none" if steady else f"up to about {estimate.steps_needed(problem, scales):,.12g}"
     print(f"# steps: {steps}")
-    needed = memory.format_bytes(memory.memory_needed(case, survey))
+    needed = memory.format_bytes(memory.memory_needed(case, scales))
     print(f"# memory: about {needed}, plus 0.1 GB per rank")
     if discrete:
-        most = memory.format_bytes(memory.memory_of_velocities(case, survey))
+        most = memory.format_bytes(memory.memory_of_velocities(case, scales))
         print(f"#   and up to {most} more, as cells turn to discrete velocities")
     ranks = f"about {max(problem.cells // 1000, 1)}, and at most {problem.cells // HALO}"
     print(f"# ranks: {'one does all the work' if steady else ranks}")
     out = Path(f"{args.case.stem}.out")
-    command = better_command(problem, survey, args.case, out, 1, args.settings)
+    command = better_command(problem, scales, args.case, out, 1, args.settings)
     log = Log(speaking=True, quiet=False)
     for text in remarks_on(problem):
         print(f"# {text}")
-    for text in advice_for(problem, survey, command):
+    for text in advice_for(problem, scales, command):
         log.warn(text)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from phme.analysis.runs import snapshot_at
-from phme.planning.survey import Survey
+from phme.planning.scales import FlowScales
 from phme.storage.manifest import results_of
 from phme.storage.snapshot import CELL_KINDS, QUANTITIES
 
@@ -22,11 +22,11 @@ class Result:
     summary: dict[str, Any]
     fields: dict[str, np.ndarray]
     loads: dict[str, float]  # the wall loads and the other engineering results
-    scales: dict[str, float]  # the size of a field in a flow that is driven hard
-    survey: Survey  # that the run ended with
+    full_sizes: dict[str, float]  # the size of a field in a flow that is driven hard
+    scales: FlowScales  # that the run ended with
 
     @classmethod
-    def read(cls, folder: Path, summary: dict[str, Any], survey: Survey) -> "Result":
+    def read(cls, folder: Path, summary: dict[str, Any], scales: FlowScales) -> "Result":
         stored = snapshot_at(folder, None).fields
         fields = {n: stored[n] for n in QUANTITIES if n in stored and n not in ("x", *CELL_KINDS)}
         loads = {
@@ -36,8 +36,8 @@ class Result:
         }
         p, speed = stored["p"].mean(), np.sqrt(stored["p"] / stored["rho"]).mean()
         sizes = {"speed": speed, "pressure": p, "energy_flux": p * speed}
-        scales = {name: float(sizes.get(QUANTITIES[name][0], 0.0)) for name in fields}
-        return cls(folder, summary["cells"], summary, fields, loads, scales, survey)
+        full_sizes = {name: float(sizes.get(QUANTITIES[name][0], 0.0)) for name in fields}
+        return cls(folder, summary["cells"], summary, fields, loads, full_sizes, scales)
 
     @property
     def unresolved(self) -> str | None:
@@ -53,7 +53,7 @@ class Result:
 
     def is_faint(self, name: str) -> bool:
         """As u is in Couette flow. Its relative error then says little about the result."""
-        return self.size(name) < _FAINT * self.survey.amplitude * self.scales[name]
+        return self.size(name) < _FAINT * self.scales.amplitude * self.full_sizes[name]
 
     def distance(self, other: "Result", name: str) -> float:
         """The mean difference, on the other's grid, which is this one or a coarser one."""

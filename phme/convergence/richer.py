@@ -6,10 +6,10 @@ from phme.case.problem import Problem
 from phme.case.schema import HIGHEST_ORDER, MOST_VELOCITIES, Case
 from phme.case.schema.method import TIGHTEST_STEADY
 from phme.planning.plan import plan_of
-from phme.planning.survey import Survey
+from phme.planning.scales import FlowScales
 
 
-def richer_settings(case: Case, survey: Survey) -> dict[str, Any] | None:
+def richer_settings(case: Case, scales: FlowScales) -> dict[str, Any] | None:
     """Overrides that cut that error to a third: none for `euler`, and None at a limit."""
     method, settings = case.method, dict[str, Any]()
     if method.name == "steady":
@@ -17,7 +17,7 @@ def richer_settings(case: Case, survey: Survey) -> dict[str, Any] | None:
         return {"method.tolerance": tighter} if tighter >= TIGHTEST_STEADY else None
     if case.time.steady is not None:
         settings["time.steady"] = case.time.steady / 10
-    plan, velocities = plan_of(Problem(case), survey), 2 * survey.velocities
+    plan, velocities = plan_of(Problem(case), scales), 2 * scales.velocities
     # All orders from 40 on share one filter and one flux at the ends, and so much of their error.
     if method.uses_moments and not plan.has_dense_part and velocities <= MOST_VELOCITIES:
         return settings | {"method.name": "dvm", "method.velocities": velocities}

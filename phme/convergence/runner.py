@@ -21,7 +21,7 @@ from phme.parallel.launch import phme_command, plain_environment
 from phme.parallel.signals import Signals
 from phme.parallel.team import Team
 from phme.planning.memory import node_memory
-from phme.planning.survey import Survey
+from phme.planning.scales import FlowScales
 from phme.report.log import Log
 from phme.storage.checkpoint import read_header
 from phme.storage.folder import RunFolder
@@ -75,7 +75,7 @@ class Runner:
         write_text(self._case, _HEADING + to_yaml(case.as_dict()))
         keep_files(case, self.folder)
 
-    def examine(self, settings: Settings) -> tuple[Case, Survey]:
+    def examine(self, settings: Settings) -> tuple[Case, FlowScales]:
         document = overridden(open_case(self._case), settings)
         return examine_with_files(document, node_memory(self._ranks))
 
@@ -85,14 +85,14 @@ class Runner:
             for key, value in settings.items()
         )
         if name not in self._done:
-            (case, survey), folder = self.examine(settings), RunFolder(self.folder / "runs" / name)
+            (case, scales), folder = self.examine(settings), RunFolder(self.folder / "runs" / name)
             summary = folder.read_summary()
             if summary is None or summary["status"] != "finished":
                 self._say(f"running {name.replace('_', ', ')}")
                 summary = self._solve(case, settings, folder)
             if checkpoints := folder.whole_files("checkpoints"):
-                survey = Survey.from_dict(read_header(checkpoints[-1])["survey"])
-            self._done[name] = Result.read(folder.path, summary, survey)
+                scales = FlowScales.from_dict(read_header(checkpoints[-1])["survey"])
+            self._done[name] = Result.read(folder.path, summary, scales)
         return self._done[name]
 
     def _solve(self, case: Case, settings: Settings, folder: RunFolder) -> dict[str, Any]:

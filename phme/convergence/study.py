@@ -95,7 +95,7 @@ class Study:
 
     def _richer(self, result: Result, settings: Settings) -> Settings:
         case, _ = self.runner.examine({"domain.cells": result.cells} | settings)
-        more = richer_settings(case, result.survey)
+        more = richer_settings(case, result.scales)
         if more is None and not settings:
             raise InputError(
                 "the method's own error cannot be checked, as that takes twice the order or the "

@@ -78,7 +78,7 @@ def judge(
         name
         for name, error in fields.items()
         if finest.is_faint(name)
-        and (error.total > _NOISE or finest.size(name) < 1e-13 * finest.scales[name])
+        and (error.total > _NOISE or finest.size(name) < 1e-13 * finest.full_sizes[name])
     ]
     fields = {name: error for name, error in fields.items() if name not in vanishing}
     counted = [n for n in fields if (n in wanted if wanted else not finest.is_faint(n))]

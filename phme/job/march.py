@@ -6,14 +6,14 @@ from phme.case.problem import Problem
 from phme.job.kernels import shared_code
 from phme.job.startup import Options, Start
 from phme.marching.domain import Domain
-from phme.marching.ledger import Ledger
 from phme.marching.planner import Planner, StartOver
+from phme.marching.progress import Progress
 from phme.marching.recorder import Recorder
 from phme.marching.schedule import WallClock
 from phme.marching.simulation import Simulation
 from phme.parallel.signals import Signals
 from phme.parallel.team import Team
-from phme.planning.survey import Survey
+from phme.planning.scales import FlowScales
 from phme.report.log import Log
 from phme.solvers.base import Solver
 from phme.solvers.factory import make_solver
@@ -32,25 +32,27 @@ def march(
 ) -> tuple[dict[str, Any], int]:
     """Returns the summary, and the signal that stopped the run, or 0."""
 
-    def solver_for(survey: Survey) -> Solver:
-        return make_solver(problem, survey, lambda spec: shared_code(team, spec, log))
+    def solver_for(scales: FlowScales) -> Solver:
+        return make_solver(problem, scales, lambda spec: shared_code(team, spec, log))
 
     clock = WallClock(problem.case.checkpoint.every, options.max_walltime, started)
     while True:
-        domain, ledger = Domain(team, solver_for(start.survey)), start.ledger
+        domain, progress = Domain(team, solver_for(start.scales)), start.progress
         _fill(domain, start)
-        recorder = Recorder(domain, ledger, folder, log)
-        planner = Planner(domain, ledger, recorder, log, solver_for)
+        recorder = Recorder(domain, progress, folder, log)
+        planner = Planner(domain, progress, recorder, log, solver_for)
         try:
             if start.case_changed:
                 planner.check()
             simulation = Simulation(
-                domain, ledger, recorder, planner, log, clock, signals, options.max_steps
+                domain, progress, recorder, planner, log, clock, signals, options.max_steps
             )
             return simulation.run(), simulation.stopped_by
         except StartOver as again:
             team.on_root(folder.forget_steps)
-            start = Start(again.survey, Ledger(replans=ledger.replans + 1, seconds=ledger.seconds))
+            start = Start(
+                again.scales, Progress(replans=progress.replans + 1, seconds=progress.seconds)
+            )
 
 
 def _fill(domain: Domain, start: Start) -> None:
@@ -61,9 +63,9 @@ def _fill(domain: Domain, start: Start) -> None:
         if start.resumed:
             domain.keep_switches(saved.switches)
         # Older releases noted no disturbance, and let the cell at an inflow have any order.
-        if not start.case_changed and saved.survey.disturbance is not None:
+        if not start.case_changed and saved.scales.disturbance is not None:
             solver.store.unpack(solver.store.start, saved.cells)
         else:
-            domain.convert(saved.cells, saved.case, saved.survey, start.ledger)
+            domain.convert(saved.cells, saved.case, saved.scales, start.progress)
     start.saved = None  # its cells are a second copy of the state
-    domain.start_from(start.ledger)
+    domain.start_from(start.progress)

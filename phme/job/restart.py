@@ -11,11 +11,11 @@ from phme.case.document import spell
 from phme.case.keys import Key
 from phme.case.schema import Case
 from phme.errors import InputError, PhmeError
-from phme.marching.ledger import Ledger
+from phme.marching.progress import Progress
 from phme.parallel.partition import even_edges
 from phme.parallel.team import Team
 from phme.planning.plan import has_discrete_cells
-from phme.planning.survey import Survey
+from phme.planning.scales import FlowScales
 from phme.ragged import Ragged
 from phme.report.log import Log
 from phme.storage.checkpoint import DamagedError, read_header, read_share
@@ -31,8 +31,8 @@ class Saved:
 
     path: Path
     case: Case
-    survey: Survey
-    ledger: Ledger
+    scales: FlowScales
+    progress: Progress
     cells: Ragged
     switches: np.ndarray
 
@@ -42,8 +42,8 @@ def read_saved(team: Team, path: Path) -> Saved:
     case = Case.model_validate(header["case"])
     start, stop = even_edges(case.domain.cells, team.size)[team.rank : team.rank + 2].tolist()
     cells, switches = read_share(team, path, header, start, stop)
-    survey = Survey.from_dict(header["survey"])
-    return Saved(path, case, survey, Ledger(**header["ledger"]), cells, switches)
+    scales = FlowScales.from_dict(header["survey"])
+    return Saved(path, case, scales, Progress(**header["ledger"]), cells, switches)
 
 
 def newest_whole(team: Team, folder: RunFolder, log: Log) -> Saved | None:
@@ -106,12 +106,12 @@ def share_tables(saved: Saved, case: Case) -> None:
         saved.case.initial = case.initial
 
 
-def check_restart(saved: Saved, case: Case, survey: Survey) -> None:
+def check_restart(saved: Saved, case: Case, scales: FlowScales) -> None:
     old, new = saved.case.method, case.method
     change = first_change(saved.case, case, _FREE_ON_RESTART)
     if old.name != new.name and not (old.uses_moments and new.uses_moments):
         change = f"method.name was {old.name} and is now {new.name}"
-    elif has_discrete_cells(old, saved.survey) and not has_discrete_cells(new, survey):
+    elif has_discrete_cells(old, saved.scales) and not has_discrete_cells(new, scales):
         change = (
             "it has discrete cells, which need hybrid with method.discrete and scheme: filtered"
         )

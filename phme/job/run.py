@@ -17,7 +17,7 @@ from phme.job.startup import Options, Start
 from phme.parallel.partition import check_rank_count
 from phme.parallel.signals import Signals
 from phme.parallel.team import Team
-from phme.planning.survey import Survey
+from phme.planning.scales import FlowScales
 from phme.report.log import Log
 from phme.storage.folder import RunFolder
 from phme.storage.inputs import examine_with_files
@@ -50,19 +50,19 @@ def run_job(
         raise InputError("choose one of --resume and --overwrite")
     memory, folder = startup.job_memory(team), RunFolder(out)
     spares = startup.folders_with_copies(out, options)
-    case, survey = team.on_root(
+    case, scales = team.on_root(
         lambda: examine_with_files(overridden(open_case(source), overrides), memory, spares)
     )
     try:
         if case.method.name == "steady":
             return team.on_root(
-                lambda: _steady(team, case, survey, folder, options, log, signals, started)
+                lambda: _steady(team, case, scales, folder, options, log, signals, started)
             )
         check_rank_count(case.domain.cells, team.size)
         team.together(writer_name)
         team.on_root(lambda: startup.claim_folder(folder, options))
         with shared_folder(team, folder.path) as writer:
-            start = startup.find_start(team, case, survey, folder, options, log)
+            start = startup.find_start(team, case, scales, folder, options, log)
         problem = Problem(case)
         if summary := _already_finished(team, problem, start, folder, log):
             return Outcome(summary, 0)
@@ -86,7 +86,7 @@ def run_job(
 def _steady(
     team: Team,
     case: Case,
-    survey: Survey,
+    scales: FlowScales,
     folder: RunFolder,
     options: Options,
     log: Log,
@@ -100,7 +100,7 @@ def _steady(
     def must_stop() -> bool:
         return bool(signals.received) or time.monotonic() > deadline
 
-    summary = run_steady(case, survey, folder, options, log, team.size, must_stop)
+    summary = run_steady(case, scales, folder, options, log, team.size, must_stop)
     return Outcome(summary, signals.received)
 
 
@@ -123,14 +123,14 @@ def run_silently(
 def _already_finished(
     team: Team, problem: Problem, start: Start, folder: RunFolder, log: Log
 ) -> dict[str, Any] | None:
-    ledger, goal = start.ledger, problem.case.time
-    if not start.resumed or not (ledger.case_time >= goal.end or ledger.is_steady(goal.steady)):
+    progress, goal = start.progress, problem.case.time
+    if not start.resumed or not (progress.case_time >= goal.end or progress.is_steady(goal.steady)):
         return None
     summary = team.on_root(folder.read_summary)
     if summary is None or (summary.get("status"), summary.get("steps")) != (
         "finished",
-        ledger.step,
+        progress.step,
     ):
         return None
-    log.say(f"{folder.path} is already finished, at t = {ledger.case_time:g}; nothing to do")
+    log.say(f"{folder.path} is already finished, at t = {progress.case_time:g}; nothing to do")
     return summary

@@ -14,8 +14,8 @@ from phme.errors import InputError
 from phme.jit.target import LANES
 from phme.job import restart
 from phme.job.restart import Saved
-from phme.marching.ledger import Ledger
 from phme.marching.planner import describe
+from phme.marching.progress import Progress
 from phme.parallel.launch import THREAD_VARIABLES, launcher_remark, load_mpi
 from phme.parallel.team import Team
 from phme.planning.advice import advice_for, better_command, remarks_on
@@ -23,7 +23,7 @@ from phme.planning.estimate import steps_needed
 from phme.planning.memory import node_memory
 from phme.planning.plan import uses_velocities
 from phme.planning.replanning import covering
-from phme.planning.survey import Survey
+from phme.planning.scales import FlowScales
 from phme.report.log import Log
 from phme.report.summary import provenance
 from phme.storage.folder import RunFolder
@@ -45,8 +45,8 @@ class Options:
 class Start:
     """Where a run starts: from the case itself (`saved` is None), or from a checkpoint."""
 
-    survey: Survey
-    ledger: Ledger
+    scales: FlowScales
+    progress: Progress
     saved: Saved | None = None
     resumed: bool = False
     case_changed: bool = False  # since the checkpoint
@@ -87,27 +87,27 @@ def _refuse_used(folder: RunFolder, options: Options) -> None:
 
 
 def find_start(
-    team: Team, case: Case, survey: Survey, folder: RunFolder, options: Options, log: Log
+    team: Team, case: Case, scales: FlowScales, folder: RunFolder, options: Options, log: Log
 ) -> Start:
     if options.resume:
         if saved := restart.newest_whole(team, folder, log):
             restart.check_resume(saved.case, case, folder)
             restart.check_probes(saved.case, case, folder)
-            if case.time.end < saved.ledger.case_time:
+            if case.time.end < saved.progress.case_time:
                 raise InputError(
-                    f"time.end lies before the checkpoint's time, {saved.ledger.case_time:g}"
+                    f"time.end lies before the checkpoint's time, {saved.progress.case_time:g}"
                 )
-            return _going_on(case, survey, saved, saved.ledger, resumed=True)
+            return _going_on(case, scales, saved, saved.progress, resumed=True)
         if earlier := team.on_root(
             lambda: validated(open_case(folder.case)) if folder.holds_run else None
         ):
             restart.check_resume(earlier, case, folder)
     if options.restart_from is None:
-        return Start(survey, Ledger())
-    return _restarted(team, case, survey, options.restart_from, log)
+        return Start(scales, Progress())
+    return _restarted(team, case, scales, options.restart_from, log)
 
 
-def _restarted(team: Team, case: Case, survey: Survey, source: Path, log: Log) -> Start:
+def _restarted(team: Team, case: Case, scales: FlowScales, source: Path, log: Log) -> Start:
     """The clock and the step go on from the checkpoint; the totals start afresh."""
     if not team.on_root(source.is_dir):
         saved = restart.read_saved(team, source)
@@ -116,24 +116,26 @@ def _restarted(team: Team, case: Case, survey: Survey, source: Path, log: Log) -
     else:
         raise InputError(f"--restart-from: there is no checkpoint in {source}")
     restart.share_tables(saved, case)
-    restart.check_restart(saved, case, covering(Problem(case), survey, saved.survey))
-    old = saved.ledger
+    restart.check_restart(saved, case, covering(Problem(case), scales, saved.scales))
+    old = saved.progress
     if case.time.end <= old.case_time:
         raise InputError(f"time.end must be later than the checkpoint's time, {old.case_time:g}")
-    ledger = Ledger(old.step, old.time, old.case_time, boundary_fluxes=old.boundary_fluxes)
+    progress = Progress(old.step, old.time, old.case_time, boundary_fluxes=old.boundary_fluxes)
     if restart.first_change(saved.case, case, restart.FREE_ON_RESUME) is None:
-        ledger = replace(ledger, speed=old.speed, counters=old.counters)
+        progress = replace(progress, speed=old.speed, counters=old.counters)
     else:
-        ledger = replace(ledger, time=old.case_time / Problem(case).units.of("time"))
-    return _going_on(case, survey, saved, ledger, resumed=False)
+        progress = replace(progress, time=old.case_time / Problem(case).units.of("time"))
+    return _going_on(case, scales, saved, progress, resumed=False)
 
 
-def _going_on(case: Case, survey: Survey, saved: Saved, ledger: Ledger, resumed: bool) -> Start:
-    """The saved survey stands only for the very case that it was made for."""
+def _going_on(
+    case: Case, scales: FlowScales, saved: Saved, progress: Progress, resumed: bool
+) -> Start:
+    """The saved scales stand only for the very case that they were made for."""
     same = restart.first_change(saved.case, case, ("output", "checkpoint", "balance")) is None
-    survey = saved.survey if same else covering(Problem(case), survey, saved.survey)
-    survey = replace(survey, disturbance=survey.threshold_scale)
-    return Start(survey, ledger, saved, resumed, case_changed=not same)
+    scales = saved.scales if same else covering(Problem(case), scales, saved.scales)
+    scales = replace(scales, disturbance=scales.threshold_scale)
+    return Start(scales, progress, saved, resumed, case_changed=not same)
 
 
 def prepare_folder(folder: RunFolder, case: Case, start: Start, options: Options) -> str:
@@ -142,8 +144,8 @@ def prepare_folder(folder: RunFolder, case: Case, start: Start, options: Options
         folder.lock.take()
         _refuse_used(folder, replace(options, resume=False))
     if start.resumed:
-        folder.roll_back(start.ledger.step, start.ledger.snapshots)
-        SeriesFiles(folder).roll_back(start.ledger.step if start.ledger.last_probes else -1)
+        folder.roll_back(start.progress.step, start.progress.snapshots)
+        SeriesFiles(folder).roll_back(start.progress.step if start.progress.last_probes else -1)
     else:
         folder.clear()
     keep_files(case, folder.path)
@@ -155,14 +157,14 @@ def prepare_folder(folder: RunFolder, case: Case, start: Start, options: Options
 def announce(
     team: Team, problem: Problem, start: Start, folder: RunFolder, writer: str, log: Log
 ) -> None:
-    method, survey = problem.case.method, start.survey
+    method, scales = problem.case.method, start.scales
     size = f" at order {method.order}" * method.uses_moments
-    if uses_velocities(method, survey):
-        size = f" with {describe(problem, survey)}"
+    if uses_velocities(method, scales):
+        size = f" with {describe(problem, scales)}"
     ranks = f"{team.size} ranks" if team.size > 1 else "one process, without MPI"
     log.say(
         f"phme {__version__}: {method.name}{size}, "
-        f"{problem.cells} cells on {ranks}, up to about {steps_needed(problem, survey):.2g} steps"
+        f"{problem.cells} cells on {ranks}, up to about {steps_needed(problem, scales):.2g} steps"
     )
     threads = ", ".join(
         f"{name}={os.environ[name]}" for name in THREAD_VARIABLES if name in os.environ
@@ -176,13 +178,15 @@ def announce(
     if remark := launcher_remark():
         log.say(remark)
     if start.saved is not None:
-        verb, ledger = "resuming" if start.resumed else "restarting", start.ledger
-        log.say(f"{verb} from {start.saved.path} at t = {ledger.case_time:g}, step {ledger.step}")
-        if survey.shear and not start.saved.survey.shear:
+        verb, progress = "resuming" if start.resumed else "restarting", start.progress
+        log.say(
+            f"{verb} from {start.saved.path} at t = {progress.case_time:g}, step {progress.step}"
+        )
+        if scales.shear and not start.saved.scales.shear:
             log.say("new plan: the case now has shear, so the cells gain its distributions")
     for text in remarks_on(problem):
         log.say(text)
     for text in advice_for(
-        problem, survey, better_command(problem, survey, folder.case, folder.path, team.size)
+        problem, scales, better_command(problem, scales, folder.case, folder.path, team.size)
     ):
         log.warn(text)

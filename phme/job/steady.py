@@ -14,14 +14,14 @@ from phme.errors import DivergedError, InputError
 from phme.jit.cache import object_code
 from phme.job import restart, startup
 from phme.job.startup import Options, Start
-from phme.marching.ledger import Ledger
+from phme.marching.progress import Progress
 from phme.parallel.team import Team
 from phme.planning.advice import remarks_on
-from phme.planning.doubts import about_vibration, doubts_about
 from phme.planning.inflows import about_two_readings, ambiguous_in_steady_flow
-from phme.planning.survey import Survey
+from phme.planning.scales import FlowScales
+from phme.planning.warnings import about_vibration, warnings_about
 from phme.report.log import Log
-from phme.report.results import doubts_about_results
+from phme.report.results import warnings_about_results
 from phme.report.summary import heading, plain, provenance, report
 from phme.steady.flow import flow_of
 from phme.steady.levels import Work
@@ -38,7 +38,7 @@ class _StoppedError(Exception):
 
 def run_steady(
     case: Case,
-    survey: Survey,
+    scales: FlowScales,
     folder: RunFolder,
     options: Options,
     log: Log,
@@ -54,9 +54,9 @@ def run_steady(
         return summary
     problem = Problem(case)
     flow = flow_of(problem)
-    case_text = startup.prepare_folder(folder, case, Start(survey, Ledger()), options)
+    case_text = startup.prepare_folder(folder, case, Start(scales, Progress()), options)
     log.open(folder.log)
-    _announce(problem, survey, ranks, log)
+    _announce(problem, scales, ranks, log)
 
     def watch() -> None:
         if must_stop():
@@ -80,10 +80,10 @@ def run_steady(
         write_snapshot(Team(), folder.snapshot(0), fields, problem.units, attributes)
         summary["stage_seconds"]["snapshots"] = time.perf_counter() - began
         summary |= results(problem, flow, answer)
-        for name in ambiguous_in_steady_flow(problem, scaled, survey.amplitude):
+        for name in ambiguous_in_steady_flow(problem, scaled, scales.amplitude):
             log.warn(about_two_readings(problem, name))
-        for doubt in about_vibration(problem, hottest(flow, answer)):
-            log.warn(doubt)
+        for warning in about_vibration(problem, hottest(flow, answer)):
+            log.warn(warning)
     return _finish(case, solution, summary, folder, log)
 
 
@@ -100,14 +100,14 @@ def _finished_summary(case: Case, folder: RunFolder) -> dict[str, Any] | None:
     return summary if summary["estimated_error"] <= case.method.steady_tolerance else None
 
 
-def _announce(problem: Problem, survey: Survey, ranks: int, log: Log) -> None:
+def _announce(problem: Problem, scales: FlowScales, ranks: int, log: Log) -> None:
     log.say(
         f"phme {__version__}: steady to {problem.case.method.steady_tolerance:g}, "
         f"{problem.cells} cells of output" + (f", on one of the {ranks} ranks" if ranks > 1 else "")
     )
     for text in remarks_on(problem):
         log.say(text)
-    for text in doubts_about(problem, survey):
+    for text in warnings_about(problem, scales):
         log.warn(text)
 
 
@@ -156,8 +156,8 @@ def _finish(
     else:
         for line in report(summary):
             log.say(line)
-    for doubt in doubts_about_results(case, summary):
-        log.warn(doubt)
+    for warning in warnings_about_results(case, summary):
+        log.warn(warning)
     summary = folder.write_summary(plain(summary | {"warnings": log.warnings}))
     folder.tidy()
     if solution.failure:

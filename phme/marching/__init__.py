@@ -1,1 +1,1 @@
-"""The time loop, with its domain, ledger, schedule and output."""
+"""The time loop, with its domain, running totals, schedule and output."""

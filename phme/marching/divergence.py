@@ -3,7 +3,7 @@
 import math
 
 from phme.marching.domain import Domain
-from phme.marching.ledger import Ledger
+from phme.marching.progress import Progress
 from phme.planning.plan import plan_of
 
 
@@ -23,12 +23,12 @@ def _fault(domain: Domain) -> str | None:
     return f"{', '.join(wrong[:3]) or 'an overflow'} in cell {cell}, at x = {state['x']:.6g}"
 
 
-def describe_divergence(domain: Domain, ledger: Ledger, better_command: str) -> str:
+def describe_divergence(domain: Domain, progress: Progress, better_command: str) -> str:
     fault = next(filter(None, domain.team.collect(_fault(domain))))
     method = domain.problem.case.method
     remedy, plan = (
         "Try more cells, or --set method.cfl=0.4",
-        plan_of(domain.problem, domain.solver.survey),
+        plan_of(domain.problem, domain.solver.scales),
     )
     if method.name == "dvm" or plan.velocities:
         remedy += ", or a wider method.velocity_range with more method.velocities"
@@ -37,5 +37,5 @@ def describe_divergence(domain: Domain, ledger: Ledger, better_command: str) -> 
             "A Hermite series diverges where hot particles enter much colder gas. "
             f"Discrete velocities have no such limit:\n    {better_command}"
         )
-    moment = f"t = {ledger.case_time:.6g} (step {ledger.step})"
+    moment = f"t = {progress.case_time:.6g} (step {progress.step})"
     return f"the solution diverged at {moment}: {fault}.\n{remedy}"

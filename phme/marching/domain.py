@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from phme.case.schema import Case
-from phme.marching.ledger import Ledger
+from phme.marching.progress import Progress
 from phme.parallel.halo import exchange_nanoseconds, halo_exchange, halo_steps
 from phme.parallel.migration import migrate, send_to_owners
 from phme.parallel.partition import even_edges
 from phme.parallel.team import Team
-from phme.planning.survey import Survey
+from phme.planning.scales import FlowScales
 from phme.ragged import HALO, Ragged
 from phme.solvers.base import Fields, Solver
 from phme.solvers.conversion import take_over
@@ -40,27 +40,29 @@ class Domain:
         )
         solver.take_switches()  # makes room for them
 
-    def replace_solver(self, solver: Solver, ledger: Ledger) -> None:
-        """One for a new survey takes over the cells."""
+    def replace_solver(self, solver: Solver, progress: Progress) -> None:
+        """One for new scales takes over the cells."""
         old = self.solver
-        self.save_to(ledger)
+        self.save_to(progress)
         self.keep_switches(old.take_switches())
         cells = old.store.pack(old.store.start, old.store.stop)
         self._connect(solver)
-        self.convert(cells, self.problem.case, old.survey, ledger)
-        self.start_from(ledger)
+        self.convert(cells, self.problem.case, old.scales, progress)
+        self.start_from(progress)
 
-    def convert(self, cells: Ragged, case: Case, survey: Survey, ledger: Ledger) -> None:
-        """Take cells that were written for this case and survey."""
-        changed, new = take_over(self.solver, cells, case, survey), self.solver.survey
-        if ledger.snapshots:  # else the first one will show them
-            moment = np.broadcast_to([ledger.step, ledger.time], (len(changed), 2))
+    def convert(self, cells: Ragged, case: Case, scales: FlowScales, progress: Progress) -> None:
+        """Take cells that were written for this case and scales."""
+        changed, new = take_over(self.solver, cells, case, scales), self.solver.scales
+        if progress.snapshots:  # else the first one will show them
+            moment = np.broadcast_to([progress.step, progress.time], (len(changed), 2))
             self.keep_switches(np.hstack([moment, changed]))
-        if not np.array_equal(new.velocity_grid(), survey.velocity_grid()):
-            ledger.counters = {k: v for k, v in ledger.counters.items() if k not in GRID_COUNTERS}
-            ledger.speed = 0.0
-        if new.strong != survey.strong:
-            ledger.speed = ledger.truncation = 0.0
+        if not np.array_equal(new.velocity_grid(), scales.velocity_grid()):
+            progress.counters = {
+                k: v for k, v in progress.counters.items() if k not in GRID_COUNTERS
+            }
+            progress.speed = 0.0
+        if new.strong != scales.strong:
+            progress.speed = progress.truncation = 0.0
 
     def repartition(self, edges: np.ndarray) -> None:
         migrate(self.team, self.solver.store, self.edges, edges)
@@ -93,55 +95,55 @@ class Domain:
         """This rank's cells in the case's units, with their positions."""
         solver = self.solver
         return in_case_units(
-            self.problem, solver.fields(), solver.survey.uy_reference, solver.store.start
+            self.problem, solver.fields(), solver.scales.uy_reference, solver.store.start
         )
 
     def totals(self) -> list[float]:
         """Mass, momentum, tangential momentum and energy."""
         fields = self.solver.fields()
         rho, u, uy = fields["rho"], fields["u"], fields.get("uy", 0.0)
-        spin = self.problem.spin_capacity * fields.get("theta_rot", 0.0)
+        e_rot = self.problem.rot_capacity * fields.get("theta_rot", 0.0)
         with np.errstate(all="ignore"):
             densities = (
                 rho,
                 rho * u,
                 rho * uy,
-                rho * (1.5 * fields["theta"] + spin + 0.5 * (u * u + uy * uy)),
+                rho * (1.5 * fields["theta"] + e_rot + 0.5 * (u * u + uy * uy)),
             )
             return list(
                 self.team.sum([density.sum() * self.problem.dx for density in densities]).tolist()
             )
 
-    def save_to(self, ledger: Ledger) -> None:
-        """Bring the ledger up to date with what the kernels have counted on each rank."""
+    def save_to(self, progress: Progress) -> None:
+        """Bring the progress up to date with what the kernels have counted on each rank."""
         solver, grid = self.solver, self.solver.grid
-        ledger.speed = float(grid.speed)
-        ledger.gained = self.team.sum(grid.gained.memory.tolist()).tolist()
+        progress.speed = float(grid.speed)
+        progress.gained = self.team.sum(grid.gained.memory.tolist()).tolist()
         fluxes = self.team.stack([end.flux.memory.tolist() for end in solver.ends])
-        ledger.boundary_fluxes = [fluxes[0, 0].tolist(), fluxes[-1, 1].tolist()]
+        progress.boundary_fluxes = [fluxes[0, 0].tolist(), fluxes[-1, 1].tolist()]
         histories = self.team.collect([end.history.memory.tolist() for end in solver.ends])
-        ledger.end_histories = [histories[0][0], histories[-1][1]]
-        ledger.hottest = float(self.team.max(max(grid.hottest, ledger.hottest)))
+        progress.end_histories = [histories[0][0], histories[-1][1]]
+        progress.hottest = float(self.team.max(max(grid.hottest, progress.hottest)))
         each = self.team.collect(solver.counters())
-        ledger.counters = {
+        progress.counters = {
             name: _COMBINE[rule](counters[name] for counters in each)  # type: ignore[operator]
             for name, rule in solver.counter_rules.items()
         }
 
-    def start_from(self, ledger: Ledger) -> None:
-        """Set the kernels going where the ledger stands. The cells must be in place."""
+    def start_from(self, progress: Progress) -> None:
+        """Set the kernels going from this point. The cells must be in place."""
         solver, grid = self.solver, self.solver.grid
-        grid.step, grid.time = ledger.step, ledger.time
-        for end, flux in zip(solver.ends, ledger.boundary_fluxes, strict=True):
+        grid.step, grid.time = progress.step, progress.time
+        for end, flux in zip(solver.ends, progress.boundary_fluxes, strict=True):
             end.flux.memory[()] = tuple(flux)
-        for end, (heat, shear, gap) in zip(solver.ends, ledger.end_histories, strict=False):
+        for end, (heat, shear, gap) in zip(solver.ends, progress.end_histories, strict=False):
             end.history.memory[()] = tuple(heat), tuple(shear), gap
         if self.team.rank == 0:
-            grid.gained.memory[()] = tuple(ledger.gained)
-            solver.restore_counters(ledger.counters)
-        ledger.initial_totals = ledger.initial_totals or self.totals()
-        solver.set_boundaries(ledger.time)
-        grid.speed = ledger.speed or float(self.team.max(solver.current_speed()))
+            grid.gained.memory[()] = tuple(progress.gained)
+            solver.restore_counters(progress.counters)
+        progress.initial_totals = progress.initial_totals or self.totals()
+        solver.set_boundaries(progress.time)
+        grid.speed = progress.speed or float(self.team.max(solver.current_speed()))
         self._refresh_halos()
 
     def residual(self, before: Fields, dt: float) -> float:
@@ -149,17 +151,17 @@ class Domain:
 
         It is a maximum, so it does not depend on the ranks. Changes at round-off do not count.
         """
-        after, survey = self.solver.fields(), self.solver.survey
+        after, scales = self.solver.fields(), self.solver.scales
         thermal = np.sqrt(after["theta"])
         pressure = after["rho"] * after["theta"]
-        scales = {"rho": after["rho"], "u": thermal, "theta": after["theta"], "uy": thermal}
-        scales |= {"sigma": pressure, "sigma_xy": pressure, "q": pressure * thermal}
-        scales["theta_rot"] = after["theta"]
+        sizes = {"rho": after["rho"], "u": thermal, "theta": after["theta"], "uy": thermal}
+        sizes |= {"sigma": pressure, "sigma_xy": pressure, "q": pressure * thermal}
+        sizes["theta_rot"] = after["theta"]
         change = max(
             float((np.abs(after[name] - before[name]) / scale).max())
-            for name, scale in scales.items()
+            for name, scale in sizes.items()
             if name in after
         )
         change = max(float(self.team.max(change)) - 8 * np.finfo(float).eps, 0.0)
-        crossing = self.problem.length / math.sqrt(survey.coldest)
-        return float(change / dt * crossing / survey.amplitude)
+        crossing = self.problem.length / math.sqrt(scales.coldest)
+        return float(change / dt * crossing / scales.amplitude)

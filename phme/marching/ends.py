@@ -3,7 +3,7 @@
 import math
 
 from phme.marching.domain import Domain
-from phme.marching.ledger import Ledger
+from phme.marching.progress import Progress
 from phme.planning.inflows import LARGEST_GAP, about_two_readings
 
 # The share of a wall's heat or momentum that has stayed in its first cell. That is about Δx over
@@ -14,12 +14,12 @@ _FAINT = 0.01  # of the amplitude
 _NAMES = "left", "right"
 
 
-def thin_layers(domain: Domain, ledger: Ledger) -> dict[str, int]:
+def thin_layers(domain: Domain, progress: Progress) -> dict[str, int]:
     """The cells that would resolve each layer that is too thin, now or at an earlier snapshot."""
-    survey, found = domain.solver.survey, dict(ledger.thin_layers)
-    faint = _FAINT * survey.amplitude * ledger.time
-    units = {"thermal": survey.coldest, "viscous": math.sqrt(survey.coldest)}
-    for side, (*layers, _) in zip(_NAMES, ledger.end_histories, strict=True):
+    scales, found = domain.solver.scales, dict(progress.thin_layers)
+    faint = _FAINT * scales.amplitude * progress.time
+    units = {"thermal": scales.coldest, "viscous": math.sqrt(scales.coldest)}
+    for side, (*layers, _) in zip(_NAMES, progress.end_histories, strict=True):
         for (kind, unit), (outer, inner, bend) in zip(units.items(), layers, strict=True):
             if outer > faint * unit and bend > _MOST_KEPT * outer:
                 # What has passed the first cell tells how far it has spread: √(Dt) = Δx √(r/2).
@@ -35,19 +35,19 @@ def _rounded_up(count: float) -> int:
     return int(math.ceil(count / step) * step)
 
 
-def ambiguous_ends(domain: Domain, ledger: Ledger) -> list[str]:
+def ambiguous_ends(domain: Domain, progress: Progress) -> list[str]:
     """Those whose Riemann problem has given the gas another state than their own."""
     if domain.problem.case.shock is not None:
         return []
-    limit = LARGEST_GAP * domain.solver.survey.amplitude * ledger.time
+    limit = LARGEST_GAP * domain.solver.scales.amplitude * progress.time
     return [
-        side for side, (*_, gap) in zip(_NAMES, ledger.end_histories, strict=True) if gap > limit
+        side for side, (*_, gap) in zip(_NAMES, progress.end_histories, strict=True) if gap > limit
     ]
 
 
-def doubts_about_ends(domain: Domain, ledger: Ledger) -> list[str]:
-    found = [about_two_readings(domain.problem, name) for name in ambiguous_ends(domain, ledger)]
-    if layers := ledger.thin_layers:
+def warnings_about_ends(domain: Domain, progress: Progress) -> list[str]:
+    found = [about_two_readings(domain.problem, name) for name in ambiguous_ends(domain, progress)]
+    if layers := progress.thin_layers:
         found.append(
             f"a layer at a wall is too thin for its cell ({', '.join(layers)}), so the wall's heat "
             "flux or shear stress, and all that they drive, may be far too small. "

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from phme.marching.domain import Domain
-from phme.marching.ledger import Ledger
+from phme.marching.progress import Progress
 from phme.marching.sampling import Sampler
 from phme.report.results import wall_loads
 from phme.solvers.probes import FLUXES, FULL_DT, HEADER, TIME
@@ -19,8 +19,8 @@ _MOST_HELD = 4_000_000  # values that wait for a checkpoint before they are writ
 class Probes:
     """Every method is collective, and rank 0 holds the rows."""
 
-    def __init__(self, domain: Domain, ledger: Ledger, files: SeriesFiles) -> None:
-        self._domain, self._ledger, self._files = domain, ledger, files
+    def __init__(self, domain: Domain, progress: Progress, files: SeriesFiles) -> None:
+        self._domain, self._progress, self._files = domain, progress, files
         problem = self._problem = domain.problem
         (low, high), self._x = problem.case.domain.x, np.array(problem.case.output.probes or [])
         places = (self._x - low) / (high - low) * problem.cells - 0.5
@@ -33,7 +33,7 @@ class Probes:
         self._case_times: dict[int, float] = {}  # of the batches' ends, where round-off matters
         self._held: list[Series] = []
         self._held_values = 0
-        if not ledger.last_probes:
+        if not progress.last_probes:
             self._sampler.sample_now()
             self.after_batch()
 
@@ -42,7 +42,7 @@ class Probes:
         self._sampler = Sampler(self._domain, self._cells)
 
     def after_batch(self) -> None:
-        self._case_times[self._sampler.taken - 1] = self._ledger.case_time
+        self._case_times[self._sampler.taken - 1] = self._progress.case_time
         if self._sampler.is_full:
             self.gather()
 
@@ -54,8 +54,8 @@ class Probes:
             self._held_values += count * 10 * (1 + len(self._x))
 
     def _series_of(self, samples: np.ndarray) -> Series:
-        problem, reference = self._problem, self._domain.solver.survey.uy_reference
-        time, step, count = samples[:, TIME], self._ledger.step, len(samples)
+        problem, reference = self._problem, self._domain.solver.scales.uy_reference
+        time, step, count = samples[:, TIME], self._progress.step, len(samples)
         series = {"time": time * problem.units.of("time"), "step": np.arange(-count, 0) + step + 1}
         series["time"][list(self._case_times)] = list(self._case_times.values())
         for name, values in in_case_units(
@@ -75,8 +75,8 @@ class Probes:
 
     def _rows_due(self, series: Series) -> Series:
         """All, or those at the multiples of the interval, on the line between two steps."""
-        before, every = self._ledger.last_probes, self._problem.case.output.probe_every
-        self._ledger.last_probes = {name: values[-1:].tolist() for name, values in series.items()}
+        before, every = self._progress.last_probes, self._problem.case.output.probe_every
+        self._progress.last_probes = {name: values[-1:].tolist() for name, values in series.items()}
         if every is None:
             return series
         if before:

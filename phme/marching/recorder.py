@@ -8,8 +8,8 @@ from typing import Any
 from phme.case.document import to_yaml
 from phme.marching.domain import Domain
 from phme.marching.ends import thin_layers
-from phme.marching.ledger import Ledger
 from phme.marching.probes import Probes
+from phme.marching.progress import Progress
 from phme.report.log import Log
 from phme.solvers.base import Solver
 from phme.storage import checkpoint
@@ -20,14 +20,14 @@ from phme.storage.snapshot import stamp, switch_slabs, write_snapshot
 
 
 class Recorder:
-    def __init__(self, domain: Domain, ledger: Ledger, folder: RunFolder, log: Log) -> None:
+    def __init__(self, domain: Domain, progress: Progress, folder: RunFolder, log: Log) -> None:
         self.folder = folder
-        self._domain, self._team, self._ledger, self._log = domain, domain.team, ledger, log
+        self._domain, self._team, self._progress, self._log = domain, domain.team, progress, log
         self._case = domain.problem.case
         self._case_text = to_yaml(self._case.as_dict())
         self._partitions: list[tuple[int, float, list[int]]] = []
         wanted = self._case.output.has_series
-        self._probes = Probes(domain, ledger, SeriesFiles(folder)) if wanted else None
+        self._probes = Probes(domain, progress, SeriesFiles(folder)) if wanted else None
 
     def after_batch(self) -> None:
         if self._probes is not None:
@@ -38,7 +38,7 @@ class Recorder:
     def replace_solver(self, solver: Solver) -> None:
         if self._probes is not None:
             self._probes.gather()
-        self._domain.replace_solver(solver, self._ledger)
+        self._domain.replace_solver(solver, self._progress)
         if self._probes is not None:
             self._probes.follow_solver()
 
@@ -47,12 +47,12 @@ class Recorder:
             began = time.perf_counter()
             self._probes.save(self._stamp())
             self._probes.close()
-            self._ledger.seconds["snapshots"] += time.perf_counter() - began
+            self._progress.seconds["snapshots"] += time.perf_counter() - began
 
     def note_partition(self) -> None:
         if self._team.rank == 0:
             self._partitions.append(
-                (self._ledger.step, self._ledger.case_time, self._domain.edges.tolist())
+                (self._progress.step, self._progress.case_time, self._domain.edges.tolist())
             )
 
     def _flush_partitions(self) -> None:
@@ -60,7 +60,7 @@ class Recorder:
         self._partitions = []
 
     def _stamp(self, **more: int) -> dict[str, Any]:
-        return stamp(self._ledger.case_time, self._ledger.step, self._case_text, **more)
+        return stamp(self._progress.case_time, self._progress.step, self._case_text, **more)
 
     def dump(self, path: Path) -> None:
         domain = self._domain
@@ -70,8 +70,8 @@ class Recorder:
         self._flush_partitions()
 
     def snapshot(self) -> None:
-        ledger, began = self._ledger, time.perf_counter()
-        if self._case.method.name == "hybrid" and ledger.snapshots:
+        progress, began = self._progress, time.perf_counter()
+        if self._case.method.name == "hybrid" and progress.snapshots:
             switches = self._domain.pending_switches() * [
                 1,
                 self._domain.problem.units.of("time"),
@@ -80,33 +80,33 @@ class Recorder:
             ]
             write_slabs(
                 self._team,
-                self.folder.switches(ledger.snapshots),
+                self.folder.switches(progress.snapshots),
                 switch_slabs(switches, self._case.method.highest_order),
                 self._stamp(),
             )
             self._domain.forget_switches()
-        if ledger.snapshots:
+        if progress.snapshots:
             mean = float(self._team.sum(self._domain.solver.truncation())) / self._case.domain.cells
-            ledger.truncation = max(ledger.truncation, mean)
-        if ledger.snapshots and self._domain.problem.has_walls:
-            self._domain.save_to(ledger)
-            ledger.thin_layers = thin_layers(self._domain, ledger)
-        self.dump(self.folder.snapshot(ledger.snapshots))
-        self._log.note(f"snapshot {ledger.snapshots} at t = {ledger.case_time:g}")
-        ledger.snapshots, ledger.snapshot_step = ledger.snapshots + 1, ledger.step
-        ledger.seconds["snapshots"] += time.perf_counter() - began
+            progress.truncation = max(progress.truncation, mean)
+        if progress.snapshots and self._domain.problem.has_walls:
+            self._domain.save_to(progress)
+            progress.thin_layers = thin_layers(self._domain, progress)
+        self.dump(self.folder.snapshot(progress.snapshots))
+        self._log.note(f"snapshot {progress.snapshots} at t = {progress.case_time:g}")
+        progress.snapshots, progress.snapshot_step = progress.snapshots + 1, progress.step
+        progress.seconds["snapshots"] += time.perf_counter() - began
 
     def checkpoint(self) -> None:
-        domain, ledger, began = self._domain, self._ledger, time.perf_counter()
+        domain, progress, began = self._domain, self._progress, time.perf_counter()
         self._flush_partitions()
         if self._probes is not None:
             self._probes.save(self._stamp())
-        domain.save_to(ledger)
-        path, store = self.folder.checkpoint(ledger.step), domain.solver.store
+        domain.save_to(progress)
+        path, store = self.folder.checkpoint(progress.step), domain.solver.store
         header = {
             "case": self._case.as_dict(),
-            "survey": asdict(domain.solver.survey),
-            "ledger": asdict(ledger),
+            "survey": asdict(domain.solver.scales),
+            "ledger": asdict(progress),
         }
         checkpoint.write_checkpoint(
             self._team,
@@ -117,8 +117,8 @@ class Recorder:
             self._stamp(version=checkpoint.FORMAT_VERSION),
         )
         self._team.on_root(lambda: self.folder.prune_checkpoints(self._case.checkpoint.keep))
-        self._log.note(f"checkpoint {path.name} at t = {ledger.case_time:g}")
-        ledger.seconds["checkpoints"] += time.perf_counter() - began
+        self._log.note(f"checkpoint {path.name} at t = {progress.case_time:g}")
+        progress.seconds["checkpoints"] += time.perf_counter() - began
 
     def summary(self, summary: dict[str, Any]) -> dict[str, Any]:
         """Rank 0's summary, with its timings, is written and becomes every rank's."""

@@ -1,4 +1,4 @@
-"""Look at a run's gas, to see whether its survey still holds.
+"""Look at a run's gas, to see whether its scales still hold.
 
 Only extremes are taken, and only at steps that the gas or their number picks. So every rank finds
 the same, on any partition and across any stop.

@@ -1,4 +1,4 @@
-"""Gather a marching run's summary from its ledger and its ranks."""
+"""Gather a marching run's summary from its progress and its ranks."""
 
 import math
 from typing import Any
@@ -7,30 +7,30 @@ import numpy as np
 
 from phme.marching.domain import Domain
 from phme.marching.ends import ambiguous_ends
-from phme.marching.ledger import SOLVE_STAGES, Ledger
+from phme.marching.progress import SOLVE_STAGES, Progress
 from phme.report.results import CONSERVED, ends_near_shock, mean_flows, shock_results, wall_loads
 from phme.report.summary import heading, plain, provenance
 
 
-def summarise(domain: Domain, ledger: Ledger, status: str) -> dict[str, Any]:
-    problem, steps = domain.problem, max(ledger.counted_steps, 1)
+def summarise(domain: Domain, progress: Progress, status: str) -> dict[str, Any]:
+    problem, steps = domain.problem, max(progress.counted_steps, 1)
     case = problem.case
-    summary = heading(problem, status, ledger.case_time, ledger.step, domain.team.size)
+    summary = heading(problem, status, progress.case_time, progress.step, domain.team.size)
     summary |= {
-        "solve_seconds": sum(ledger.seconds[stage] for stage in SOLVE_STAGES),
-        "stage_seconds": dict(ledger.seconds),
-        "kinetic_fraction": 1.0 if case.method.name == "dvm" else ledger.kinetic_sum / steps,
-        "imbalance": max(ledger.imbalance_sum / steps, 1.0),
-        "rebalances": ledger.rebalances,
-        "bounded_cell_steps": ledger.counters.get("bounded_count", 0),
-        "replans": ledger.replans,
-        "failed_closures": ledger.counters.get("failed_closures", 0),
+        "solve_seconds": sum(progress.seconds[stage] for stage in SOLVE_STAGES),
+        "stage_seconds": dict(progress.seconds),
+        "kinetic_fraction": 1.0 if case.method.name == "dvm" else progress.kinetic_sum / steps,
+        "imbalance": max(progress.imbalance_sum / steps, 1.0),
+        "rebalances": progress.rebalances,
+        "bounded_cell_steps": progress.counters.get("bounded_count", 0),
+        "replans": progress.replans,
+        "failed_closures": progress.counters.get("failed_closures", 0),
     }
     summary |= provenance(domain.team)
     if case.method.name == "hybrid":
-        summary["discrete_fraction"] = ledger.discrete_sum / steps
+        summary["discrete_fraction"] = progress.discrete_sum / steps
     if summary["bounded_cell_steps"]:
-        counters, unit = ledger.counters, problem.units.of("time")
+        counters, unit = progress.counters, problem.units.of("time")
         summary["bounded_region"] = {
             "x": [
                 problem.position(counters[f"bounded_{side}"] + 0.5) for side in ("left", "right")
@@ -38,33 +38,38 @@ def summarise(domain: Domain, ledger: Ledger, status: str) -> dict[str, Any]:
             "time": [counters[f"bounded_{which}_time"] * unit for which in ("first", "last")],
         }
     if case.time.steady is not None:
-        summary |= {"converged": ledger.is_steady(case.time.steady), "residual": ledger.residual}
+        summary |= {
+            "converged": progress.is_steady(case.time.steady),
+            "residual": progress.residual,
+        }
     if status != "diverged":
-        summary["thin_layers"] = dict(ledger.thin_layers)
-        summary["ambiguous_ends"] = ambiguous_ends(domain, ledger)
-        summary["drift"] = _drift(domain, ledger)
-        summary |= _engineering_results(domain, ledger)
+        summary["thin_layers"] = dict(progress.thin_layers)
+        summary["ambiguous_ends"] = ambiguous_ends(domain, progress)
+        summary["drift"] = _drift(domain, progress)
+        summary |= _engineering_results(domain, progress)
     return dict(plain(summary))
 
 
-def _drift(domain: Domain, ledger: Ledger) -> dict[str, float]:
+def _drift(domain: Domain, progress: Progress) -> dict[str, float]:
     """The change of each total beyond what boundaries and force gave, relative to its scale."""
     now = np.array(domain.totals())
-    mass, _, _, energy = np.maximum(now, ledger.initial_totals)
-    scales = mass, math.sqrt(mass * energy), math.sqrt(mass * energy), energy
-    return dict(zip(CONSERVED, (now - ledger.initial_totals - ledger.gained) / scales, strict=True))
+    mass, _, _, energy = np.maximum(now, progress.initial_totals)
+    sizes = mass, math.sqrt(mass * energy), math.sqrt(mass * energy), energy
+    return dict(
+        zip(CONSERVED, (now - progress.initial_totals - progress.gained) / sizes, strict=True)
+    )
 
 
-def _engineering_results(domain: Domain, ledger: Ledger) -> dict[str, Any]:
+def _engineering_results(domain: Domain, progress: Progress) -> dict[str, Any]:
     problem, solver, team = domain.problem, domain.solver, domain.team
-    fields, reference = solver.fields(), solver.survey.uy_reference
+    fields, reference = solver.fields(), solver.scales.uy_reference
     rho = fields["rho"]
     uy = fields.get("uy", np.zeros(len(rho))) + reference
     means = team.sum([rho @ uy, rho @ fields["u"], uy.sum()]) / problem.cells
     results = mean_flows(problem, *means)
-    # The ledger's fluxes are means over the last Δt.
-    middle = ledger.time - 0.5 * min(solver.full_step(ledger.speed), ledger.time)
-    results |= wall_loads(problem, ledger.boundary_fluxes, reference, middle)
+    # These fluxes are means over the last Δt.
+    middle = progress.time - 0.5 * min(solver.full_step(progress.speed), progress.time)
+    results |= wall_loads(problem, progress.boundary_fluxes, reference, middle)
     if problem.case.shock is not None:
         firsts, lasts, inner = team.stack([rho[0], rho[-1], np.abs(np.diff(rho)).max()]).T
         steepest = max(inner.max(), np.abs(firsts[1:] - lasts[:-1]).max(initial=0.0)) / problem.dx

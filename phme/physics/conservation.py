@@ -12,7 +12,7 @@ class Gas(NamedTuple):
     u: Vec
     theta: Vec  # translational
     uy: Vec
-    spin: Vec  # the rotational energy per mass
+    e_rot: Vec  # the rotational energy per mass
 
 
 class Conserved(NamedTuple):
@@ -32,7 +32,7 @@ def either(condition: Mask, a: Gas, b: Gas) -> Gas:
         where(condition, a.u, b.u),
         where(condition, a.theta, b.theta),
         where(condition, a.uy, b.uy),
-        where(condition, a.spin, b.spin),
+        where(condition, a.e_rot, b.e_rot),
     )
 
 
@@ -73,7 +73,7 @@ def after_fluxes(gas: Gas, left: Conserved, right: Conserved, nu: float) -> Gas:
         drag = nu * (left.momentum_y - right.momentum_y) - uy * mass
         heat -= uy * (drag + 0.5 * uy * mass) + 0.5 * drag * drag * volume
         uy = uy + drag * volume
-    spin = gas.spin
+    e_rot = gas.e_rot
     if system.rotation:
-        spin += (nu * (left.rotation - right.rotation) - spin * mass) * volume
-    return Gas(rho, gas.u + du, gas.theta + (2 / 3) * heat * volume, uy, spin)
+        e_rot += (nu * (left.rotation - right.rotation) - e_rot * mass) * volume
+    return Gas(rho, gas.u + du, gas.theta + (2 / 3) * heat * volume, uy, e_rot)

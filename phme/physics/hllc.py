@@ -5,7 +5,7 @@ from phme.jit.vector import maximum, minimum, sqrt, where
 from phme.physics.conservation import Conserved, Gas, either
 from phme.physics.hydrostatics import Tilt, amount_slope, bulge_of, velocity_slope
 from phme.physics.limiter import limited_slope
-from phme.physics.rotation import Rotor, gamma_of, spin_at
+from phme.physics.rotation import Rotor, e_rot_at, gamma_of
 
 
 @kernel
@@ -26,8 +26,8 @@ def edge_states(
         rho, p = rho + bulge_of(tilt) * gas.rho, p + bulge_of(tilt) * before
     positive = (rho > 0.5 * abs(drho)) & (p > 0.5 * abs(dp))
     low, high = (p - 0.5 * dp) / (rho - 0.5 * drho), (p + 0.5 * dp) / (rho + 0.5 * drho)
-    minus = Gas(rho - 0.5 * drho, u - 0.5 * du, low, uy - 0.5 * duy, spin_at(low, rotor))
-    plus = Gas(rho + 0.5 * drho, u + 0.5 * du, high, uy + 0.5 * duy, spin_at(high, rotor))
+    minus = Gas(rho - 0.5 * drho, u - 0.5 * du, low, uy - 0.5 * duy, e_rot_at(low, rotor))
+    plus = Gas(rho + 0.5 * drho, u + 0.5 * du, high, uy + 0.5 * duy, e_rot_at(high, rotor))
     return either(positive, minus, gas), either(positive, plus, gas)
 
 
@@ -47,4 +47,4 @@ def hllc(left: Gas, right: Gas, gamma: float) -> Conserved:
     mass = u * gas.rho * (wave - gas.u) / (wave - u)
     energy = 1.5 * gas.theta + 0.5 * (gas.u * gas.u + gas.uy * gas.uy)
     energy += (u - gas.u) * (u + gas.theta / (wave - gas.u))
-    return Conserved(mass, mass * u + p, mass * gas.uy, mass * energy + p * u, mass * gas.spin)
+    return Conserved(mass, mass * u + p, mass * gas.uy, mass * energy + p * u, mass * gas.e_rot)

@@ -29,8 +29,8 @@ def side_of(gas: Gas) -> Side:
     p, mass = gas.rho * gas.theta, gas.rho * gas.u
     energy = 1.5 * p + 0.5 * gas.rho * (gas.u * gas.u + gas.uy * gas.uy)
     return Side(
-        Conserved(gas.rho, mass, gas.rho * gas.uy, energy, gas.rho * gas.spin),
-        Conserved(mass, mass * gas.u + p, mass * gas.uy, gas.u * (energy + p), mass * gas.spin),
+        Conserved(gas.rho, mass, gas.rho * gas.uy, energy, gas.rho * gas.e_rot),
+        Conserved(mass, mass * gas.u + p, mass * gas.uy, gas.u * (energy + p), mass * gas.e_rot),
     )
 
 

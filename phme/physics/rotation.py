@@ -1,7 +1,7 @@
 """The rotational energy of a molecular gas, and its exchange with the translational one.
 
-With d rotational degrees of freedom, spin = (d/2) θ_r. Collisions keep θ_eq = (3θ + d θ_r)/(3 + d),
-and relax the excess θ - θ_eq at the rate 1/(Zτ).
+With d rotational degrees of freedom, e_rot = (d/2) θ_r. Collisions keep
+θ_eq = (3θ + d θ_r)/(3 + d), and relax the excess θ - θ_eq at the rate 1/(Zτ).
 """
 
 from phme.jit.marks import kernel
@@ -27,14 +27,14 @@ def gamma_of(rotor: Rotor) -> float:
 
 
 @kernel
-def spin_at(theta: Vec, rotor: Rotor) -> Vec:
+def e_rot_at(theta: Vec, rotor: Rotor) -> Vec:
     return rotor.capacity * theta if system.rotation else splat(0.0)
 
 
 @kernel
 def excess_of(gas: Gas, rotor: Rotor) -> Vec:
     """θ - θ_eq"""
-    return (rotor.capacity * gas.theta - gas.spin) * (1.0 / (1.5 + rotor.capacity))
+    return (rotor.capacity * gas.theta - gas.e_rot) * (1.0 / (1.5 + rotor.capacity))
 
 
 @kernel
@@ -42,14 +42,14 @@ def in_equilibrium(gas: Gas, rotor: Rotor) -> Gas:
     if not system.rotation:
         return gas
     change = -excess_of(gas, rotor)
-    return Gas(gas.rho, gas.u, gas.theta + change, gas.uy, gas.spin - 1.5 * change)
+    return Gas(gas.rho, gas.u, gas.theta + change, gas.uy, gas.e_rot - 1.5 * change)
 
 
 @kernel
 def exchanged(gas: Gas, change: Vec) -> Gas:
-    """θ changes by this much at the cost of the spin, as far as both stay positive."""
-    change = maximum(-_MOST_TAKEN * gas.theta, minimum((_MOST_TAKEN / 1.5) * gas.spin, change))
-    return Gas(gas.rho, gas.u, gas.theta + change, gas.uy, gas.spin - 1.5 * change)
+    """θ changes by this much at the cost of e_rot, as far as both stay positive."""
+    change = maximum(-_MOST_TAKEN * gas.theta, minimum((_MOST_TAKEN / 1.5) * gas.e_rot, change))
+    return Gas(gas.rho, gas.u, gas.theta + change, gas.uy, gas.e_rot - 1.5 * change)
 
 
 @kernel

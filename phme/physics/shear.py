@@ -44,7 +44,7 @@ def boosted(f: Reduced[Values], d: Values) -> Reduced[Values]:
 
 
 @kernel
-def maxwellian(g: Values, theta: Values, uy: Values, spin: Values) -> Reduced[Values]:
-    """The distributions of a gas that is in equilibrium but for v, with `spin` as in `Gas`."""
+def maxwellian(g: Values, theta: Values, uy: Values, e_rot: Values) -> Reduced[Values]:
+    """The distributions of a gas that is in equilibrium but for v, with `e_rot` as in `Gas`."""
     zero = 0.0 * g
-    return boosted(Reduced(g, theta * g, zero, zero, zero, spin * g), uy)
+    return boosted(Reduced(g, theta * g, zero, zero, zero, e_rot * g), uy)

@@ -26,7 +26,7 @@ class Stress(NamedTuple):
 def heat_flux_coefficient(k: int, x: Vec, y: Vec, gas: Gas) -> Reduced[Vec]:
     """Shakhov's term for q = 5x and q_y = 5y.
 
-    g₃ = x,  h₁ = 2x,  h₃ = θx;  j₂ = y,  r₀ = 4y,  r₂ = 2θy;  e₃ = spin x.
+    g₃ = x,  h₁ = 2x,  h₃ = θx;  j₂ = y,  r₀ = 4y,  r₂ = 2θy;  e₃ = e_rot x.
     """
     zero, theta = splat(0.0), gas.theta
     return Reduced(
@@ -35,7 +35,7 @@ def heat_flux_coefficient(k: int, x: Vec, y: Vec, gas: Gas) -> Reduced[Vec]:
         y if k == 2 else zero,
         zero,
         4.0 * y if k == 0 else 2.0 * theta * y if k == 2 else zero,
-        gas.spin * x if k == 3 else zero,
+        gas.e_rot * x if k == 3 else zero,
     )
 
 
@@ -43,7 +43,7 @@ def heat_flux_coefficient(k: int, x: Vec, y: Vec, gas: Gas) -> Reduced[Vec]:
 def stress_coefficient(k: int, stress: Stress, gas: Gas) -> Reduced[Vec]:
     """The linear term of a Gaussian with this stress.
 
-    g₂ = σ/2,  h₀ = -σ/2,  h₂ = θσ/2;  j₁ = σ_xy,  a₀ = anisotropy,  r₁ = 2θσ_xy;  e₂ = spin σ/2.
+    g₂ = σ/2,  h₀ = -σ/2,  h₂ = θσ/2;  j₁ = σ_xy,  a₀ = anisotropy,  r₁ = 2θσ_xy;  e₂ = e_rot σ/2.
     """
     zero, half = splat(0.0), 0.5 * stress.xx
     if k == 0:
@@ -51,7 +51,7 @@ def stress_coefficient(k: int, stress: Stress, gas: Gas) -> Reduced[Vec]:
     if k == 1:
         return Reduced(zero, zero, stress.xy, zero, 2.0 * gas.theta * stress.xy, zero)
     g = half if k == 2 else zero
-    return Reduced(g, gas.theta * g, zero, zero, zero, gas.spin * g)
+    return Reduced(g, gas.theta * g, zero, zero, zero, gas.e_rot * g)
 
 
 @kernel
@@ -73,4 +73,4 @@ def square_coefficient(k: int, weight: Vec, warmer: Vec, skew: Stress, gas: Gas)
         )
     j = skew.xy * g2 if k == 3 else zero
     g = 0.25 * along * g2 if k == 4 else zero
-    return Reduced(g, gas.theta * g, j, zero, 2.0 * gas.theta * j, gas.spin * g)
+    return Reduced(g, gas.theta * g, j, zero, 2.0 * gas.theta * j, gas.e_rot * g)

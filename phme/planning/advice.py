@@ -8,12 +8,12 @@ from pathlib import Path
 from phme.case.keys import BadValueError, set_options
 from phme.case.problem import Problem
 from phme.case.schema import MOST_VELOCITIES
-from phme.planning.doubts import doubts_about, missing_end
 from phme.planning.estimate import steps_needed
 from phme.planning.knudsen import kn_remark
 from phme.planning.plan import plan_of
+from phme.planning.scales import FlowScales
 from phme.planning.steadiness import check_steady, steady_hint
-from phme.planning.survey import Survey
+from phme.planning.warnings import missing_end, warnings_about
 
 _FLUID_RAREFACTION = 1e-3
 _NEARLY_FREE = 2.5  # as a rarefaction. Beyond it, a series is soon 1% off in the flux at an end
@@ -22,7 +22,7 @@ _MANY_STEPS = 1e7  # sound then crosses a thousand cells a thousand times, which
 
 def better_command(
     problem: Problem,
-    survey: Survey,
+    scales: FlowScales,
     case_file: Path,
     out: Path,
     ranks: int,
@@ -31,11 +31,11 @@ def better_command(
     """The same case by a method that needs no series: discrete cells, if it was kept from them."""
     method = problem.case.method
     changes = ["method.name=dvm"]
-    if survey.strong and not method.allows_discrete_cells:
+    if scales.strong and not method.allows_discrete_cells:
         changes = ["method.name=hybrid"] * (method.name != "hybrid")
         changes += ["method.scheme=filtered"] * (method.scheme != "filtered")
         changes += ["method.discrete=true"] * (not method.discrete)
-    elif survey.velocities > MOST_VELOCITIES:
+    elif scales.velocities > MOST_VELOCITIES:
         changes = ["method.name=hybrid", "method.cfl=0.4"]
     out = out if out.name not in ("", "..") else out.resolve()
     name = "dvm" if changes == ["method.name=dvm"] else "hybrid"
@@ -47,29 +47,29 @@ def better_command(
     )
 
 
-def advice_for(problem: Problem, survey: Survey, command: str) -> list[str]:
-    found, plan = doubts_about(problem, survey), plan_of(problem, survey)
-    found += _about_steps(problem, survey)
+def advice_for(problem: Problem, scales: FlowScales, command: str) -> list[str]:
+    found, plan = warnings_about(problem, scales), plan_of(problem, scales)
+    found += _about_steps(problem, scales)
     if not problem.case.method.uses_moments or plan.velocities:
         return found
-    if plan.all_fluid and survey.rarefaction > _FLUID_RAREFACTION:
+    if plan.all_fluid and scales.rarefaction > _FLUID_RAREFACTION:
         found.append(
-            f"this case would need {survey.velocities} velocities, as its hottest gas is "
-            f"{survey.heating:.2g} times as hot as its coldest; the limit is {MOST_VELOCITIES}. "
+            f"this case would need {scales.velocities} velocities, as its hottest gas is "
+            f"{scales.heating:.2g} times as hot as its coldest; the limit is {MOST_VELOCITIES}. "
             "All cells are taken as fluid, which is wrong where the gas is rarefied. If the "
             "temperature of the cold gas does not matter, raise it"
         )
-    elif survey.strong and not plan.all_fluid and (reason := _beyond_series(problem, survey)):
+    elif scales.strong and not plan.all_fluid and (reason := _beyond_series(problem, scales)):
         found.append(f"this case is likely beyond a Hermite series: {reason}. Use:\n    {command}")
     return found
 
 
-def _about_steps(problem: Problem, survey: Survey) -> list[str]:
+def _about_steps(problem: Problem, scales: FlowScales) -> list[str]:
     """With `time.steady`, the end is only a bound."""
     case = problem.case
     if case.method.name == "steady" or case.time.steady is not None:
         return []
-    if (steps := steps_needed(problem, survey)) < _MANY_STEPS:
+    if (steps := steps_needed(problem, scales)) < _MANY_STEPS:
         return []
     try:
         check_steady(problem)
@@ -77,31 +77,31 @@ def _about_steps(problem: Problem, survey: Survey) -> list[str]:
     except BadValueError:
         cure = "To stop once nothing changes any more, use --set time.steady=1e-5"
     unit = " s" * problem.units.si
-    crossing = problem.length / math.sqrt(problem.gamma * survey.hottest) * problem.units.of("time")
+    crossing = problem.length / math.sqrt(problem.gamma * scales.hottest) * problem.units.of("time")
     return [
         f"this run takes up to {steps:.2g} steps: time.end is {case.time.end:g}{unit}, and sound "
         f"crosses the domain in about {crossing:.2g}{unit}. Check time.end and domain.x. {cure}"
     ]
 
 
-def _beyond_series(problem: Problem, survey: Survey) -> str | None:
+def _beyond_series(problem: Problem, scales: FlowScales) -> str | None:
     """For `hme`, the paper's scheme and `discrete: false`."""
     shock = problem.case.shock
     if shock is not None:
         return f"its shock has Mach {shock.mach:g}" if shock.mach > 1.9 else None
     if any(side.type == "vacuum" for side in problem.sides):
         return "no particles come from the vacuum"
-    if survey.streaming > 3.5:
-        return f"its streams differ by {survey.streaming:.2g} thermal speeds"
-    if survey.density_ratio > 50:
-        return f"its densities differ by a factor of {survey.density_ratio:.3g}"
-    if (survey.heating > 2.6 and survey.rarefaction > 0.15) or (
-        survey.heating > 6 and survey.rarefaction > 0.02
+    if scales.streaming > 3.5:
+        return f"its streams differ by {scales.streaming:.2g} thermal speeds"
+    if scales.density_ratio > 50:
+        return f"its densities differ by a factor of {scales.density_ratio:.3g}"
+    if (scales.heating > 2.6 and scales.rarefaction > 0.15) or (
+        scales.heating > 6 and scales.rarefaction > 0.02
     ):
-        if survey.temperature_ratio > 2:
-            return f"its temperatures differ by a factor of {survey.temperature_ratio:.3g}"
+        if scales.temperature_ratio > 2:
+            return f"its temperatures differ by a factor of {scales.temperature_ratio:.3g}"
         return "its jumps drive waves that are strong enough to heat the rarefied gas"
-    if problem.has_jump_at_end and survey.rarefaction > _NEARLY_FREE:
+    if problem.has_jump_at_end and scales.rarefaction > _NEARLY_FREE:
         return "in so rarefied a gas, the distribution keeps a jump at v = 0"
     return None
 

@@ -7,7 +7,7 @@ from phme.case.schema import Case
 from phme.physics.riemann import GAMMA
 from phme.physics.tables import fastest_wave
 from phme.planning.plan import plan_of
-from phme.planning.survey import Survey
+from phme.planning.scales import FlowScales
 
 
 def cfl_number(case: Case) -> float:
@@ -15,12 +15,12 @@ def cfl_number(case: Case) -> float:
     return case.method.cfl or (0.45 if paper else 0.9)
 
 
-def steps_needed(problem: Problem, survey: Survey) -> int:
+def steps_needed(problem: Problem, scales: FlowScales) -> int:
     """An estimate from above: the fastest wave is taken to be there all the time."""
     method = problem.case.method
-    if method.name == "dvm" or plan_of(problem, survey).velocities:
-        speed = max(map(abs, survey.velocity_range))
+    if method.name == "dvm" or plan_of(problem, scales).velocities:
+        speed = max(map(abs, scales.velocity_range))
     else:
         factor = fastest_wave(method.highest_order) if method.uses_moments else math.sqrt(GAMMA)
-        speed = survey.speed + factor * math.sqrt(survey.hottest)
+        speed = scales.speed + factor * math.sqrt(scales.hottest)
     return math.ceil(min(problem.end_time * speed / (cfl_number(problem.case) * problem.dx), 1e30))

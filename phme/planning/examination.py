@@ -10,20 +10,20 @@ from phme.case.loading import validated
 from phme.case.problem import Problem
 from phme.case.schema import Case
 from phme.planning.memory import check_memory
+from phme.planning.scales import FlowScales, scales_of
 from phme.planning.steadiness import check_steady
-from phme.planning.survey import Survey, survey_of
 from phme.planning.vibration import check_travel
 
 
 def examine(
     document: Document, memory: float, read_files: Callable[[Case], None] | None = None
-) -> tuple[Case, Survey]:
+) -> tuple[Case, FlowScales]:
     """Run every check on a case, for a job that has `memory` bytes in all."""
     case = validated(document)
     if read_files is not None:
         read_files(case)
     try:
-        check_memory(case, None, memory)  # first, as the survey visits every cell
+        check_memory(case, None, memory)  # first, as finding the scales visits every cell
         with np.errstate(all="ignore"):
             problem = Problem(case)
             if case.method.name == "steady":
@@ -31,12 +31,12 @@ def examine(
                 if case.output.has_series:
                     message = "steady takes no time steps, so it has no probes; drop them"
                     raise BadValueError(message, "output")
-            survey = survey_of(problem)
+            scales = scales_of(problem)
             check_travel(problem)
-        check_memory(case, survey, memory)
+        check_memory(case, scales, memory)
     except BadValueError as error:
         raise document.error(error.key, str(error)) from None
     except (ArithmeticError, ValueError):
         message = "its scales overflow; look for a mistyped exponent, or choose units near 1"
         raise document.error((), message) from None
-    return case, survey
+    return case, scales

@@ -63,7 +63,7 @@ def _least_mismatch(problem: Problem) -> float:
     return float(np.clip(1.0, ratios.min(), ratios.max()))
 
 
-def doubts_about_kn(problem: Problem) -> Iterator[str]:
+def warnings_about_kn(problem: Problem) -> Iterator[str]:
     """For scaled units. A shock has a length of its own, and `euler` takes no Kn."""
     case = problem.case
     if case.shock is not None or case.method.name == "euler":

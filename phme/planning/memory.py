@@ -7,31 +7,31 @@ from phme.case.schema import Case
 from phme.physics.riemann import GAMMA
 from phme.physics.system import System
 from phme.planning.allowance import allowance, machine_memory
-from phme.planning.survey import Survey
+from phme.planning.scales import FlowScales
 
 _COPIES = 2.5  # the cells with room to move, and their packed copy during a checkpoint
 _BYTES_BESIDES = 200  # per cell: output fields, orders, Kn and switch events
 
 
-def _functions(case: Case, survey: Survey | None) -> int:
-    return System(shear=bool(survey and survey.shear), rotation=case.gas.heat_ratio < GAMMA).count
+def _functions(case: Case, scales: FlowScales | None) -> int:
+    return System(shear=bool(scales and scales.shear), rotation=case.gas.heat_ratio < GAMMA).count
 
 
-def memory_needed(case: Case, survey: Survey | None) -> float:
-    """Peak bytes over all ranks, without Python's own. Without a survey, a lower bound."""
-    method, functions = case.method, _functions(case, survey)
+def memory_needed(case: Case, scales: FlowScales | None) -> float:
+    """Peak bytes over all ranks, without Python's own. Without scales, a lower bound."""
+    method, functions = case.method, _functions(case, scales)
     if method.uses_moments:
         values = functions * (method.highest_order + 1)
     elif method.name == "dvm":
-        values = functions * (survey.velocities if survey else method.velocities or 8)
+        values = functions * (scales.velocities if scales else method.velocities or 8)
     else:
         values = 4
     return case.domain.cells * (8 * values * _COPIES + _BYTES_BESIDES)
 
 
-def memory_of_velocities(case: Case, survey: Survey) -> float:
+def memory_of_velocities(case: Case, scales: FlowScales) -> float:
     """What `hybrid` would need besides, if all its cells were discrete."""
-    return case.domain.cells * 8 * _functions(case, survey) * survey.velocities * _COPIES
+    return case.domain.cells * 8 * _functions(case, scales) * scales.velocities * _COPIES
 
 
 def node_memory(ranks: int | None = None) -> float:
@@ -44,8 +44,8 @@ def format_bytes(count: float) -> str:
     return f"{count / 1000**power:.3g} {('B', 'kB', 'MB', 'GB', 'TB', 'PB')[power]}"
 
 
-def check_memory(case: Case, survey: Survey | None, available: float) -> None:
-    if (needed := memory_needed(case, survey)) > available:
+def check_memory(case: Case, scales: FlowScales | None, available: float) -> None:
+    if (needed := memory_needed(case, scales)) > available:
         limit = allowance().limit if available % machine_memory() else ""  # not whole machines
         cure = f"; or raise {limit}, which holds on this machine" if limit else ""
         raise BadValueError(

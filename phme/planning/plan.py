@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from phme.case.problem import Problem
 from phme.case.schema import MOST_VELOCITIES, Method
 from phme.physics.system import FLUID_ORDER, System
-from phme.planning.survey import Survey
+from phme.planning.scales import FlowScales
 
 # Beside discrete cells. The waves of a higher order would be faster than the fastest particles.
 _GRADED_TOP = 12
@@ -31,41 +31,41 @@ class Plan:
         return self.least_rate < 0
 
 
-def _wants_velocities(method: Method, survey: Survey) -> bool:
-    return method.allows_discrete_cells and survey.strong
+def _wants_velocities(method: Method, scales: FlowScales) -> bool:
+    return method.allows_discrete_cells and scales.strong
 
 
-def has_discrete_cells(method: Method, survey: Survey) -> bool:
-    return _wants_velocities(method, survey) and survey.velocities <= MOST_VELOCITIES
+def has_discrete_cells(method: Method, scales: FlowScales) -> bool:
+    return _wants_velocities(method, scales) and scales.velocities <= MOST_VELOCITIES
 
 
-def uses_velocities(method: Method, survey: Survey) -> bool:
-    return method.name == "dvm" or has_discrete_cells(method, survey)
+def uses_velocities(method: Method, scales: FlowScales) -> bool:
+    return method.name == "dvm" or has_discrete_cells(method, scales)
 
 
-def series_order(method: Method, survey: Survey) -> int:
+def series_order(method: Method, scales: FlowScales) -> int:
     """Beside velocities, order M would cost as much as they do, and halve the time step."""
-    if not has_discrete_cells(method, survey):
+    if not has_discrete_cells(method, scales):
         return method.highest_order
     return _GRADED_TOP if method.order == "auto" else FLUID_ORDER
 
 
-def system_of(problem: Problem, survey: Survey) -> System:
+def system_of(problem: Problem, scales: FlowScales) -> System:
     collision = "es-bgk" if problem.is_ellipsoidal else "shakhov"
-    return System(collision, survey.shear, problem.is_molecular, problem.has_emitting_end)
+    return System(collision, scales.shear, problem.is_molecular, problem.has_emitting_end)
 
 
-def plan_of(problem: Problem, survey: Survey) -> Plan:
+def plan_of(problem: Problem, scales: FlowScales) -> Plan:
     method = problem.case.method
-    hybrid, order = method.name == "hybrid", series_order(method, survey)
+    hybrid, order = method.name == "hybrid", series_order(method, scales)
     graded = hybrid and method.order == "auto"
     walls = problem.has_emitting_end or problem.force_x != 0  # see `System.tilting`
-    system = replace(system_of(problem, survey), walls=walls, switching=hybrid, graded=graded)
-    if has_discrete_cells(method, survey):
-        return Plan(order, system, survey.dense_rate, velocities=True)
-    if _wants_velocities(method, survey):
+    system = replace(system_of(problem, scales), walls=walls, switching=hybrid, graded=graded)
+    if has_discrete_cells(method, scales):
+        return Plan(order, system, scales.dense_rate, velocities=True)
+    if _wants_velocities(method, scales):
         return Plan(order, system, least_rate=-1.0)
-    if not hybrid or method.scheme == "paper" or not survey.dense:
+    if not hybrid or method.scheme == "paper" or not scales.dense:
         return Plan(order, system)
-    fluid_rate = 0.0 if graded or survey.strong else _FLUID * survey.dense_rate
-    return Plan(order, system, survey.dense_rate, fluid_rate)
+    fluid_rate = 0.0 if graded or scales.strong else _FLUID * scales.dense_rate
+    return Plan(order, system, scales.dense_rate, fluid_rate)

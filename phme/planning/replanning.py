@@ -1,6 +1,6 @@
-"""A run's next survey, from what its gas has done or from a case that has changed.
+"""A run's next scales, from what its gas has done or from a case that has changed.
 
-A survey only ever grows, but for its disturbance. So what a cell holds always has a place to go.
+Scales only ever grow, but for the disturbance. So what a cell holds always has a place to go.
 """
 
 import math
@@ -11,7 +11,7 @@ from phme.case.problem import Problem
 from phme.case.schema import MOST_VELOCITIES
 from phme.planning.extremes import Extremes, as_amplitude
 from phme.planning.plan import uses_velocities
-from phme.planning.survey import Survey, dense_rate_for, has_lasting_jump
+from phme.planning.scales import FlowScales, dense_rate_for, has_lasting_jump
 from phme.planning.velocities import SPACING, Interval, closest_spacing, grid_over, spacing_at_ends
 
 # The grid's error is half of what a run would warn of when it is renewed.
@@ -41,23 +41,23 @@ class Limits(NamedTuple):
 
 
 class Revision(NamedTuple):
-    survey: Survey
+    scales: FlowScales
     reasons: list[str]  # none, if only thresholds have moved
 
 
-def edge_scale(survey: Survey) -> float:
-    return max(survey.amplitude, _WEAKEST_EDGE)
+def edge_scale(scales: FlowScales) -> float:
+    return max(scales.amplitude, _WEAKEST_EDGE)
 
 
-def limits_of(problem: Problem, survey: Survey) -> Limits:
+def limits_of(problem: Problem, scales: FlowScales) -> Limits:
     """None is set where the case has fixed the grid, or where it can grow no more."""
     method = problem.case.method
-    may_widen = method.velocity_range is None and _fits(problem, _wider(survey), survey.spacing)
-    finer = SPACING / _WIDEST_SPACING * survey.spacing
-    may_refine = method.velocities is None and _fits(problem, survey.velocity_range, finer)
+    may_widen = method.velocity_range is None and _fits(problem, _wider(scales), scales.spacing)
+    finer = SPACING / _WIDEST_SPACING * scales.spacing
+    may_refine = method.velocities is None and _fits(problem, scales.velocity_range, finer)
     return Limits(
-        _EDGE_WEIGHT * edge_scale(survey) if may_widen else math.inf,
-        (survey.spacing / _WIDEST_SPACING) ** 2 if may_refine else -math.inf,
+        _EDGE_WEIGHT * edge_scale(scales) if may_widen else math.inf,
+        (scales.spacing / _WIDEST_SPACING) ** 2 if may_refine else -math.inf,
     )
 
 
@@ -65,29 +65,31 @@ def _fits(problem: Problem, wanted: Interval, spacing: float) -> bool:
     return grid_over(problem, wanted, spacing)[0] <= MOST_VELOCITIES
 
 
-def _wider(survey: Survey) -> Interval:
-    low, high = survey.velocity_range
-    more = math.ceil(_WIDENING * survey.velocities) * survey.spacing
+def _wider(scales: FlowScales) -> Interval:
+    low, high = scales.velocity_range
+    more = math.ceil(_WIDENING * scales.velocities) * scales.spacing
     return low - more, high + more
 
 
-def _with_grid(problem: Problem, survey: Survey, wanted: Interval, spacing: float) -> Survey:
+def _with_grid(
+    problem: Problem, scales: FlowScales, wanted: Interval, spacing: float
+) -> FlowScales:
     """As close to these as the limit on the count allows."""
     # The old intervals then stay, whatever the round-off.
     spacing = max(spacing * (1 + 1e-9), closest_spacing(wanted))
     count, limits = grid_over(problem, wanted, spacing)
-    return replace(survey, velocities=count, velocity_range=limits)
+    return replace(scales, velocities=count, velocity_range=limits)
 
 
-def may_turn_strong(problem: Problem, survey: Survey) -> bool:
+def may_turn_strong(problem: Problem, scales: FlowScales) -> bool:
     allowed = problem.case.method.allows_discrete_cells
-    return allowed and not survey.strong and survey.velocities <= MOST_VELOCITIES
+    return allowed and not scales.strong and scales.velocities <= MOST_VELOCITIES
 
 
-def revised(problem: Problem, survey: Survey, seen: Seen) -> Revision:
-    """The same survey, if all that it assumed still holds."""
-    new, reasons = _with_scales(problem, survey, seen), []
-    if may_turn_strong(problem, survey):
+def revised(problem: Problem, scales: FlowScales, seen: Seen) -> Revision:
+    """The same scales, if all that they assumed still holds."""
+    new, reasons = _with_scales(problem, scales, seen), []
+    if may_turn_strong(problem, scales):
         if seen.series_failing:
             reasons.append("a series can no longer hold the distribution")
         elif has_lasting_jump(problem, seen.tau_at_ends, seen.gas.low["theta"]):
@@ -96,11 +98,11 @@ def revised(problem: Problem, survey: Survey, seen: Seen) -> Revision:
     if not uses_velocities(problem.case.method, new):
         return Revision(new, reasons)
 
-    limits, gas = limits_of(problem, survey), seen.gas
-    (low, high), spacing = survey.velocity_range, survey.spacing
+    limits, gas = limits_of(problem, scales), seen.gas
+    (low, high), spacing = scales.velocity_range, scales.spacing
     if seen.edge_weight > limits.edge_weight:
         reasons.append("particles have reached the edge of the velocity range")
-        low, high = _wider(survey)
+        low, high = _wider(scales)
     if seen.coldest < limits.theta:
         reasons.append("the gas has become too cold for the velocities")
         spacing = SPACING * math.sqrt(seen.coldest)
@@ -115,18 +117,18 @@ def revised(problem: Problem, survey: Survey, seen: Seen) -> Revision:
     return Revision(_with_grid(problem, new, (low - more, high + more), spacing), reasons)
 
 
-def _with_scales(problem: Problem, survey: Survey, seen: Seen) -> Survey:
+def _with_scales(problem: Problem, scales: FlowScales, seen: Seen) -> FlowScales:
     disturbance = as_amplitude(seen.gas.disturbance(), seen.departure)
-    if not 1 / _SLACK <= disturbance / survey.threshold_scale <= _SLACK:
-        survey = replace(survey, disturbance=disturbance)
-    if (hottest := seen.gas.high["theta"]) > _SLACK * survey.hottest:
-        dense_rate = max(survey.dense_rate, dense_rate_for(problem, hottest))
-        survey = replace(survey, hottest=hottest, dense_rate=dense_rate)
-    return survey
+    if not 1 / _SLACK <= disturbance / scales.threshold_scale <= _SLACK:
+        scales = replace(scales, disturbance=disturbance)
+    if (hottest := seen.gas.high["theta"]) > _SLACK * scales.hottest:
+        dense_rate = max(scales.dense_rate, dense_rate_for(problem, hottest))
+        scales = replace(scales, hottest=hottest, dense_rate=dense_rate)
+    return scales
 
 
-def covering(problem: Problem, new: Survey, old: Survey) -> Survey:
-    """For a case that goes on from the gas of another. The old survey has grown to hold that."""
+def covering(problem: Problem, new: FlowScales, old: FlowScales) -> FlowScales:
+    """For a case that goes on from the gas of another. The old scales have grown to hold that."""
     merged = replace(
         new,
         amplitude=max(new.amplitude, old.amplitude),

@@ -97,7 +97,7 @@ def shock_results(
     }
 
 
-def doubts_about_results(case: Case, results: dict[str, Any]) -> list[str]:
+def warnings_about_results(case: Case, results: dict[str, Any]) -> list[str]:
     """A shock's thickness means nothing unless the shock fits the domain and the cells."""
     if case.shock is None or results.get("shock_thickness") is None:
         return []

@@ -15,7 +15,7 @@ from phme.jit.memory import Table
 from phme.jit.record import Record
 from phme.physics.system import System
 from phme.planning.estimate import cfl_number
-from phme.planning.survey import Survey
+from phme.planning.scales import FlowScales
 from phme.ragged import HALO, Ragged
 from phme.solvers import records
 from phme.solvers.drive import Drive
@@ -44,7 +44,7 @@ class GasRows(NamedTuple):
     u: int
     theta: int
     uy: int = -1
-    spin: int = -1
+    e_rot: int = -1
     per_volume: bool = False  # those two rows hold the density times their value
 
 
@@ -87,25 +87,27 @@ class Solver(abc.ABC):
     model: Record  # the solver's own values for its kernels
     cell_nanoseconds = 10.0  # rough time of the cheapest cell, to weigh a migration against
 
-    def __init__(self, problem: Problem, survey: Survey, layout: Layout, compiled: Compile) -> None:
-        self.problem, self.survey = problem, survey
+    def __init__(
+        self, problem: Problem, scales: FlowScales, layout: Layout, compiled: Compile
+    ) -> None:
+        self.problem, self.scales = problem, scales
         self.store = CellStore(layout.shape, problem.relaxation_scale, compiled)
         self.grid = grid = self.store.grid
         self.ends = grid.left, grid.right
         self._inflow_speeds = [0.0, 0.0]
-        self._drive = Drive(problem, survey.uy_reference)
+        self._drive = Drive(problem, scales.uy_reference)
         self.records: list[Record] = [grid]  # all that the kernels write to
         self.census = np.zeros((records.LONGEST_BATCH, records.CENSUS_SIZE))
         grid.mirror_rows, grid.mirror_signs = Table(layout.mirror_rows), Table(layout.mirror_signs)
         grid.loads = Table(self.census)
         ends = self.end_model = EndModel()
         grid.density_row, grid.velocity_row, grid.theta_row = layout.gas[:3]
-        ends.uy_row, ends.spin_row, ends.per_volume = layout.gas[3:]
+        ends.uy_row, ends.e_rot_row, ends.per_volume = layout.gas[3:]
         grid.dx, grid.cfl, grid.bad_cell = problem.dx, cfl_number(problem.case), -1
         grid.longest_step = np.inf
         grid.omega, grid.prandtl = problem.omega, problem.heat_rate
         rotor = grid.rotor
-        rotor.capacity, rotor.schmidt = problem.spin_capacity, problem.schmidt
+        rotor.capacity, rotor.schmidt = problem.rot_capacity, problem.schmidt
         rotor.inverse_z = 1 / problem.collision_number
         grid.force_x, grid.force_y = problem.force_x, problem.force_y
         if problem.has_emitting_end:
@@ -141,11 +143,11 @@ class Solver(abc.ABC):
             if boundary.emits:
                 held = self._drive.at(side, time)
                 end.rho, end.u, end.theta, end.uy, end.accommodation = held
-                end.spin = self.problem.spin_capacity * held.theta
+                end.e_rot = self.problem.rot_capacity * held.theta
                 end.pressure = end.given_pressure = held.rho * held.theta
             if boundary.type == "outlet":  # a shock that it sends in shows in no cell yet
-                sound = math.sqrt(self.problem.gamma * self.survey.hottest)
-                self._inflow_speeds[side] = self.survey.speed + sound
+                sound = math.sqrt(self.problem.gamma * self.scales.hottest)
+                self._inflow_speeds[side] = self.scales.speed + sound
             if boundary.type == "inflow":
                 self._inflow_speeds[side] = self.wave_speed(Profile(*np.array(held[:4])[:, None]))
         self.grid.least_speed = max(self._inflow_speeds)
@@ -173,7 +175,7 @@ class Solver(abc.ABC):
         for start in range(self.store.start, self.store.stop, chunk):
             stop = min(start + chunk, self.store.stop)
             state = self.problem.initial(start, stop)
-            state = state._replace(uy=state.uy - self.survey.uy_reference)
+            state = state._replace(uy=state.uy - self.scales.uy_reference)
             self.store.unpack(start, self.maxwellians(state, np.arange(start, stop)))
 
     def fill_outboxes(self) -> None:
@@ -198,7 +200,7 @@ class Solver(abc.ABC):
         fields = {name: values for name, values in moments.items() if name != "anisotropy"}
         if self.problem.is_molecular:
             fields["q"] = fields["q"] + fields.pop("q_rot")
-            fields["theta_rot"] = fields.pop("spin") / self.problem.spin_capacity
+            fields["theta_rot"] = fields.pop("e_rot") / self.problem.rot_capacity
         return fields
 
     def cell_costs(self) -> np.ndarray:
@@ -238,7 +240,7 @@ class Solver(abc.ABC):
         """Reasons to doubt the result. One that ends in a colon is followed by a better command."""
         return []
 
-    def adapt(self, cells: Ragged, case: Case, survey: Survey) -> Ragged:
+    def adapt(self, cells: Ragged, case: Case, scales: FlowScales) -> Ragged:
         """Cells that a run of the same family wrote with other settings."""
         return cells
 
@@ -252,4 +254,4 @@ class Solver(abc.ABC):
 
     @abc.abstractmethod
     def fields(self) -> Fields:
-        """rho, u, theta, q, sigma and the rest, scaled, with uy from the survey's reference."""
+        """rho, u, theta, q, sigma and the rest, scaled, with uy from its reference."""

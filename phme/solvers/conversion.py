@@ -1,4 +1,4 @@
-"""Cells that were written under one survey, for a solver with another."""
+"""Cells that were written under one plan, for a solver with another."""
 
 from dataclasses import replace
 
@@ -8,24 +8,24 @@ from phme.case.problem import Problem
 from phme.case.schema import Case
 from phme.physics.system import System
 from phme.planning.plan import series_order, system_of
-from phme.planning.survey import Survey
+from phme.planning.scales import FlowScales
 from phme.ragged import Ragged
 from phme.solvers.base import Solver
 
 
-def take_over(solver: Solver, cells: Ragged, case: Case, survey: Survey) -> np.ndarray:
+def take_over(solver: Solver, cells: Ragged, case: Case, scales: FlowScales) -> np.ndarray:
     """Put the cells into the solver. Returns the number and the new kind of each that changed.
 
     ρ, u, uy and θ keep their bits, so all that is conserved stays so.
     """
-    store, system = solver.store, system_of(Problem(case), survey)
-    degrees = series_order(case.method, survey) + 1 if case.method.uses_moments else 0
+    store, system = solver.store, system_of(Problem(case), scales)
+    degrees = series_order(case.method, scales) + 1 if case.method.uses_moments else 0
     before = np.where(
         cells.lengths > system.count * degrees, 1 - degrees, cells.lengths / system.count - 1
     )
-    if solver.survey.shear and not survey.shear and case.method.name != "euler":
+    if solver.scales.shear and not scales.shear and case.method.name != "euler":
         cells = _with_shear(cells, system, degrees)
-    store.unpack(store.start, solver.adapt(cells, case, survey))
+    store.unpack(store.start, solver.adapt(cells, case, scales))
     after = np.where(store.wide, -store.orders, store.orders)
     changed = np.flatnonzero(before != after) if case.method.name == "hybrid" else np.zeros(0, int)
     return np.transpose([store.start + changed, after[changed]])

@@ -3,7 +3,7 @@
 from phme.case.problem import Problem
 from phme.jit.binding import Compile
 from phme.planning.plan import plan_of
-from phme.planning.survey import Survey
+from phme.planning.scales import FlowScales
 from phme.solvers.base import Solver
 from phme.solvers.discrete.solver import DiscreteSolver
 from phme.solvers.dvm.solver import VelocitySolver
@@ -11,11 +11,11 @@ from phme.solvers.euler.solver import EulerSolver
 from phme.solvers.moments.solver import MomentSolver
 
 
-def make_solver(problem: Problem, survey: Survey, compiled: Compile) -> Solver:
+def make_solver(problem: Problem, scales: FlowScales, compiled: Compile) -> Solver:
     if problem.case.method.name == "dvm":
-        return VelocitySolver(problem, survey, compiled)
+        return VelocitySolver(problem, scales, compiled)
     if problem.case.method.name == "euler":
-        return EulerSolver(problem, survey, compiled)
-    if plan_of(problem, survey).velocities:
-        return DiscreteSolver(problem, survey, compiled)
-    return MomentSolver(problem, survey, compiled)
+        return EulerSolver(problem, scales, compiled)
+    if plan_of(problem, scales).velocities:
+        return DiscreteSolver(problem, scales, compiled)
+    return MomentSolver(problem, scales, compiled)

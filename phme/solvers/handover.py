@@ -18,7 +18,7 @@ ROUGH = 9  # 1 where the gas differs too much across the left face for a series
 STIR = 10  # the departure from equilibrium that this difference is about to cause
 URGE = 11  # a cell's need of velocities
 USED = 12  # 1 once the block's wide rows have been written
-NEW_SPIN = 13  # of a discrete cell, after the step
+NEW_E_ROT = 13  # of a discrete cell, after the step
 SPARE = 14  # eleven rows for one part's own use
 NEW = 25  # from here, a cell of order 4
 

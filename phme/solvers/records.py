@@ -40,7 +40,7 @@ class Face(Record):
     u: float
     theta: float
     uy: float
-    spin: float
+    e_rot: float
     stress: float
     drag: float
     heat: float
@@ -70,7 +70,7 @@ class End(Record):
     u: float
     theta: float
     uy: float
-    spin: float
+    e_rot: float
     accommodation: float
     given_pressure: float
     pressure: float  # that an outlet holds
@@ -131,7 +131,7 @@ class Grid(Record):
     alone: bool  # there is no other rank
     free_running: bool  # no boundary changes between two steps
     crowded: bool  # the log of switches must be emptied
-    alarmed: bool  # a cell is about to outgrow the survey
+    alarmed: bool  # a cell is about to outgrow the plan
     hottest: float  # the largest θ_eq that a molecular gas has had
     bad_cell: int  # the leftmost that is not physical, or -1
 

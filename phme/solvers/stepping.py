@@ -191,7 +191,7 @@ def check_health(grid: Grid, block: int, gas: Gas, others: Vec) -> None:
     """Note the leftmost cell that is not finite, or whose ρ or θ is not positive."""
     finite = abs(gas.rho + gas.u + gas.theta + gas.uy + others) < inf
     if system.rotation:
-        finite &= gas.spin > 0.0
+        finite &= gas.e_rot > 0.0
         settled = where(owned_cells(grid, block), gas.theta - excess_of(gas, grid.rotor), 0.0)
         grid.hottest = max(grid.hottest, lane_max(settled))
     bad = owned_cells(grid, block) & ~(finite & (gas.rho > 0.0) & (gas.theta > 0.0))

@@ -8,7 +8,7 @@ from phme.case.problem import Problem
 from phme.case.schema import Case
 from phme.jit.binding import Compile, KernelSpec
 from phme.physics.system import System
-from phme.planning.survey import survey_of
+from phme.planning.scales import scales_of
 from phme.solvers.factory import make_solver
 
 _CELLS, _STEPS = 21, 3
@@ -48,7 +48,7 @@ def _case(package: str, system: System) -> Case:
 
 def few_steps(spec: KernelSpec, compiled: Compile) -> np.ndarray:
     problem = Problem(_case(spec.function.split(".")[-2], spec.described))
-    solver = make_solver(problem, survey_of(problem), compiled)
+    solver = make_solver(problem, scales_of(problem), compiled)
     solver.connect(0, 1)
     solver.store.own(0, _CELLS)
     solver.initialise()

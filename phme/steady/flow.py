@@ -116,7 +116,7 @@ def _model(problem: Problem, shear: bool) -> Model:
         problem.prandtl,
         shear,
         problem.is_ellipsoidal,
-        problem.spin_capacity if problem.is_molecular else 0.0,
+        problem.rot_capacity if problem.is_molecular else 0.0,
         problem.collision_number,
         problem.heat_rate,
         problem.schmidt,

@@ -71,7 +71,7 @@ class Model:
         return np.array([values.get(name, 0 * gas["rho"]) for name in self.unknowns])
 
     def gas(self, state: np.ndarray) -> Fields:
-        """With the target's θ, p and `spin` = (d/2) θ_r, and its temperature `along` x."""
+        """With the target's θ, p and `e_rot` = (d/2) θ_r, and its temperature `along` x."""
         gas = dict.fromkeys(("uy", *_SKEWS, *_STRAINS), 0 * state[0])
         gas |= zip(self.unknowns, state, strict=True)
         gas["p"], gas["theta"] = np.exp(gas["log_p"]), np.exp(gas["log_theta"])
@@ -84,7 +84,7 @@ class Model:
             gas["theta_rot"] = gas["theta"] * np.exp(gas["lag"])
             gas["target_theta"] = gas["theta"] + gas["warming"]
             gas["target_p"] = gas["rho"] * gas["target_theta"]
-            gas["spin"] = self.capacity * gas["theta_rot"] - 1.5 * gas["warming"]
+            gas["e_rot"] = self.capacity * gas["theta_rot"] - 1.5 * gas["warming"]
         gas["along"] = gas["target_theta"]
         if self.gaussian:
             held = (1 - 1 / self.prandtl) * gas["theta"] * gas["strain"]

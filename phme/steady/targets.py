@@ -14,13 +14,13 @@ def shakhov(gas: Fields, heat_rate: float, schmidt: float) -> Reduced[np.ndarray
     """With θ that of the target, and x, y and z the parts that it holds of the three skews:
 
     g = N (1 + x c (c² - 3)),  h = θ N (1 + x c (c² - 1)),
-    j = y √θ N (c² - 1),  r = 2y θ^(3/2) N (c² + 1),  e = spin g + z θ c N.
+    j = y √θ N (c² - 1),  r = 2y θ^(3/2) N (c² + 1),  e = e_rot g + z θ c N.
     """
     theta, share = gas["target_theta"], 0.2 * (1 - heat_rate)
     x, y, zero = share * gas["skew"], share * gas["skew_y"] * np.sqrt(theta), 0 * theta
     g, e = np.array([zero + 1, -3 * x, zero, x]), np.array([zero, zero, zero, zero])
-    if "spin" in gas:
-        e = gas["spin"] * g
+    if "e_rot" in gas:
+        e = gas["e_rot"] * g
         e[1] += (1 - schmidt) * gas["skew_rot"] * theta
     return Reduced(
         g=g,
@@ -47,5 +47,5 @@ def ellipsoidal(gas: Fields, prandtl: float) -> Reduced[np.ndarray]:
         j=np.array([zero, b, zero, zero]),
         a=np.array([anisotropy - half, zero, half, zero]),
         r=np.array([zero, b * (2 * across + anisotropy - 3 * half), zero, b * half]),
-        e=np.array([gas.get("spin", zero), zero, zero, zero]),
+        e=np.array([gas.get("e_rot", zero), zero, zero, zero]),
     )

@@ -18,7 +18,7 @@ from phme.case.schema import Case, Region
 from phme.case.tabulated import samples_for
 from phme.errors import InputError
 from phme.planning.examination import examine
-from phme.planning.survey import Survey
+from phme.planning.scales import FlowScales
 from phme.storage.folder import RunFolder
 from phme.storage.reading import is_there, names_in
 from phme.storage.slabs import write_text, writing
@@ -32,7 +32,7 @@ _UNNAMED = ("rho", "u", "theta")
 
 def examine_with_files(
     document: Document, memory: float, spares: Sequence[Path] = ()
-) -> tuple[Case, Survey]:
+) -> tuple[Case, FlowScales]:
     """As `examine`. For a file that has gone, the copy in one of the `spares` stands in."""
     return examine(document, memory, lambda case: read_files(case, document, spares))
 

@@ -11,7 +11,7 @@ from phme.case.schema import Case
 from phme.errors import InputError
 from phme.job.restart import FREE_ON_RESUME, first_change
 from phme.parallel.partition import check_rank_count
-from phme.planning.doubts import about_missing_end
+from phme.planning.warnings import about_missing_end
 from phme.report.log import Log
 from phme.storage.inputs import examine_with_files, keep_files
 from phme.storage.manifest import Manifest, Member, is_sweep
@@ -33,9 +33,9 @@ def plan_sweep(
         except InputError as error:
             raise InputError(f"member {member.label()}: {error}") from None
         member.case = case.as_dict()
-        for doubt in about_missing_end(case):  # its run gets the case with both ends filled in
-            if doubt not in log.warnings:
-                log.warn(doubt)
+        for warning in about_missing_end(case):  # its run gets the case with both ends filled in
+            if warning not in log.warnings:
+                log.warn(warning)
         with_files += [case] * bool(case.tabulated())
         if known := earlier.pop(repr(member.values), None):
             if change := first_change(Case.model_validate(known.case), case, FREE_ON_RESUME):

@@ -302,7 +302,7 @@ _NUMBER_KEYS = [
 @given(st.dictionaries(st.sampled_from(_NUMBER_KEYS), st.floats(-1e100, 1e100) | st.floats(0, 1e3)))
 def test_any_numbers_are_a_case_or_a_clear_refusal(overrides):
     try:
-        case, survey = examine(overridden(parse_document(CLEAN, "case"), overrides), 1e7)
+        case, scales = examine(overridden(parse_document(CLEAN, "case"), overrides), 1e7)
     except InputError:
         return
-    assert steps_needed(Problem(case), survey) >= 1
+    assert steps_needed(Problem(case), scales) >= 1

@@ -1,4 +1,4 @@
-"""A run whose survey turns out wrong makes a new one, and ends as if it had known."""
+"""A run whose plan turns out wrong makes a new one, and ends as if it had known."""
 
 import math
 from pathlib import Path

@@ -17,7 +17,7 @@ from phme.case.loading import open_case
 from phme.case.problem import Problem
 from phme.jit.binding import CHECKED
 from phme.marching.domain import Domain
-from phme.marching.ledger import Ledger
+from phme.marching.progress import Progress
 from phme.parallel.team import Team
 from phme.physics.riemann import State, behind_shock, star_state
 from phme.planning.examination import examine
@@ -33,9 +33,9 @@ def disturbed_uniform_gas(gas, method, end):
     case = {"domain": {"x": [0, 2], "cells": 4}, "gas": gas, "boundaries": "periodic"}
     case |= {"initial": [{"rho": 1, "theta": 1}], "force": {"y": 1e-30}, "time": {"end": end}}
     case["method"] = {"name": method, "order": 6, "velocities": 20, "velocity_range": [-7, 7]}
-    case, survey = examine(open_case(case), 1e9)
+    case, scales = examine(open_case(case), 1e9)
     problem = Problem(case)
-    solver = make_solver(problem, survey, lambda _: CHECKED)
+    solver = make_solver(problem, scales, lambda _: CHECKED)
     domain = Domain(Team(), solver)
     solver.initialise()
     system = solver.system if method == "hme" else solver._velocities.system
@@ -45,12 +45,12 @@ def disturbed_uniform_gas(gas, method, end):
     series[:, [0, count + 1, 2 * count, 2 * count + 1, 3 * count]] = 1, 1, 0.01, 0.99, 0.002
     series[:, [2 * count + 2, 2 * count + 3, 3 * count + 2]] = 0.01, 0.01, 0.004
     if system.rotation:
-        series[:, [3 * count - 1, 4 * count - 1]] = 0.9 * problem.spin_capacity, 0.005
-    table = series if method == "hme" else on_velocities(series, survey.velocity_grid(), system)
+        series[:, [3 * count - 1, 4 * count - 1]] = 0.9 * problem.rot_capacity, 0.005
+    table = series if method == "hme" else on_velocities(series, scales.velocity_grid(), system)
     cells = solver.store.pack(0, 4)
     cells.values[:] = table.ravel()
     solver.store.unpack(0, cells)
-    domain.start_from(Ledger())
+    domain.start_from(Progress())
     solver.grid.target, solver.grid.batch_end = end, 1000
     solver.reported = lambda moments: moments
     solver.march()
@@ -77,7 +77,7 @@ def test_each_departure_relaxes_at_its_rate(gas, heat_rate, rotor_rate, method):
                 name
             )
     if rotor_rate:
-        gap = after["theta"] - after["spin"] / problem.spin_capacity
+        gap = after["theta"] - after["e_rot"] / problem.rot_capacity
         assert gap == pytest.approx(0.1 * math.exp(-0.5 / 3.17), rel=1e-9)
 
 
@@ -87,8 +87,8 @@ def test_rotation_relaxes_at_its_rate_when_a_step_is_many_collision_times(collis
     gas = {"kn": 1e-3, "gamma": 1.4, "collision_number": 200, "collision": collision}
     _, _, after, steps = disturbed_uniform_gas(gas, method, 0.3)
     assert 0.3 / steps > 50e-3
-    assert after["theta"] - after["spin"] == pytest.approx(0.1 * math.exp(-1.5), rel=1e-9)
-    assert 1.5 * after["theta"] + after["spin"] == pytest.approx(2.4, rel=1e-14)
+    assert after["theta"] - after["e_rot"] == pytest.approx(0.1 * math.exp(-1.5), rel=1e-9)
+    assert 1.5 * after["theta"] + after["e_rot"] == pytest.approx(2.4, rel=1e-14)
     for name in ("sigma", "q", "q_rot"):
         assert np.abs(after[name]).max() < 1e-7, name
 

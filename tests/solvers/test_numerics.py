@@ -15,7 +15,7 @@ from phme.case.loading import open_case
 from phme.case.problem import Problem
 from phme.jit.cache import object_code
 from phme.marching.domain import Domain
-from phme.marching.ledger import Ledger
+from phme.marching.progress import Progress
 from phme.parallel.team import Team
 from phme.physics.riemann import State, exact_solution
 from phme.physics.tables import orthonormal, root_factorials
@@ -121,10 +121,10 @@ def test_second_order_on_a_smooth_flow(method, kn, collision):
 def test_stress_and_heat_flux_decay_at_their_rates(method, gas, tau, prandtl):
     case = {"domain": {"x": [0, 0.01], "cells": 8}, "gas": gas, "boundaries": "periodic"}
     case["method"] = {"name": method, "velocity_range": [-10, 10]}
-    case, survey = examine(
+    case, scales = examine(
         open_case(case | {"initial": [{"rho": 2, "theta": 1.5}], "time": {"end": 0.1}}), 1e9
     )
-    solver = make_solver(Problem(case), survey, lambda spec: object_code(spec, print))
+    solver = make_solver(Problem(case), scales, lambda spec: object_code(spec, print))
     domain = Domain(Team(), solver)
     solver.initialise()
     cells = solver.store.pack(0, 8)
@@ -132,13 +132,13 @@ def test_stress_and_heat_flux_decay_at_their_rates(method, gas, tau, prandtl):
     if method == "hme":
         table[:, [4, 5, 6]] += 0.05, -0.05, 0.01  # g₂, h₀ and g₃
     else:
-        xi = survey.velocity_grid() / math.sqrt(1.5)
+        xi = scales.velocity_grid() / math.sqrt(1.5)
         g = table[:, 8::2].copy()
         table[:, 8::2] += g * (0.05 * (xi**2 - 1) / 1.5 + 0.01 * (xi**3 - 3 * xi) / 1.5**1.5) / 2
         table[:, 9::2] -= 0.05 * g / 2
         table[:, 3] = 0.03
     solver.store.unpack(0, cells)
-    domain.start_from(Ledger())
+    domain.start_from(Progress())
     solver.grid.target, solver.grid.batch_end = 0.1, 1024
     while solver.grid.time < 0.1:
         solver.grid.batch_start, solver.grid.batch_end = (

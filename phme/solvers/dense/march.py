@@ -13,7 +13,7 @@ from phme.physics.collisions import collision_rate
 from phme.physics.conservation import Conserved, Gas, after_fluxes, either, either_flux
 from phme.physics.hllc import hllc
 from phme.physics.positivity import keep_positive, side_of
-from phme.physics.rotation import bulk_share, exchanged, gamma_of, in_equilibrium, spin_at
+from phme.physics.rotation import bulk_share, e_rot_at, exchanged, gamma_of, in_equilibrium
 from phme.physics.system import FLUID_ORDER, system
 from phme.physics.targets import Stress
 from phme.solvers.dense.layout import ROUGH_JUMP, DenseModel
@@ -24,7 +24,7 @@ from phme.solvers.handover import (
     GIVEN,
     MAY_SWITCH,
     NEW,
-    NEW_SPIN,
+    NEW_E_ROT,
     OPEN,
     RATE,
     ROUGH,
@@ -156,7 +156,7 @@ def _fluxes(grid: Grid, block: int, plain: bool) -> None:
     rows[_EDGE], rows[_EDGE + 1], rows[_EDGE + 2], rows[_EDGE + 3], _ = plus
     theta = beside[_EDGE + 2]
     arriving = Gas(
-        beside[_EDGE], beside[_EDGE + 1], theta, beside[_EDGE + 3], spin_at(theta, rotor)
+        beside[_EDGE], beside[_EDGE + 1], theta, beside[_EDGE + 3], e_rot_at(theta, rotor)
     )
     ideal = hllc(arriving, minus, gamma_of(rotor))
 
@@ -237,7 +237,7 @@ def _settle(grid: Grid, block: int) -> None:
     )
     new, wide = every(rows, NEW, 1), wide_cells(grid, block)
     if system.rotation:  # a discrete cell has made its own exchange
-        own = exchanged(gas, (gas.spin - rows[NEW_SPIN]) * (2 / 3))
+        own = exchanged(gas, (gas.e_rot - rows[NEW_E_ROT]) * (2 / 3))
         gas = either(wide, own, in_equilibrium(gas, grid.rotor))
     thermal = sqrt(gas.theta)
     set_maxwellian(new, gas, FLUID_ORDER)
@@ -253,7 +253,7 @@ def _settle(grid: Grid, block: int) -> None:
     fluid, zero = Orders(splat(FLUID_ORDER), FLUID_ORDER, FLUID_ORDER), splat(0.0)
     if system.rotation:
         excess = _within(
-            bulk_share(grid.rotor) * stress / gas.rho, 0.3 * minimum(gas.theta, gas.spin)
+            bulk_share(grid.rotor) * stress / gas.rho, 0.3 * minimum(gas.theta, gas.e_rot)
         )
         set_maxwellian(new, either(wide, gas, exchanged(gas, excess)), FLUID_ORDER)
         part(new, system.e)[1] = _rotational_share(grid) * heat

@@ -90,7 +90,7 @@ def _project(f: Rows, gas: Gas, out: Rows, order: int, model: VelocityModel, spa
     if system.shear:
         part(out, J)[0] = gas.rho * gas.uy
     if system.rotation:
-        part(out, system.e)[0] = gas.rho * gas.spin
+        part(out, system.e)[0] = gas.rho * gas.e_rot
     restore_constraints(out)
 
 

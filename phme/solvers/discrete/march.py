@@ -15,10 +15,10 @@ from phme.solvers.discrete.layout import CALLS, MARGIN, TAIL_DEGREES, DiscreteMo
 from phme.solvers.discrete.switching import switch_kinds, urge_of
 from phme.solvers.dvm.buffers import cells_of, distributions, store_gas
 from phme.solvers.dvm.force import shift_velocities
-from phme.solvers.dvm.layout import SIGMA, SIGMA_XY, SPIN, Q, VelocityModel
+from phme.solvers.dvm.layout import E_ROT, SIGMA, SIGMA_XY, Q, VelocityModel
 from phme.solvers.dvm.scheme import face_values, trace, update, watch_limits
 from phme.solvers.ghosts import fill_boundaries
-from phme.solvers.handover import NEW_SPIN, SPARE, URGE, USED, handover_of, wide_cells
+from phme.solvers.handover import NEW_E_ROT, SPARE, URGE, USED, handover_of, wide_cells
 from phme.solvers.moments.expansion import gas_of
 from phme.solvers.moments.layout import Model
 from phme.solvers.packing import block_of
@@ -112,4 +112,4 @@ def _sweep(grid: Grid, velocities: VelocityModel, span: Span) -> None:
                 cells = cells_of(grid, velocities, block - 1)
                 watch_limits(grid, velocities, cells, ours)
                 if system.rotation:
-                    handover_of(grid, block - 1)[NEW_SPIN] = cells[SPIN]
+                    handover_of(grid, block - 1)[NEW_E_ROT] = cells[E_ROT]

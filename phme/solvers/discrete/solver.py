@@ -9,7 +9,7 @@ from phme.jit.memory import Table
 from phme.jit.record import Record
 from phme.physics.system import FLUID_ORDER
 from phme.planning.plan import plan_of, series_order
-from phme.planning.survey import Survey
+from phme.planning.scales import FlowScales
 from phme.ragged import Ragged
 from phme.solvers.base import Evidence, Fields, Layout
 from phme.solvers.dense.layout import ROUGH_JUMP
@@ -29,13 +29,13 @@ class DiscreteSolver(MomentSolver):
     counter_rules = MomentSolver.counter_rules | COUNTER_RULES
     front_speed = 0.0  # a discrete cell is too dear to pay for in advance
 
-    def __init__(self, problem: Problem, survey: Survey, compiled: Compile) -> None:
-        plan = plan_of(problem, survey)
+    def __init__(self, problem: Problem, scales: FlowScales, compiled: Compile) -> None:
+        plan = plan_of(problem, scales)
         velocities = self._velocities = Velocities(
-            problem, survey, plan.system.count * (plan.order + 1)
+            problem, scales, plan.system.count * (plan.order + 1)
         )
         velocities.model.reciprocals = Table(1 / np.arange(1, plan.order + 2))
-        super().__init__(problem, survey, compiled)
+        super().__init__(problem, scales, compiled)
         self.kinetic_cost = _COST_PER_ROW * velocities.rows * 2 / self.system.count
 
         model, discrete = self.model, DiscreteModel()
@@ -104,9 +104,9 @@ class DiscreteSolver(MomentSolver):
     def _at_wall(self, numbers: np.ndarray) -> np.ndarray:
         return (numbers <= self._discrete.first_free) | (numbers >= self._discrete.stop_free - 1)
 
-    def adapt(self, cells: Ragged, case: Case, survey: Survey) -> Ragged:
+    def adapt(self, cells: Ragged, case: Case, scales: FlowScales) -> Ragged:
         """Discrete cells move to the new velocities. So do those whose order is now too high."""
-        old_narrow = self.system.count * (series_order(case.method, survey) + 1)
+        old_narrow = self.system.count * (series_order(case.method, scales) + 1)
         was_wide = cells.lengths > old_narrow
         numbers = np.arange(self.store.start, self.store.stop)
         wide = was_wide | (cells.lengths > self.store.shape.narrow) | self._at_wall(numbers)
@@ -120,8 +120,8 @@ class DiscreteSolver(MomentSolver):
         if was_wide.any():
             rows = np.arange(old_narrow, int(cells.lengths.max()))
             held = cells.values[starts[was_wide, None] + rows]
-            table[was_wide[wide]] = self._velocities.adapt(held, survey.velocity_grid())
-        return self._widened(super().adapt(series, case, survey), wide, table)
+            table[was_wide[wide]] = self._velocities.adapt(held, scales.velocity_grid())
+        return self._widened(super().adapt(series, case, scales), wide, table)
 
     def current_speed(self) -> float:
         return max(super().current_speed(), self._velocities.fastest * self.store.wide.any())

@@ -9,12 +9,12 @@ from phme.physics.conservation import Gas
 from phme.physics.system import system
 from phme.solvers.dvm.layout import (
     ANISOTROPY,
+    E_ROT,
     Q_ROT,
     Q_Y,
     RHO,
     SIGMA,
     SIGMA_XY,
-    SPIN,
     THETA,
     UY,
     Q,
@@ -64,7 +64,7 @@ def gas_of(cells: Rows) -> Gas:
         cells[U],
         cells[THETA],
         cells[UY],
-        cells[SPIN] if system.rotation else splat(0.0),
+        cells[E_ROT] if system.rotation else splat(0.0),
     )
 
 
@@ -72,7 +72,7 @@ def gas_of(cells: Rows) -> Gas:
 def store_gas(cells: Rows, gas: Gas) -> None:
     cells[RHO], cells[U], cells[THETA], cells[UY] = gas.rho, gas.u, gas.theta, gas.uy
     if system.rotation:
-        cells[SPIN] = gas.spin
+        cells[E_ROT] = gas.e_rot
 
 
 @kernel

@@ -16,12 +16,14 @@ def shift_velocities(f: Rows, gas: Gas, model: VelocityModel, du: float, duy: fl
     """`gas` has had the kick. Its Maxwellian moves exactly, or an atmosphere would not rest."""
     count, settled = system.count, work_of(model, 0).spare
     if du != 0.0:
-        fill_maxwellian(settled, Gas(gas.rho, gas.u - du, gas.theta, gas.uy - duy, gas.spin), model)
+        fill_maxwellian(
+            settled, Gas(gas.rho, gas.u - du, gas.theta, gas.uy - duy, gas.e_rot), model
+        )
         for row in range(count * model.velocities):
             f[row] -= settled[row]
         for function in range(count):
             _slide(every(f, function, count), model.velocities, du / model.spacing)
-        fill_maxwellian(settled, Gas(gas.rho, gas.u, gas.theta, gas.uy - duy, gas.spin), model)
+        fill_maxwellian(settled, Gas(gas.rho, gas.u, gas.theta, gas.uy - duy, gas.e_rot), model)
         for row in range(count * model.velocities):
             f[row] += settled[row]
     if system.shear:

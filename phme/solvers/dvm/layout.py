@@ -8,8 +8,8 @@ from phme.jit.memory import Table
 from phme.jit.record import Record
 
 STATE_NAMES: tuple[str, ...] = ("rho", "u", "theta", "q", "sigma", "uy", "sigma_xy", "q_y")
-STATE_NAMES += ("spin", "q_rot", "anisotropy")  # only where `System.state_rows` has room for them
-RHO, U, THETA, Q, SIGMA, UY, SIGMA_XY, Q_Y, SPIN, Q_ROT, ANISOTROPY = range(11)
+STATE_NAMES += ("e_rot", "q_rot", "anisotropy")  # only where `System.state_rows` has room for them
+RHO, U, THETA, Q, SIGMA, UY, SIGMA_XY, Q_Y, E_ROT, Q_ROT, ANISOTROPY = range(11)
 
 SCRATCH_BUFFERS = 11
 

@@ -82,7 +82,7 @@ def face_values(grid: Grid, model: VelocityModel, block: int) -> Conserved:
     gas = gas_from(moments)
     sound = (gas.rho > 0.0) & (gas.theta > 0.0)  # steep slopes can leave no gas at a face
     if system.rotation:
-        sound &= gas.spin > 0.0
+        sound &= gas.e_rot > 0.0
     gas = either(sound, gas, either(left[RHO] < cells[RHO], gas_of(left), gas_of(cells)))
     inverse_kn = rows_at(grid.inverse_kn, block, 1)
     beside = left_neighbours(rows_at(grid.inverse_kn, block - 1, 1), inverse_kn)[0]

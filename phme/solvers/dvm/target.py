@@ -56,7 +56,7 @@ def equilibrium(out: Rows, gas: Gas, held: Fluxes, prandtl: float, model: Veloci
                 values = _shakhov(speeds[i] - gas.u, gaussian, cold, gas, held)
             else:
                 values = Reduced(
-                    gaussian, gas.theta * gaussian, zero, zero, zero, gas.spin * gaussian
+                    gaussian, gas.theta * gaussian, zero, zero, zero, gas.e_rot * gaussian
                 )
             if system.shear:
                 values = boosted(values, gas.uy)
@@ -71,7 +71,7 @@ def _shakhov(c: Vec, gaussian: Vec, cold: Vec, gas: Gas, held: Fluxes) -> Reduce
     """With s = c²/θ, N the Maxwellian in v, x = q/(5ρθ²) and y = q_y/(5ρθ):
 
     g = N (1 + x c (s - 3)),  h = θ N (1 + x c (s - 1)),  j = y N (s - 1),  r = 2θ y N (s + 1),
-    e = spin g + q_rot c N/(ρθ).
+    e = e_rot g + q_rot c N/(ρθ).
     """
     weight = 0.2 * cold / gas.rho
     x, y = held.q * weight * cold, held.q_y * weight
@@ -79,7 +79,7 @@ def _shakhov(c: Vec, gaussian: Vec, cold: Vec, gas: Gas, held: Fluxes) -> Reduce
     g = gaussian + skew * (s - 3.0)
     h = gas.theta * (g + 2.0 * skew)
     j, r = y * gaussian * (s - 1.0), 2.0 * gas.theta * y * gaussian * (s + 1.0)
-    return Reduced(g, h, j, splat(0.0), r, gas.spin * g + 5.0 * weight * held.q_rot * c * gaussian)
+    return Reduced(g, h, j, splat(0.0), r, gas.e_rot * g + 5.0 * weight * held.q_rot * c * gaussian)
 
 
 @kernel
@@ -87,11 +87,11 @@ def _ellipsoidal(c: Vec, g: Vec, along: Vec, gas: Gas, held: Fluxes) -> Reduced[
     """At a given c, v₂ is Gaussian, with the mean c T_xy/T_xx and variance T_yy - T_xy²/T_xx."""
     across, zero = 1.5 * gas.theta - 0.5 * along, splat(0.0)  # ½(T_yy + T_zz)
     if not system.shear:
-        return Reduced(g, across * g, zero, zero, zero, gas.spin * g)
+        return Reduced(g, across * g, zero, zero, zero, gas.e_rot * g)
     tilt, anisotropy = held.sigma_xy / (gas.rho * along), held.anisotropy / gas.rho
     mean, explained = tilt * c, tilt * tilt * along
     gained = 0.5 * (mean * mean - explained)
     r = mean * (2.0 * across + anisotropy + gained - explained)
     return Reduced(
-        g, (across + gained) * g, mean * g, (anisotropy + gained) * g, r * g, gas.spin * g
+        g, (across + gained) * g, mean * g, (anisotropy + gained) * g, r * g, gas.e_rot * g
     )

@@ -13,13 +13,13 @@ from phme.physics.shear import maxwellian
 from phme.physics.system import System
 from phme.planning.plan import system_of
 from phme.planning.replanning import edge_scale, limits_of
-from phme.planning.survey import Survey
+from phme.planning.scales import FlowScales
 from phme.solvers.dvm.layout import (
+    E_ROT,
     Q_ROT,
     RHO,
     SCRATCH_BUFFERS,
     SIGMA_XY,
-    SPIN,
     THETA,
     UY,
     Q,
@@ -46,22 +46,22 @@ def _equilibria(state: Profile, speeds: np.ndarray, system: System, capacity: fl
 class Velocities:
     """A table has one row for each cell, with the values of `layout.py`."""
 
-    def __init__(self, problem: Problem, survey: Survey, first_row: int = 0) -> None:
-        self.problem, self.survey = problem, survey
-        self.system = system_of(problem, survey)
+    def __init__(self, problem: Problem, scales: FlowScales, first_row: int = 0) -> None:
+        self.problem, self.scales = problem, scales
+        self.system = system_of(problem, scales)
         self.header = self.system.state_rows
-        self.speeds = survey.velocity_grid()
-        self.spacing = survey.spacing
-        self.rows = self.header + self.system.count * survey.velocities
+        self.speeds = scales.velocity_grid()
+        self.spacing = scales.spacing
+        self.rows = self.header + self.system.count * scales.velocities
         # The force, too, may move a particle by less than one interval in a step.
         forced = abs(problem.force_x) * problem.dx / self.spacing
         self.fastest = max(float(np.abs(self.speeds).max()), forced)
         model = self.model = VelocityModel()
-        model.first_row, model.rows, model.velocities = first_row, self.rows, survey.velocities
+        model.first_row, model.rows, model.velocities = first_row, self.rows, scales.velocities
         model.speeds, model.spacing, model.coldest = Table(self.speeds), self.spacing, math.inf
         model.first_rightward = int(np.count_nonzero(self.speeds <= 0))
-        model.most_edge_weight, model.least_theta = limits_of(problem, survey)
-        model.least_density = _EMPTY * survey.densities[0]
+        model.most_edge_weight, model.least_theta = limits_of(problem, scales)
+        model.least_density = _EMPTY * scales.densities[0]
         model.scratch = Table(aligned_zeros(SCRATCH_BUFFERS * (self.rows + 1), LANES))
 
     def mirror(self) -> tuple[np.ndarray, np.ndarray]:
@@ -78,8 +78,8 @@ class Velocities:
         table = np.zeros((len(state.rho), self.rows))
         table[:, [RHO, U, THETA, UY]] = np.transpose(state)
         if self.system.rotation:
-            table[:, SPIN] = self.problem.spin_capacity * state.theta
-        values = _equilibria(state, self.speeds, self.system, self.problem.spin_capacity)
+            table[:, E_ROT] = self.problem.rot_capacity * state.theta
+        values = _equilibria(state, self.speeds, self.system, self.problem.rot_capacity)
         table[:, self.header :] = values.reshape(len(table), self.rows - self.header)
         return table
 
@@ -92,9 +92,9 @@ class Velocities:
             return table
         state = Profile(*table[:, [RHO, U, THETA, UY]].T)
         old = table[:, self.header :].reshape(len(table), -1, self.system.count)
-        departure = old - _equilibria(state, old_speeds, self.system, self.problem.spin_capacity)
+        departure = old - _equilibria(state, old_speeds, self.system, self.problem.rot_capacity)
         moved = resampled(departure, old_speeds, self.speeds)
-        settled = _equilibria(state, self.speeds, self.system, self.problem.spin_capacity)
+        settled = _equilibria(state, self.speeds, self.system, self.problem.rot_capacity)
         new = settled + self._without_conserved(moved, settled, state)
         return np.hstack([table[:, : self.header], new.reshape(len(table), -1)])
 
@@ -113,9 +113,9 @@ class Velocities:
 
     def concerns(self, counters: dict[str, Any]) -> list[str]:
         found, speed = [], self.problem.units.of("speed")
-        if counters["edge_weight"] > _EDGE_WEIGHT * edge_scale(self.survey):
-            low, high = (end * speed for end in self.survey.velocity_range)
-            usual = (self.survey.speed + 6 * math.sqrt(self.survey.hottest)) * speed
+        if counters["edge_weight"] > _EDGE_WEIGHT * edge_scale(self.scales):
+            low, high = (end * speed for end in self.scales.velocity_range)
+            usual = (self.scales.speed + 6 * math.sqrt(self.scales.hottest)) * speed
             more = max(0.25 * (high - low), usual - high, usual + low)
             found.append(
                 f"the distribution reached the edge of the velocity range [{low:.4g}, {high:.4g}] "
@@ -123,7 +123,7 @@ class Velocities:
                 f"--set 'method.velocity_range=[{low - more:.4g}, {high + more:.4g}]'"
             )
         thermal = math.sqrt(counters["coldest"]) if counters["coldest"] > 0 else math.inf
-        phase, count = self.spacing * self.survey.winding, self.survey.velocities
+        phase, count = self.spacing * self.scales.winding, self.scales.velocities
         enough = math.ceil(
             count * max(self.spacing / thermal / 0.8, phase / (0.9 * _RECURRING_PHASE))
         )

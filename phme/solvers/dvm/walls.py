@@ -60,7 +60,7 @@ def _emit(end: End, side: int, here: Mask, work: Work, model: VelocityModel) -> 
     At a wall, ρ_w returns all that arrives, as seen from the wall. Its grid is symmetric.
     """
     speeds, count, zero = model.speeds, system.count, splat(0.0)
-    wall = Gas(splat(1.0), splat(end.u), splat(end.theta), splat(end.uy), splat(end.spin))
+    wall = Gas(splat(1.0), splat(end.u), splat(end.theta), splat(end.uy), splat(end.e_rot))
     fill_maxwellian(work.spare, wall, model)
     half, last = model.first_rightward, model.velocities - 1
     entering = range(half) if side else range(half, model.velocities)

@@ -21,7 +21,7 @@ def end_lane(grid: Grid, block: int, side: int) -> Mask:
 
 @kernel
 def gas_at(face: Face) -> Gas:
-    return Gas(splat(face.rho), splat(face.u), splat(face.theta), splat(face.uy), splat(face.spin))
+    return Gas(splat(face.rho), splat(face.u), splat(face.theta), splat(face.uy), splat(face.e_rot))
 
 
 @kernel
@@ -49,8 +49,8 @@ def chapman_enskog(face: Face, k: int) -> Reduced[Vec]:
     """Hermite coefficient k of the distribution that carries the face's fluxes."""
     gas, zero = gas_at(face), splat(0.0)
     rho = gas.rho if k == 0 else zero
-    spin = rho * gas.spin + (face.rotor_heat if k == 1 else 0.0)
-    values, one = Reduced(rho, rho * gas.theta, zero, zero, zero, spin), splat(1.0)
+    e_rot = rho * gas.e_rot + (face.rotor_heat if k == 1 else 0.0)
+    values, one = Reduced(rho, rho * gas.theta, zero, zero, zero, e_rot), splat(1.0)
     stress = Stress(splat(face.stress), splat(face.drag), zero)
     values = added(values, one, stress_coefficient(k, stress, gas))
     values = added(values, one, heat_flux_coefficient(k, splat(0.2 * face.heat), zero, gas))

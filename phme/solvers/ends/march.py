@@ -42,7 +42,7 @@ class Point(NamedTuple):
     u: float
     theta: float
     uy: float
-    spin: float
+    e_rot: float
 
 
 def march(grid: Grid, model: EndModel) -> None:
@@ -78,7 +78,7 @@ def _meet(grid: Grid, model: EndModel, side: int) -> None:
     face.stress = face.drag = face.heat = face.rotor_heat = 0.0
     if end.kind == OUTLET:  # it lets in the particles of that gas
         end.rho, end.u, end.theta = face.rho, face.u, face.theta
-        end.uy, end.spin = face.uy, face.spin
+        end.uy, end.e_rot = face.uy, face.e_rot
     elif end.rho > 0.0 and not model.ideal:
         _exchange(grid, end, slot, inward, own, _lane_of(left if side else right, lane))
     if not model.ideal:
@@ -91,14 +91,14 @@ def _gas_of(grid: Grid, model: EndModel, rows: Rows) -> Gas:
     rho, theta = rows[grid.density_row], rows[grid.theta_row]
     mass = rho if model.per_volume else splat(1.0)
     uy = rows[model.uy_row] / mass if model.uy_row >= 0 else splat(0.0)
-    spin = rows[model.spin_row] / mass if model.spin_row >= 0 else grid.rotor.capacity * theta
-    return Gas(rho, rows[grid.velocity_row], theta, uy, spin)
+    e_rot = rows[model.e_rot_row] / mass if model.e_rot_row >= 0 else grid.rotor.capacity * theta
+    return Gas(rho, rows[grid.velocity_row], theta, uy, e_rot)
 
 
 @kernel
 def _lane_of(gas: Gas, lane: int) -> Point:
     rho, u, theta = in_lane(gas.rho, lane), in_lane(gas.u, lane), in_lane(gas.theta, lane)
-    return Point(rho, u, theta, in_lane(gas.uy, lane), in_lane(gas.spin, lane))
+    return Point(rho, u, theta, in_lane(gas.uy, lane), in_lane(gas.e_rot, lane))
 
 
 @kernel
@@ -119,7 +119,7 @@ def _set_gas(grid: Grid, end: End, inward: int, own: Point, edge: Point) -> None
     gas, entering = gas_at_end(Meeting(kind, inner, outer, edge.uy - end.uy, gamma))
     face.rho, face.u, face.theta = gas.rho, inward * gas.v, gas.theta
     face.uy = end.uy if entering else edge.uy
-    face.spin = gas.theta * (grid.rotor.capacity if entering else own.spin / own.theta)
+    face.e_rot = gas.theta * (grid.rotor.capacity if entering else own.e_rot / own.theta)
     face.wave = abs(gas.v) + math.sqrt(gamma * gas.theta)
     if kind == INFLOW:
         gap = abs(gas.v - outer.v) / math.sqrt(outer.theta)
@@ -158,13 +158,13 @@ def _exchange(grid: Grid, end: End, slot: int, inward: int, own: Point, inner: P
     # Gas that enters has its own state at the surface.
     entering = end.kind != WALL and inward * face.u > 0.0
     warmer = heated * ((face.theta if entering else end.theta) - own.theta)
-    spun = heated * ((face.spin if entering else end.spin) - own.spin)
+    spun = heated * ((face.e_rot if entering else end.e_rot) - own.e_rot)
     faster = sheared * (end.uy - own.uy)
     face.drag = inward * slowed * conductance * faster
     face.heat = inward * cooled * conductance * translation * warmer
     face.rotor_heat = inward * cooled * conductance * spun / rotor.schmidt
     if not entering:
-        _move_towards(face, own.theta + warmer, own.spin + spun, cooled)
+        _move_towards(face, own.theta + warmer, own.e_rot + spun, cooled)
         face.uy += slowed * (own.uy + faster - face.uy)
 
 
@@ -175,12 +175,12 @@ def _beside_convection(peclet: float) -> float:
 
 
 @kernel
-def _move_towards(face: Face, theta: float, spin: float, share: float) -> None:
+def _move_towards(face: Face, theta: float, e_rot: float, share: float) -> None:
     """At the same pressure."""
     change = share * (theta - face.theta)
     face.rho -= face.rho * change / (face.theta + change)
     face.theta += change
-    face.spin += share * (spin - face.spin)
+    face.e_rot += share * (e_rot - face.e_rot)
 
 
 @kernel

@@ -5,7 +5,7 @@ from phme.jit.memory import Rows, left_neighbours, right_neighbours, rows_at
 from phme.jit.vector import lane_max, maximum, splat, sqrt, where
 from phme.physics.conservation import Gas, after_fluxes
 from phme.physics.hllc import hllc
-from phme.physics.rotation import gamma_of, in_equilibrium, spin_at
+from phme.physics.rotation import e_rot_at, gamma_of, in_equilibrium
 from phme.solvers.ends.flux import end_lane, with_end_flux
 from phme.solvers.euler.layout import BUFFER_ROWS
 from phme.solvers.gravity import fluid_edges
@@ -40,7 +40,7 @@ def march(grid: Grid) -> None:
 
 @kernel
 def _gas(grid: Grid, rows: Rows) -> Gas:
-    return Gas(rows[0], rows[1], rows[2], rows[3], spin_at(rows[2], grid.rotor))
+    return Gas(rows[0], rows[1], rows[2], rows[3], e_rot_at(rows[2], grid.rotor))
 
 
 @kernel

@@ -7,7 +7,7 @@ from phme.jit.binding import Compile
 from phme.jit.memory import Table, aligned_zeros
 from phme.jit.target import LANES
 from phme.physics.system import System
-from phme.planning.survey import Survey
+from phme.planning.scales import FlowScales
 from phme.ragged import Ragged
 from phme.solvers.base import Fields, GasRows, Layout, Solver
 from phme.solvers.euler.layout import BUFFER_ROWS, ROWS, SCRATCH_BUFFERS
@@ -15,10 +15,10 @@ from phme.solvers.store import Shape
 
 
 class EulerSolver(Solver):
-    def __init__(self, problem: Problem, survey: Survey, compiled: Compile) -> None:
+    def __init__(self, problem: Problem, scales: FlowScales, compiled: Compile) -> None:
         signs = np.array([1.0, -1.0, 1.0, 1.0])
         layout = Layout(Shape(ROWS, ROWS, ROWS), GasRows(0, 1, 2, 3), np.arange(ROWS), signs)
-        super().__init__(problem, survey, layout, compiled)
+        super().__init__(problem, scales, layout, compiled)
         self.end_model.ideal = True
         self.grid.scratch = Table(aligned_zeros(SCRATCH_BUFFERS * BUFFER_ROWS, LANES))
         system = System(shear=True, rotation=problem.is_molecular)  # uy costs next to nothing
@@ -35,4 +35,4 @@ class EulerSolver(Solver):
         zero = np.zeros(len(rho))
         fields = {"rho": rho, "u": u, "theta": theta, "q": zero, "sigma": zero}
         fields |= {"theta_rot": theta} if self.problem.is_molecular else {}
-        return fields | ({"uy": uy, "sigma_xy": zero, "q_y": zero} if self.survey.shear else {})
+        return fields | ({"uy": uy, "sigma_xy": zero, "q_y": zero} if self.scales.shear else {})

@@ -78,15 +78,15 @@ def set_frame(block: Rows, frame: Frame) -> None:
 def gas_of(block: Rows) -> Gas:
     rho, frame, zero = entry(block, G, 0), frame_of(block), splat(0.0)
     uy = entry(block, J, 0) / rho if system.shear else zero
-    spin = entry(block, system.e, 0) / rho if system.rotation else zero
-    return Gas(rho, frame.u, frame.theta, uy, spin)
+    e_rot = entry(block, system.e, 0) / rho if system.rotation else zero
+    return Gas(rho, frame.u, frame.theta, uy, e_rot)
 
 
 @kernel
 def set_maxwellian(block: Rows, gas: Gas, order: int) -> None:
     clear_degrees(block, 0, order)
     set_frame(block, Frame(gas.u, gas.theta))
-    values = maxwellian(gas.rho, gas.theta, gas.uy, gas.spin)
+    values = maxwellian(gas.rho, gas.theta, gas.uy, gas.e_rot)
     for function in range(system.count):
         part(block, function)[0] = carried(values, function)
 

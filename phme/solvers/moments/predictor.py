@@ -97,8 +97,8 @@ def predict(grid: Grid, model: Model, block: int, orders: Orders, work: Work) ->
     decays = _note_decays(grid, model, rate, work.notes)
     if system.rotation:
         e, de = part(cells, system.e), part(slopes, system.e)
-        spin = (e[0] - motion.half_nu * (gas.u * de[0] + de[1] + e[0] * motion.slope.u)) / rho
-        moved = Gas(rho, frame.u, frame.theta, gas.uy, spin)
+        e_rot = (e[0] - motion.half_nu * (gas.u * de[0] + de[1] + e[0] * motion.slope.u)) / rho
+        moved = Gas(rho, frame.u, frame.theta, gas.uy, e_rot)
         warming = after_exchange(gas, moved, decays.exchange, grid.rotor).theta - frame.theta
         frame, loss = Frame(frame.u, frame.theta + warming), motion.loss
         motion = Motion(

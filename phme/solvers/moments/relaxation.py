@@ -55,7 +55,7 @@ def departures_of(block: Rows) -> Departures:
     if not system.shear:
         return Departures(heat_flux(block), zero, q_rot, Stress(sigma, zero, zero), zero)
     gas = gas_of(block)
-    settled = maxwellian(gas.rho, gas.theta, gas.uy, gas.spin)
+    settled = maxwellian(gas.rho, gas.theta, gas.uy, gas.e_rot)
     stress = Stress(sigma, entry(block, J, 1), entry(block, A, 0) - settled.a)
     r0 = entry(block, R, 0) - settled.r
     return Departures(heat_flux(block), tangential_heat_flux(block), q_rot, stress, r0)
@@ -123,7 +123,7 @@ def _add_warming(block: Rows, warming: Vec, decay: Decay, orders: Orders) -> Non
     gas = gas_of(block)
     heat = gas.rho * warming
     add_coefficients(
-        block, 2, maxwellian(0.5 * decay.gain * heat, gas.theta, gas.uy, gas.spin), orders
+        block, 2, maxwellian(0.5 * decay.gain * heat, gas.theta, gas.uy, gas.e_rot), orders
     )
     if system.shear:
         part(block, R)[0] += 2.0 * gas.uy * heat

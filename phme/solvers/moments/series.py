@@ -37,7 +37,7 @@ def moment_fields(table: np.ndarray, system: System) -> dict[str, np.ndarray]:
             fields["anisotropy"] = zeroth.a
     if system.rotation:
         fields |= {
-            "spin": coefficient(system.e, 0) / fields["rho"],
+            "e_rot": coefficient(system.e, 0) / fields["rho"],
             "q_rot": coefficient(system.e, 1),
         }
     return fields

@@ -15,7 +15,7 @@ from phme.physics.shear import maxwellian
 from phme.physics.system import FLUID_ORDER, G, H, J
 from phme.planning.plan import plan_of
 from phme.planning.replanning import may_turn_strong
-from phme.planning.survey import Survey
+from phme.planning.scales import FlowScales
 from phme.ragged import Ragged
 from phme.solvers.base import Evidence, Fields, GasRows, Layout, Solver
 from phme.solvers.dense.layout import DenseModel
@@ -58,14 +58,14 @@ class MomentSolver(Solver):
         "echoing": "max",
     }
 
-    def __init__(self, problem: Problem, survey: Survey, compiled: Compile) -> None:
+    def __init__(self, problem: Problem, scales: FlowScales, compiled: Compile) -> None:
         method = problem.case.method
-        plan = self.plan = plan_of(problem, survey)
+        plan = self.plan = plan_of(problem, scales)
         self.system, self._order, self._functions = plan.system, plan.order, plan.system.count
         self._starting_order = FLUID_ORDER if self.system.switching else plan.order
         self._wall_cells = np.array([0, problem.cells - 1])[[side.emits for side in problem.sides]]
         self._u_row, self._theta_row = self._row(H, -2), self._row(H, -1)
-        super().__init__(problem, survey, self._layout(), compiled)
+        super().__init__(problem, scales, self._layout(), compiled)
 
         self.cell_nanoseconds = FLUID_NANOSECONDS * self._functions / 2
         if self.system.switching:
@@ -77,17 +77,17 @@ class MomentSolver(Solver):
         model.order, model.paper = plan.order, method.scheme == "paper"
         model.maxent = method.closure == "maxent"
         # Absolute thresholds would take any weak disturbance for a fluid.
-        scale = survey.threshold_scale
+        scale = scales.threshold_scale
         model.eps1, model.eps2 = method.eps1 * scale, method.eps2 * scale
         model.tolerance, model.negligible = method.graded_tolerance * scale, _ROUND_OFF * scale
-        model.may_give_way, model.disturbance = may_turn_strong(problem, survey), scale
+        model.may_give_way, model.disturbance = may_turn_strong(problem, scales), scale
         model.turning = 0.0 if problem.falls_freely else abs(problem.force_x)
         model.watching = model.may_give_way or (model.turning > 0 and not plan.velocities)
         model.fluid_wave = tables.fastest_wave(FLUID_ORDER)
         model.kinetic_wave = tables.fastest_wave(plan.order)
         model.bounded_first_time = model.bounded_left = math.inf
         model.cells = problem.cells
-        model.crossing_time = problem.length / math.sqrt(survey.coldest)
+        model.crossing_time = problem.length / math.sqrt(scales.coldest)
         model.lasting_filter = _WALL_FILTER_CELLS / problem.cells if problem.has_walls else 1.0
         self._attach_tables()
         self._events = np.zeros((0, layout.EVENT_SIZE))
@@ -116,8 +116,8 @@ class MomentSolver(Solver):
         handover = (NEW + self._functions * (FLUID_ORDER + 1)) * self.plan.has_dense_part
         shape = Shape(len(rows), self._functions, len(rows), handover)
         uy = self._row(J, 0) if self.system.shear else -1
-        spin = self._row(self.system.e, 0) if self.system.rotation else -1
-        return Layout(shape, GasRows(0, self._u_row, self._theta_row, uy, spin, True), rows, signs)
+        e_rot = self._row(self.system.e, 0) if self.system.rotation else -1
+        return Layout(shape, GasRows(0, self._u_row, self._theta_row, uy, e_rot, True), rows, signs)
 
     def _attach_tables(self) -> None:
         order = self._order
@@ -145,13 +145,13 @@ class MomentSolver(Solver):
         table = np.zeros((len(orders), self._functions * (orders.max() + 1)))
         table[:, self._u_row], table[:, self._theta_row] = state.u, state.theta
         values = maxwellian(
-            state.rho, state.theta, state.uy, self.problem.spin_capacity * state.theta
+            state.rho, state.theta, state.uy, self.problem.rot_capacity * state.theta
         )
         for function, kind in enumerate(self.system.kinds):
             table[:, self._row(function, 0)] = values[kind]
         return Ragged.from_table(table, self._functions * (orders + 1))
 
-    def adapt(self, cells: Ragged, case: Case, survey: Survey) -> Ragged:
+    def adapt(self, cells: Ragged, case: Case, scales: FlowScales) -> Ragged:
         """Kinetic cells are cut to the new order, or padded with zeros."""
         kinetic = cells.lengths > self._functions * (FLUID_ORDER + 1)
         orders = np.where(kinetic, self._order, self._starting_order)
@@ -206,12 +206,12 @@ class MomentSolver(Solver):
         with np.errstate(all="ignore"):
             for k in range(first, self._order + 1):
                 tail = np.fmax(tail, np.abs(self.store.row(self._row(G, k))) * roots[k] / size)
-                if self.survey.shear:
+                if self.scales.shear:
                     sheared = self.store.row(self._row(J, k - 1)) * roots[k - 1]
                     tail = np.fmax(tail, np.abs(sheared) / size)
                 size *= thermal
         return float(
-            tail.sum() * np.clip((6 / self._order) ** 3.7, 0.02, 1) / self.survey.amplitude
+            tail.sum() * np.clip((6 / self._order) ** 3.7, 0.02, 1) / self.scales.amplitude
         )
 
     def concerns(self, evidence: Evidence) -> list[str]:

@@ -138,4 +138,4 @@ def still_flux(gas: Gas) -> Conserved:
     """Euler's."""
     mass, pressure = gas.rho * gas.u, gas.rho * gas.theta
     energy = pressure * gas.u + mass * (0.5 * (gas.u * gas.u + gas.uy * gas.uy) + 1.5 * gas.theta)
-    return Conserved(mass, pressure + mass * gas.u, mass * gas.uy, energy, mass * gas.spin)
+    return Conserved(mass, pressure + mass * gas.u, mass * gas.uy, energy, mass * gas.e_rot)

@@ -137,7 +137,7 @@ def _reconstruct(grid: Grid, model: Model, cells: Rows, rising: Mask, counted: M
 
     for k in range(2, model.order):
         h = where(solved, h0 * gaussian[k], 0.0)
-        values = Reduced(g[k], h, zero, zero, zero, gas.spin * g[k])
+        values = Reduced(g[k], h, zero, zero, zero, gas.e_rot * g[k])
         if system.shear:
             known = peculiar(cells, k, FLUID_ORDER)
             j = where(solved, entry(cells, J, 1) / gas.rho * g[k - 1], 0.0)

@@ -122,7 +122,7 @@ def update(grid: Grid, model: Model, block: int, orders: Orders, work: Work, aft
         for _ in range(system.degrees[function]):
             scale *= transverse
         if system.rotation and function == system.e:
-            scale = new.rho * maximum(new.spin, new.theta)
+            scale = new.rho * maximum(new.e_rot, new.theta)
         f, transported = part(cells, function), part(moved, function)
         bounded |= _finish(model, f, transported, system.degrees[function], orders, scale, finish)
     restore_constraints(cells)
@@ -201,7 +201,7 @@ def _decay(cells: Rows, moved: Rows, new: Gas, decay: Decay, orders: Orders) -> 
     if system.shear:
         part(cells, J)[0] = new.rho * new.uy
     if system.rotation:
-        part(cells, system.e)[0] = new.rho * new.spin
+        part(cells, system.e)[0] = new.rho * new.e_rot
 
 
 @kernel

@@ -46,7 +46,7 @@ def wall_flux(grid: Grid, model: Model, block: int, side: int, before: Work, wor
     total, jump = every(work.spare, 2, WALL_SERIES), every(work.spare, 3, WALL_SERIES)
     gaussian_series(emitted, order, end.u - frame.u, end.theta - frame.theta)
     _normalise(emitted, order, thermal, scales)
-    transverse = maxwellian(splat(1.0), splat(end.theta), splat(end.uy), splat(end.spin))
+    transverse = maxwellian(splat(1.0), splat(end.theta), splat(end.uy), splat(end.e_rot))
     density = splat(end.rho)
     for function in range(system.count):
         top = order - system.degrees[function]

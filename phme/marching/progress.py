@@ -8,7 +8,7 @@ SOLVE_STAGES = STAGES[:4]
 
 
 @dataclass
-class Ledger:
+class Progress:
     """The same on every rank, but for the timings. Values are scaled."""
 
     step: int = 0

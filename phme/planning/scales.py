@@ -25,7 +25,7 @@ _SERIES_RAREFACTION = 0.75  # τ over the flow's time, beside an end that makes 
 
 
 @dataclass(frozen=True)
-class Survey:
+class FlowScales:
     """All in scaled units."""
 
     amplitude: float  # of all that the case gives, relative and at most 1
@@ -58,7 +58,7 @@ class Survey:
         return (self.velocity_range[1] - self.velocity_range[0]) / self.velocities
 
     @classmethod
-    def from_dict(cls, values: dict[str, Any]) -> "Survey":
+    def from_dict(cls, values: dict[str, Any]) -> "FlowScales":
         plain: dict[str, Any] = {
             k: tuple(v) if isinstance(v, list) else v for k, v in values.items()
         }
@@ -71,7 +71,7 @@ class Survey:
         return 0.5 * (low + high) + steps * self.spacing
 
 
-def survey_of(problem: Problem) -> Survey:
+def scales_of(problem: Problem) -> FlowScales:
     seen = Extremes()
     for start, stop in chunks(problem.cells):
         gas, scale = problem.initial(start, stop), problem.relaxation_scale(np.arange(start, stop))
@@ -108,7 +108,7 @@ def survey_of(problem: Problem) -> Survey:
         spacings.append(velocities.spacing_for_waves(winding, wanted))
     count, limits = velocities.grid_over(problem, wanted, min(spacings))
     velocities.check_count(problem, count)
-    return Survey(
+    return FlowScales(
         amplitude=amplitude,
         shear=seen.span("uy") > 0 or problem.force_y != 0,
         uy_reference=uy_reference,
@@ -196,7 +196,7 @@ def _expected_flow(
         fall = min(fall, math.sqrt(2 * depth))
     low, high = (low - fall, high) if problem.force_x < 0 else (low, high + fall)
     if problem.case.shock is not None:
-        return low, high, hottest * (1 + problem.spin_capacity / 3), coldest  # θ overshoots
+        return low, high, hottest * (1 + problem.rot_capacity / 3), coldest  # θ overshoots
 
     by_pressure = sorted(seen.states, key=lambda state: state.p)
     driver, driven = by_pressure[-1], by_pressure[0]

@@ -11,24 +11,24 @@ from phme.case.problem import Problem
 from phme.case.resolution import narrow_feature
 from phme.case.schema import Case
 from phme.physics.riemann import GAMMA
-from phme.planning.knudsen import doubts_about_kn
-from phme.planning.survey import Survey
-from phme.planning.vibration import doubts_about_vibration
+from phme.planning.knudsen import warnings_about_kn
+from phme.planning.scales import FlowScales
+from phme.planning.vibration import warnings_about_vibration
 
 _MOST_EXCLUDED_VOLUME = 0.05  # as a share of the gas's, which is also the error of its pressure
 _HIGHEST_VISCOSITY = 1e-3  # Pa s, that of water
 _UNIT_DENSITIES = 1e-6, 1e6
 
 
-def doubts_about(problem: Problem, survey: Survey) -> list[str]:
+def warnings_about(problem: Problem, scales: FlowScales) -> list[str]:
     gas = _about_real_gas if problem.units.si else _about_scaled_gas
     notes = [note for _, part in problem.case.tabulated() for note in part.samples.notes]
-    ends = *_about_open_ends(problem), *doubts_about_vibration(problem, survey.coldest)
+    ends = *_about_open_ends(problem), *warnings_about_vibration(problem, scales.coldest)
     unsaid = about_missing_end(problem.case)
-    return [*notes, *gas(problem, survey), *unsaid, *ends, *_about_formulas(problem)]
+    return [*notes, *gas(problem, scales), *unsaid, *ends, *_about_formulas(problem)]
 
 
-def _about_real_gas(problem: Problem, survey: Survey) -> Iterator[str]:
+def _about_real_gas(problem: Problem, scales: FlowScales) -> Iterator[str]:
     if problem.case.gas.name is None and problem.case.gas.gamma is None:
         yield "this gas is taken as monatomic. Give its gas.gamma: 1.4 for air, or 5/3 if it is"
     yield from _about_conduction(problem.case)
@@ -38,7 +38,7 @@ def _about_real_gas(problem: Problem, survey: Survey) -> Iterator[str]:
     units, mass = problem.units, problem.molecule_mass
     kn = float(problem.relaxation_scale(np.zeros(1))[0])
     area = 5 * mass / (16 * math.sqrt(math.pi) * kn * units.density * units.length)
-    rho = survey.densities[1] * units.density
+    rho = scales.densities[1] * units.density
     if (excluded := 2 * math.pi / 3 * area**1.5 * rho / mass) > _MOST_EXCLUDED_VOLUME:
         yield (
             f"at {rho:.3g} kg/m³ the molecules exclude {excluded:.0%} of the volume. The Boltzmann "
@@ -59,15 +59,15 @@ def _about_conduction(case: Case) -> Iterator[str]:
     )
 
 
-def _about_scaled_gas(problem: Problem, survey: Survey) -> Iterator[str]:
-    least, most = survey.densities
+def _about_scaled_gas(problem: Problem, scales: FlowScales) -> Iterator[str]:
+    least, most = scales.densities
     if problem.kn != math.inf and (most < _UNIT_DENSITIES[0] or least > _UNIT_DENSITIES[1]):
         yield (
             f"gas.kn holds at rho = 1, so at this case's rho = {most:.3g} the Knudsen number is "
             f"{1 / most:.3g} times that. Scale rho to about 1, or name a gas to work in SI units"
         )
     else:
-        yield from doubts_about_kn(problem)
+        yield from warnings_about_kn(problem)
 
 
 def missing_end(case: Case) -> str | None:
