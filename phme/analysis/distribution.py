@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phme.case.problem import Problem
+from phme.case.schema import METHODS
 from phme.errors import InputError
 from phme.physics.system import H
 from phme.planning.plan import plan_of
@@ -34,8 +35,8 @@ def distribution_at(source: Path, x: float) -> Distribution:
     """`source` is a checkpoint, or a run whose newest checkpoint is meant."""
     paths = [source] if source.is_file() else RunFolder(source).whole_files("checkpoints")
     if not paths:
-        steady = (RunFolder(source).read_summary() or {}).get("method") == "steady"
-        hint = ": steady keeps no distribution, and dvm does" if steady else ""
+        traits = METHODS.get((RunFolder(source).read_summary() or {}).get("method", ""))
+        hint = ": steady keeps no distribution, and dvm does" * bool(traits and not traits.marches)
         raise InputError(f"there is no checkpoint in {source}{hint}")
     header = read_header(paths[-1])
     problem, scales = (
@@ -45,12 +46,12 @@ def distribution_at(source: Path, x: float) -> Distribution:
     low, high = problem.case.domain.x
     if not low <= x <= high:
         raise InputError(f"x = {x:g} lies outside the domain [{low:g}, {high:g}]")
-    if problem.case.method.name == "euler":
+    if not problem.case.method.traits.kinetic:
         raise InputError(f"{source} is an Euler run, which has no distribution")
     cell = min(int((x - low) / (high - low) * problem.cells), problem.cells - 1)
     values, plan = read_cell(paths[-1], cell), plan_of(problem, scales)
     system = plan.system
-    series_rows = system.count * (plan.order + 1) if problem.case.method.uses_moments else 0
+    series_rows = system.count * (plan.order + 1) if problem.case.method.traits.has_series else 0
     if len(values) > series_rows:
         rho, u, theta = values[series_rows:][[RHO, U, THETA]]
         v, g = scales.velocity_grid(), values[series_rows + system.state_rows :: system.count]

@@ -38,7 +38,7 @@ class History:
     def __init__(self, folder: Path) -> None:
         last = Snapshot.read(snapshot_paths(folder)[-1])
         self.steps = int(last.attributes["step"])
-        if last.case.method.name != "hybrid" or not self.steps:
+        if not last.case.method.traits.switches or not self.steps:
             raise InputError(
                 f"{folder} is not a hybrid run with two snapshots, so it has no history"
             )

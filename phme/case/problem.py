@@ -61,7 +61,7 @@ class Problem:
         self.heat_rate, self.schmidt = self._heat_flux_rates()
         self.force_x = case.force.x / self.units.of("acceleration")
         self.force_y = case.force.y / self.units.of("acceleration")
-        endless = case.method.name == "steady"  # its scales are those of one crossing time
+        endless = not case.method.traits.marches  # its scales are those of one crossing time
         self.end_time = self.length if endless else case.time.end / self.units.of("time")
         vhs = case.gas.relaxation == "vhs"
         self._tau_per_kn = math.sqrt(math.pi / 2) * vhs_factor(self.omega) if vhs else 1.0

@@ -26,7 +26,7 @@ def samples_for(part: Region | Boundary, table: Table, case: Case) -> Samples:
         _check_values(name, curve, samples)
         if isinstance(part, Region):
             _check_reach(name, curve, table.source, np.clip(span, *case.domain.x))
-        elif case.method.name != "steady":
+        elif case.method.traits.marches:
             _check_duration(name, curve, table.source, case.time.end)
     if axis == "x" and np.ptp(samples.places) > _WIDEST_TABLE * np.ptp(case.domain.x):
         notes.append(f"{table.source} reaches far beyond the domain; is its x in the case's unit?")

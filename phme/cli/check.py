@@ -38,10 +38,10 @@ def execute(args: argparse.Namespace) -> None:
     if problem.units.si:
         print(f"# omega = {problem.omega:g}; Kn follows from the gas's data")
     discrete = plan_of(problem, scales).velocities
-    if case.method.name == "dvm" or discrete:
+    if case.method.traits.all_discrete or discrete:
         low, high = (end * problem.units.of("speed") for end in scales.velocity_range)
         print(f"# {scales.velocities} velocities in [{low:.4g}, {high:.4g}]")
-    steady = case.method.name == "steady"
+    steady = not case.method.traits.marches
     steps = "none" if steady else f"up to about {estimate.steps_needed(problem, scales):,.12g}"
     print(f"# steps: {steps}")
     needed = memory.format_bytes(memory.memory_needed(case, scales))

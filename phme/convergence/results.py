@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from phme.analysis.runs import snapshot_at
+from phme.case.schema import METHODS
 from phme.planning.scales import FlowScales
 from phme.storage.manifest import results_of
 from phme.storage.snapshot import CELL_KINDS, QUANTITIES
@@ -44,7 +45,7 @@ class Result:
         """What its cells are too wide to show. Coarser grids share that error, and so hide it."""
         if layers := self.summary.get("thin_layers"):
             return f"no grid resolved the layer at a wall, which takes {max(layers.values())} cells"
-        if self.summary.get("ambiguous_ends") and self.summary["method"] != "euler":
+        if self.summary.get("ambiguous_ends") and METHODS[self.summary["method"]].kinetic:
             return "no grid resolved the free path at an inflow (see the warning)"
         return None
 

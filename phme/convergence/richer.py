@@ -12,27 +12,27 @@ from phme.planning.scales import FlowScales
 def richer_settings(case: Case, scales: FlowScales) -> dict[str, Any] | None:
     """Overrides that cut that error to a third: none for `euler`, and None at a limit."""
     method, settings = case.method, dict[str, Any]()
-    if method.name == "steady":
+    if not method.traits.marches:
         tighter = method.steady_tolerance / 20
         return {"method.tolerance": tighter} if tighter >= TIGHTEST_STEADY else None
     if case.time.steady is not None:
         settings["time.steady"] = case.time.steady / 10
     plan, velocities = plan_of(Problem(case), scales), 2 * scales.velocities
     # All orders from 40 on share one filter and one flux at the ends, and so much of their error.
-    if method.uses_moments and not plan.has_dense_part and velocities <= MOST_VELOCITIES:
+    if method.traits.has_series and not plan.has_dense_part and velocities <= MOST_VELOCITIES:
         return settings | {"method.name": "dvm", "method.velocities": velocities}
-    if method.name == "hybrid":
+    if method.traits.switches:
         settings |= {"method.eps1": method.eps1 / 10, "method.eps2": method.eps2 / 10}
-    if method.name == "dvm" or plan.velocities:
+    if method.traits.all_discrete or plan.velocities:
         if velocities > MOST_VELOCITIES:
             return None
         settings["method.velocities"] = velocities
-        if method.name == "hybrid" and method.order == "auto":
+        if method.traits.switches and method.order == "auto":
             settings["method.tolerance"] = method.graded_tolerance / 10
-    elif method.uses_moments and velocities <= MOST_VELOCITIES:
+    elif method.traits.has_series and velocities <= MOST_VELOCITIES:
         # In dense cells, dvm would differ mostly by its flux.
         settings |= {"method.discrete": "always", "method.velocities": velocities}
-    elif method.uses_moments:  # `auto` stays below the default order, so it needs this too
+    elif method.traits.has_series:  # `auto` stays below the default order, so it needs this too
         if 2 * method.highest_order > HIGHEST_ORDER:
             return None
         settings["method.order"] = 2 * method.highest_order

@@ -100,7 +100,7 @@ class Runner:
         if left <= 0 or self._signals.received:
             raise StoppedError
         ranks = min(self._ranks, case.domain.cells // _CELLS_PER_RANK)
-        if ranks > 1 and case.method.name != "steady":
+        if ranks > 1 and case.method.traits.marches:
             self._launch(ranks, settings, folder.path, left)
         else:
             options, log = (

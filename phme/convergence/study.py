@@ -24,7 +24,7 @@ def first_grids(case: Case, refusal: Callable[[int], str | None]) -> list[int]:
     `refusal` says why the case cannot run on so many cells, as when a wall would pass one.
     """
     cells = case.domain.cells
-    if case.method.name == "steady":
+    if not case.method.traits.marches:
         return [cells]
     while cells % 2 == 0 and cells >= max(2 * _FEWEST_CELLS, case.domain.cells // 2):
         cells //= 2

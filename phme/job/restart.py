@@ -109,7 +109,7 @@ def share_tables(saved: Saved, case: Case) -> None:
 def check_restart(saved: Saved, case: Case, scales: FlowScales) -> None:
     old, new = saved.case.method, case.method
     change = first_change(saved.case, case, _FREE_ON_RESTART)
-    if old.name != new.name and not (old.uses_moments and new.uses_moments):
+    if old.name != new.name and not (old.traits.has_series and new.traits.has_series):
         change = f"method.name was {old.name} and is now {new.name}"
     elif has_discrete_cells(old, saved.scales) and not has_discrete_cells(new, scales):
         change = (

@@ -54,7 +54,7 @@ def run_job(
         lambda: examine_with_files(overridden(open_case(source), overrides), memory, spares)
     )
     try:
-        if case.method.name == "steady":
+        if not case.method.traits.marches:
             return team.on_root(
                 lambda: _steady(team, case, scales, folder, options, log, signals, started)
             )

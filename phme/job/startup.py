@@ -150,7 +150,7 @@ def prepare_folder(folder: RunFolder, case: Case, start: Start, options: Options
         folder.clear()
     keep_files(case, folder.path)
     text = to_yaml(case.as_dict())
-    folder.prepare(text, with_switches=case.method.name == "hybrid")
+    folder.prepare(text, with_switches=case.method.traits.switches)
     return text
 
 
@@ -158,7 +158,7 @@ def announce(
     team: Team, problem: Problem, start: Start, folder: RunFolder, writer: str, log: Log
 ) -> None:
     method, scales = problem.case.method, start.scales
-    size = f" at order {method.order}" * method.uses_moments
+    size = f" at order {method.order}" * method.traits.has_series
     if uses_velocities(method, scales):
         size = f" with {describe(problem, scales)}"
     ranks = f"{team.size} ranks" if team.size > 1 else "one process, without MPI"

@@ -25,14 +25,11 @@ def _fault(domain: Domain) -> str | None:
 
 def describe_divergence(domain: Domain, progress: Progress, better_command: str) -> str:
     fault = next(filter(None, domain.team.collect(_fault(domain))))
-    method = domain.problem.case.method
-    remedy, plan = (
-        "Try more cells, or --set method.cfl=0.4",
-        plan_of(domain.problem, domain.solver.scales),
-    )
-    if method.name == "dvm" or plan.velocities:
+    method, plan = domain.problem.case.method, plan_of(domain.problem, domain.solver.scales)
+    remedy = "Try more cells, or --set method.cfl=0.4"
+    if method.traits.all_discrete or plan.velocities:
         remedy += ", or a wider method.velocity_range with more method.velocities"
-    elif method.uses_moments and not plan.all_fluid:
+    elif method.traits.has_series and not plan.all_fluid:
         remedy = (
             "A Hermite series diverges where hot particles enter much colder gas. "
             f"Discrete velocities have no such limit:\n    {better_command}"

@@ -24,7 +24,7 @@ class StartOver(Exception):  # noqa: N818 - it is no error
 def describe(problem: Problem, scales: FlowScales) -> str:
     """The velocities of a plan that has them."""
     low, high = (end * problem.units.of("speed") for end in scales.velocity_range)
-    where = " where a series would fail" * problem.case.method.uses_moments
+    where = " where a series would fail" * problem.case.method.traits.has_series
     return f"{scales.velocities} velocities in [{low:.4g}, {high:.4g}]{where}"
 
 
@@ -45,7 +45,7 @@ class Planner:
     def check(self) -> bool:
         """Returns whether the domain has a new solver."""
         problem, solver = self._problem, self._domain.solver
-        if problem.case.method.name == "euler":
+        if not problem.case.method.traits.kinetic:
             return False
         scales, reasons = revised(problem, solver.scales, review(self._domain))
         solver.grid.alarmed = False
@@ -56,7 +56,7 @@ class Planner:
         if reasons:
             self._announce(scales, ", and ".join(reasons), "going on")
             self._progress.replans += 1
-        elif not problem.case.method.uses_moments:
+        elif not problem.case.method.traits.has_series:
             return False
         else:
             self._log.note(f"thresholds follow a disturbance of {scales.threshold_scale:.2g}")

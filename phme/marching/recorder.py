@@ -71,7 +71,7 @@ class Recorder:
 
     def snapshot(self) -> None:
         progress, began = self._progress, time.perf_counter()
-        if self._case.method.name == "hybrid" and progress.snapshots:
+        if self._case.method.traits.switches and progress.snapshots:
             switches = self._domain.pending_switches() * [
                 1,
                 self._domain.problem.units.of("time"),

@@ -19,7 +19,9 @@ def summarise(domain: Domain, progress: Progress, status: str) -> dict[str, Any]
     summary |= {
         "solve_seconds": sum(progress.seconds[stage] for stage in SOLVE_STAGES),
         "stage_seconds": dict(progress.seconds),
-        "kinetic_fraction": 1.0 if case.method.name == "dvm" else progress.kinetic_sum / steps,
+        "kinetic_fraction": 1.0
+        if case.method.traits.all_discrete
+        else progress.kinetic_sum / steps,
         "imbalance": max(progress.imbalance_sum / steps, 1.0),
         "rebalances": progress.rebalances,
         "bounded_cell_steps": progress.counters.get("bounded_count", 0),
@@ -27,7 +29,7 @@ def summarise(domain: Domain, progress: Progress, status: str) -> dict[str, Any]
         "failed_closures": progress.counters.get("failed_closures", 0),
     }
     summary |= provenance(domain.team)
-    if case.method.name == "hybrid":
+    if case.method.traits.switches:
         summary["discrete_fraction"] = progress.discrete_sum / steps
     if summary["bounded_cell_steps"]:
         counters, unit = progress.counters, problem.units.of("time")

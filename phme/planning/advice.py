@@ -32,7 +32,7 @@ def better_command(
     method = problem.case.method
     changes = ["method.name=dvm"]
     if scales.strong and not method.allows_discrete_cells:
-        changes = ["method.name=hybrid"] * (method.name != "hybrid")
+        changes = ["method.name=hybrid"] * (not method.traits.switches)
         changes += ["method.scheme=filtered"] * (method.scheme != "filtered")
         changes += ["method.discrete=true"] * (not method.discrete)
     elif scales.velocities > MOST_VELOCITIES:
@@ -50,7 +50,7 @@ def better_command(
 def advice_for(problem: Problem, scales: FlowScales, command: str) -> list[str]:
     found, plan = warnings_about(problem, scales), plan_of(problem, scales)
     found += _about_steps(problem, scales)
-    if not problem.case.method.uses_moments or plan.velocities:
+    if not problem.case.method.traits.has_series or plan.velocities:
         return found
     if plan.all_fluid and scales.rarefaction > _FLUID_RAREFACTION:
         found.append(
@@ -67,7 +67,7 @@ def advice_for(problem: Problem, scales: FlowScales, command: str) -> list[str]:
 def _about_steps(problem: Problem, scales: FlowScales) -> list[str]:
     """With `time.steady`, the end is only a bound."""
     case = problem.case
-    if case.method.name == "steady" or case.time.steady is not None:
+    if not case.method.traits.marches or case.time.steady is not None:
         return []
     if (steps := steps_needed(problem, scales)) < _MANY_STEPS:
         return []
@@ -115,14 +115,14 @@ def remarks_on(problem: Problem) -> list[str]:
 
 def _collision_model(problem: Problem) -> str:
     model = f"{problem.case.gas.collision} collisions"
-    if problem.case.method.name == "euler":
+    if not problem.case.method.traits.kinetic:
         return f"{model}, which euler takes as instant"
     return f"{model} with Pr = {problem.prandtl:.3g}"
 
 
 def _remarks_on_output(problem: Problem) -> list[str]:
     case = problem.case
-    if case.method.name == "steady":
+    if not case.method.traits.marches:
         asked = case.output.times or case.output.every
         return ["steady writes one snapshot, whatever 'output' asks for"] if asked else []
     late = ", ".join([f"{time:g}" for time in case.output.times if time > case.time.end][:5])

@@ -11,16 +11,18 @@ from phme.planning.scales import FlowScales
 
 
 def cfl_number(case: Case) -> float:
-    paper = case.method.uses_moments and case.method.scheme == "paper"
+    paper = case.method.traits.has_series and case.method.scheme == "paper"
     return case.method.cfl or (0.45 if paper else 0.9)
 
 
 def steps_needed(problem: Problem, scales: FlowScales) -> int:
     """An estimate from above: the fastest wave is taken to be there all the time."""
     method = problem.case.method
-    if method.name == "dvm" or plan_of(problem, scales).velocities:
+    if method.traits.all_discrete or plan_of(problem, scales).velocities:
         speed = max(map(abs, scales.velocity_range))
     else:
-        factor = fastest_wave(method.highest_order) if method.uses_moments else math.sqrt(GAMMA)
+        factor = (
+            fastest_wave(method.highest_order) if method.traits.has_series else math.sqrt(GAMMA)
+        )
         speed = scales.speed + factor * math.sqrt(scales.hottest)
     return math.ceil(min(problem.end_time * speed / (cfl_number(problem.case) * problem.dx), 1e30))

@@ -26,7 +26,7 @@ def examine(
         check_memory(case, None, memory)  # first, as finding the scales visits every cell
         with np.errstate(all="ignore"):
             problem = Problem(case)
-            if case.method.name == "steady":
+            if not case.method.traits.marches:
                 check_steady(problem)
                 if case.output.has_series:
                     message = "steady takes no time steps, so it has no probes; drop them"

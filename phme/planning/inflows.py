@@ -16,13 +16,13 @@ LARGEST_GAP = 0.02
 
 
 def about_two_readings(problem: Problem, name: str) -> str:
-    boundary, method = dict(problem.boundaries)[name], problem.case.method.name
+    boundary, traits = dict(problem.boundaries)[name], problem.case.method.traits
     readings = (
         "This run lets in that state's particles, but time steps solve a Riemann problem"
-        if method == "steady"
+        if not traits.marches
         else "This run solves a Riemann problem, but finer cells let in that state's particles"
     )
-    settings = "--set method=hybrid " * (method == "euler") + f"--set boundaries.{name}.type"
+    settings = "--set method=hybrid " * (not traits.kinetic) + f"--set boundaries.{name}.type"
     cure = (
         f"If you mean the particles, use {settings}=reservoir. An outlet holds a pressure, and an "
         "outflow lets waves leave"

@@ -66,7 +66,7 @@ def _least_mismatch(problem: Problem) -> float:
 def warnings_about_kn(problem: Problem) -> Iterator[str]:
     """For scaled units. A shock has a length of its own, and `euler` takes no Kn."""
     case = problem.case
-    if case.shock is not None or case.method.name == "euler":
+    if case.shock is not None or not case.method.traits.kinetic:
         return
     ratio, own = _least_mismatch(problem), domain_kn(problem)
     if 1 / _FAR_APART <= ratio <= _FAR_APART or not 0 < own < math.inf:

@@ -20,9 +20,9 @@ def _functions(case: Case, scales: FlowScales | None) -> int:
 def memory_needed(case: Case, scales: FlowScales | None) -> float:
     """Peak bytes over all ranks, without Python's own. Without scales, a lower bound."""
     method, functions = case.method, _functions(case, scales)
-    if method.uses_moments:
+    if method.traits.has_series:
         values = functions * (method.highest_order + 1)
-    elif method.name == "dvm":
+    elif method.traits.all_discrete:
         values = functions * (scales.velocities if scales else method.velocities or 8)
     else:
         values = 4

@@ -40,7 +40,7 @@ def has_discrete_cells(method: Method, scales: FlowScales) -> bool:
 
 
 def uses_velocities(method: Method, scales: FlowScales) -> bool:
-    return method.name == "dvm" or has_discrete_cells(method, scales)
+    return method.traits.all_discrete or has_discrete_cells(method, scales)
 
 
 def series_order(method: Method, scales: FlowScales) -> int:
@@ -57,7 +57,7 @@ def system_of(problem: Problem, scales: FlowScales) -> System:
 
 def plan_of(problem: Problem, scales: FlowScales) -> Plan:
     method = problem.case.method
-    hybrid, order = method.name == "hybrid", series_order(method, scales)
+    hybrid, order = method.traits.switches, series_order(method, scales)
     graded = hybrid and method.order == "auto"
     walls = problem.has_emitting_end or problem.force_x != 0  # see `System.tilting`
     system = replace(system_of(problem, scales), walls=walls, switching=hybrid, graded=graded)

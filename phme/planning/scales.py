@@ -102,7 +102,7 @@ def scales_of(problem: Problem) -> FlowScales:
         velocities.spacing_at_ends(problem, thermal, tau),
     ]
     case = problem.case
-    if case.time.steady is None and case.shock is None and case.method.name != "steady":
+    if case.time.steady is None and case.shock is None and case.method.traits.marches:
         winding = winding_of(problem, disturbance, thermal, tau)
         spacings.append(velocities.spacing_in_flight(problem, thermal, tau))
         spacings.append(velocities.spacing_for_waves(winding, wanted))

@@ -81,7 +81,8 @@ def kn_breaks(problem: Problem) -> np.ndarray | None:
 
 def steady_hint(problem: Problem) -> list[str]:
     """For a run that marches to a state which `method: steady` would find."""
-    if problem.case.time.steady is None or problem.case.method.name in ("steady", "euler"):
+    traits = problem.case.method.traits
+    if problem.case.time.steady is None or not (traits.marches and traits.kinetic):
         return []
     try:
         check_steady(problem)

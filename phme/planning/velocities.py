@@ -35,7 +35,7 @@ def grid_over(problem: Problem, wanted: Interval, spacing: float) -> tuple[int, 
     if method.velocity_range is not None:
         low, high = (end / problem.units.of("speed") for end in method.velocity_range)
     symmetric = problem.has_walls or any(side.reflects for side in problem.sides)
-    if symmetric and low != -high and method.velocity_range and method.name == "dvm":
+    if symmetric and low != -high and method.velocity_range and method.traits.all_discrete:
         message = "must be symmetric about 0 with a wall, a reservoir or a specular end"
         raise BadValueError(message, "method", "velocity_range")
     if symmetric:
@@ -53,7 +53,7 @@ def grid_over(problem: Problem, wanted: Interval, spacing: float) -> tuple[int, 
 
 
 def check_count(problem: Problem, count: int) -> None:
-    if count > MOST_VELOCITIES and problem.case.method.name == "dvm":
+    if count > MOST_VELOCITIES and problem.case.method.traits.all_discrete:
         message = f"this case needs {count} velocities, and the limit is {MOST_VELOCITIES}"
         raise BadValueError(message, "method", "velocities")
 

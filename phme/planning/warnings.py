@@ -49,7 +49,7 @@ def _about_real_gas(problem: Problem, scales: FlowScales) -> Iterator[str]:
 def _about_conduction(case: Case) -> Iterator[str]:
     """`collision: bgk` is no sign of intent, as every resolved case has it. `prandtl: 1` is."""
     gas = case.gas
-    if gas.collision != "bgk" or gas.prandtl is not None or case.method.name == "euler":
+    if gas.collision != "bgk" or gas.prandtl is not None or not case.method.traits.kinetic:
         return
     lack = "a third" if gas.heat_ratio == GAMMA else f"{1 - gas.natural_prandtl:.0%}"
     yield (
@@ -103,7 +103,7 @@ def _about_open_ends(problem: Problem) -> Iterator[str]:
 def _about_formulas(problem: Problem) -> Iterator[str]:
     width = problem.dx * problem.units.length
     for key, function, low, high in problem.formulas_in_x():
-        if key == ("gas", "kn") and problem.case.method.name == "steady":
+        if key == ("gas", "kn") and not problem.case.method.traits.marches:
             continue  # it integrates the formula itself
         if (place := narrow_feature(function, low, high, width)) is not None:
             yield (

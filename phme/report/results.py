@@ -102,7 +102,7 @@ def warnings_about_results(case: Case, results: dict[str, Any]) -> list[str]:
     if case.shock is None or results.get("shock_thickness") is None:
         return []
     (low, high), cells = case.domain.x, case.domain.cells
-    settled = case.method.name == "steady" or case.time.steady is not None
+    settled = not case.method.traits.marches or case.time.steady is not None
     if results["shock_end_gap"] > (_LARGEST_END_GAP if settled else _LARGEST_PASSING_GAP):
         more = 1.5 * (high - low)
         return [
@@ -112,7 +112,7 @@ def warnings_about_results(case: Case, results: dict[str, Any]) -> list[str]:
             f"--set 'domain.x=[{low - more:.6g}, {high + more:.6g}]' --set domain.cells={4 * cells}"
         ]
     across = results["shock_thickness"] * cells / (high - low)
-    if across < _FEWEST_SHOCK_CELLS and case.method.name != "steady":
+    if across < _FEWEST_SHOCK_CELLS and case.method.traits.marches:
         return [
             f"the shock is only {across:.1f} cells thick, so the grid sets its thickness. Shorten "
             f"the domain, or refine it, as with --set domain.cells={math.ceil(32 / across) * cells}"

@@ -5,6 +5,7 @@ from typing import Any
 
 from phme import __version__
 from phme.case.problem import Problem
+from phme.case.schema import METHODS
 from phme.jit.target import LANES, processor
 from phme.parallel.team import Team
 from phme.report.log import format_duration
@@ -46,7 +47,7 @@ def plain(value: Any) -> Any:
 def report(summary: dict[str, Any]) -> list[str]:
     """Besides the heading it needs `solve_seconds`, and tells of the rest what is there."""
     took = f"solve time {format_duration(summary['solve_seconds'])}"
-    if summary["method"] == "steady":
+    if not METHODS[summary["method"]].marches:
         lines = [
             f"converged, with an estimated error of {summary['estimated_error']:.1e}; {took}",
             "  {elements} elements of degree {degree}, {velocities} velocities".format(**summary),
@@ -57,11 +58,11 @@ def report(summary: dict[str, Any]) -> list[str]:
         ]
         if summary.get("converged"):
             lines.append(f"  steady: residual {summary['residual']:.2g}")
-    if summary["method"] == "hybrid":
+    if METHODS[summary["method"]].switches:
         lines.append(f"  kinetic cells: {summary['kinetic_fraction']:.1%} on average")
     if summary.get("discrete_fraction"):
         lines[-1] += f", and {summary['discrete_fraction']:.1%} with discrete velocities"
-    if summary["ranks"] > 1 and summary["method"] != "steady":
+    if summary["ranks"] > 1 and METHODS[summary["method"]].marches:
         lines.append(
             f"  imbalance {summary['imbalance']:.2f}, with {summary['rebalances']} rebalances"
         )
@@ -86,6 +87,6 @@ def report(summary: dict[str, Any]) -> list[str]:
     for name in ("mass_flow_rate", "shock_thickness"):
         if abs(summary.get(name) or 0) > 1e-14:
             lines.append(f"  {name.replace('_', ' ')} {summary[name]:.6g}")
-    if summary["status"] == "finished" and summary["method"] != "steady":
+    if summary["status"] == "finished" and METHODS[summary["method"]].marches:
         lines.append("  the grid's error is not checked; 'phme converge' estimates it")
     return lines

@@ -19,15 +19,15 @@ def take_over(solver: Solver, cells: Ragged, case: Case, scales: FlowScales) -> 
     ρ, u, uy and θ keep their bits, so all that is conserved stays so.
     """
     store, system = solver.store, system_of(Problem(case), scales)
-    degrees = series_order(case.method, scales) + 1 if case.method.uses_moments else 0
+    degrees = series_order(case.method, scales) + 1 if case.method.traits.has_series else 0
     before = np.where(
         cells.lengths > system.count * degrees, 1 - degrees, cells.lengths / system.count - 1
     )
-    if solver.scales.shear and not scales.shear and case.method.name != "euler":
+    if solver.scales.shear and not scales.shear and case.method.traits.kinetic:
         cells = _with_shear(cells, system, degrees)
     store.unpack(store.start, solver.adapt(cells, case, scales))
     after = np.where(store.wide, -store.orders, store.orders)
-    changed = np.flatnonzero(before != after) if case.method.name == "hybrid" else np.zeros(0, int)
+    changed = np.flatnonzero(before != after) if case.method.traits.switches else np.zeros(0, int)
     return np.transpose([store.start + changed, after[changed]])
 
 

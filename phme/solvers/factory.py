@@ -12,9 +12,9 @@ from phme.solvers.moments.solver import MomentSolver
 
 
 def make_solver(problem: Problem, scales: FlowScales, compiled: Compile) -> Solver:
-    if problem.case.method.name == "dvm":
+    if problem.case.method.traits.all_discrete:
         return VelocitySolver(problem, scales, compiled)
-    if problem.case.method.name == "euler":
+    if not problem.case.method.traits.kinetic:
         return EulerSolver(problem, scales, compiled)
     if plan_of(problem, scales).velocities:
         return DiscreteSolver(problem, scales, compiled)

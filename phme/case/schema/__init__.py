@@ -1,11 +1,12 @@
 """The keys of a case, with their defaults and the rules between them."""
 
 from phme.case.schema.case import Case
-from phme.case.schema.method import HIGHEST_ORDER, MOST_VELOCITIES, Method
+from phme.case.schema.method import HIGHEST_ORDER, METHODS, MOST_VELOCITIES, Method
 from phme.case.schema.states import Boundaries, Boundary, Region, Shock
 
 __all__ = [
     "HIGHEST_ORDER",
+    "METHODS",
     "MOST_VELOCITIES",
     "Boundaries",
     "Boundary",

@@ -65,7 +65,7 @@ class Case(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        steady = self.method.name == "steady"
+        steady = not self.method.traits.marches
         if self.time.end == math.inf and not steady:
             key = ("time", "end") if self.time.steady else ("time",)
             raise BadValueError("is missing; give the end time, as in time: {end: 1}", *key)
@@ -82,7 +82,7 @@ class Case(Section):
                 raise BadValueError("needs a real gas; in scaled units, give rho", *place, "n")
         for side, boundary in dict(self.boundaries or {}).items():
             is_felt = boundary.type == "vacuum" or boundary.accommodation == 0
-            if self.method.name == "euler" and boundary.is_surface and not is_felt:
+            if not self.method.traits.kinetic and boundary.is_surface and not is_felt:
                 message = f"euler cannot feel a {boundary.type}; use specular or inflow"
                 message += ", or accommodation: 0 for a mirror that vibrates" * bool(boundary.u)
                 raise BadValueError(message, "boundaries", side)

@@ -1,6 +1,6 @@
 """The keys of the solver."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import model_validator
 
@@ -15,6 +15,25 @@ TIGHTEST_STEADY = 1e-10
 MethodName = Literal["hybrid", "hme", "dvm", "euler", "steady"]
 Closure = Literal["maxent", "zero"]
 Scheme = Literal["filtered", "paper"]
+
+
+class Traits(NamedTuple):
+    """What a method can do. The rest of phme asks for these, and never for a method's name."""
+
+    marches: bool = True  # it takes time steps
+    kinetic: bool = True  # it has a distribution, and so a Knudsen number
+    has_series: bool = False  # its cells hold Hermite series
+    switches: bool = False  # they change their order or their kind
+    all_discrete: bool = False  # every cell holds the same discrete velocities
+
+
+METHODS = {
+    "hybrid": Traits(has_series=True, switches=True),
+    "hme": Traits(has_series=True),
+    "dvm": Traits(all_discrete=True),
+    "euler": Traits(kinetic=False),
+    "steady": Traits(marches=False),
+}
 
 
 class Method(Section):
@@ -52,15 +71,15 @@ class Method(Section):
 
     @property
     def allows_discrete_cells(self) -> bool:
-        return self.name == "hybrid" and self.scheme == "filtered" and bool(self.discrete)
+        return self.traits.switches and self.scheme == "filtered" and bool(self.discrete)
 
     @property
     def steady_tolerance(self) -> float:
         return self.tolerance or 1e-5
 
     @property
-    def uses_moments(self) -> bool:
-        return self.name in ("hybrid", "hme")
+    def traits(self) -> Traits:
+        return METHODS[self.name]
 
     @model_validator(mode="after")
     def _in_range(self) -> Self:
@@ -68,7 +87,7 @@ class Method(Section):
             raise BadValueError(f"must be from 4 to {HIGHEST_ORDER}, not {self.order}", "order")
         if self.cfl is not None and self.cfl > 1:
             raise BadValueError("must be at most 1", "cfl")
-        if self.name == "steady" and not TIGHTEST_STEADY <= self.steady_tolerance <= 0.1:
+        if not self.traits.marches and not TIGHTEST_STEADY <= self.steady_tolerance <= 0.1:
             raise BadValueError(f"must be from {TIGHTEST_STEADY:g} to 0.1", "tolerance")
         if self.velocities is not None and not 8 <= self.velocities <= MOST_VELOCITIES:
             raise BadValueError(f"must be from 8 to {MOST_VELOCITIES}", "velocities")
