@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from phme.analysis.runs import FIELDS, Snapshot, index_of_time, snapshot_at
-from phme.case.gases import Units
+from phme.case.units import Units
 from phme.tables.reader import read_table
 
 _UNNAMED = ("rho", "u", "theta", "q", "sigma")

@@ -9,18 +9,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from phme.case.formula import Function, evaluate, parse, varying
-from phme.case.gases import (
-    AVOGADRO,
-    BOLTZMANN,
-    DENSEST_MATTER,
-    SPECIES,
-    VHS_TEMPERATURE,
-    Units,
-    vhs_factor,
-)
 from phme.case.keys import BadValueError, Key
 from phme.case.schema import Boundaries, Boundary, Case, Region, Shock
 from phme.case.timeline import Timeline
+from phme.case.units import Units
+from phme.physics.named_gases import (
+    AVOGADRO,
+    BOLTZMANN,
+    DENSEST_MATTER,
+    NAMED_GASES,
+    VHS_TEMPERATURE,
+    vhs_factor,
+)
 from phme.physics.riemann import GAMMA, State, behind_shock
 
 _CHUNK = 1 << 15
@@ -280,7 +280,7 @@ class Problem:
     def _real_gas_kn(self) -> float:
         """From τ = μ/p."""
         gas = self.case.gas
-        viscosity = gas.viscosity or SPECIES[str(gas.name)].viscosity
+        viscosity = gas.viscosity or NAMED_GASES[str(gas.name)].viscosity
         warming = self.units.temperature / (gas.reference_temperature or VHS_TEMPERATURE)
         tau = viscosity * warming**self.omega / self.units.of("pressure")
         return float(tau / self.units.of("time") / self._tau_per_kn)
@@ -296,7 +296,7 @@ def gas_constant(case: Case) -> float:
     if not gas.is_real:
         return 1.0
     return BOLTZMANN / (
-        gas.molar_mass / AVOGADRO if gas.molar_mass else SPECIES[str(gas.name)].mass
+        gas.molar_mass / AVOGADRO if gas.molar_mass else NAMED_GASES[str(gas.name)].mass
     )
 
 

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from phme.case.gases import BOLTZMANN
 from phme.case.keys import BadValueError
 from phme.case.problem import gas_constant
 from phme.case.samples import Curve, Samples
 from phme.case.schema import Boundary, Case, Region
+from phme.physics.named_gases import BOLTZMANN
 from phme.tables.reader import Table
 
 _THERMODYNAMIC = ("theta", "rho", "n", "p")  # of more than are needed, the first are taken

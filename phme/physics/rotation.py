@@ -7,7 +7,7 @@ With d rotational degrees of freedom, e_rot = (d/2) θ_r. Collisions keep
 from phme.jit.marks import kernel
 from phme.jit.record import Record
 from phme.jit.vector import Vec, maximum, minimum, splat
-from phme.physics.collisions import Decay, relax
+from phme.physics.collisions.decay import Decay, relax
 from phme.physics.conservation import Gas
 from phme.physics.riemann import GAMMA
 from phme.physics.system import system

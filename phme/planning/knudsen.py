@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from phme.case.gases import vhs_factor
 from phme.case.problem import Problem, Profile, chunks
+from phme.physics.named_gases import vhs_factor
 
 _FAR_APART = 10.0  # the paper's tubes are 3 long; a slip of the units is a power of ten or more
 _USUAL_KN = 0.1  # the middle, by its logarithm, of the numbers that people give: 1e-3 to 10

@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from phme.case.document import spell
-from phme.case.gases import SPECIES
 from phme.case.problem import Problem
 from phme.case.resolution import narrow_feature
 from phme.case.schema import Case
+from phme.physics.named_gases import NAMED_GASES
 from phme.physics.riemann import GAMMA
 from phme.planning.knudsen import warnings_about_kn
 from phme.planning.scales import FlowScales
@@ -116,7 +116,7 @@ def about_vibration(problem: Problem, hottest: float) -> list[str]:
     """`hottest` is the largest scaled θ_eq of the run."""
     if not (problem.is_molecular and problem.units.si):
         return []
-    limit = SPECIES[problem.case.gas.name or "air"].vibration
+    limit = NAMED_GASES[problem.case.gas.name or "air"].vibration
     if (kelvin := hottest * problem.units.temperature) <= limit:
         return []
     return [

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phme.case.gases import Units
 from phme.case.problem import Problem, chunks
+from phme.case.units import Units
 from phme.planning.steadiness import kn_breaks
 from phme.steady.depth import Depth
 from phme.steady.model import Fields, Model

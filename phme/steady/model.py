@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
+from phme.physics.collisions.series import MOST_STRAIN
 from phme.physics.shear import Reduced, boosted
 from phme.physics.system import FUNCTIONS, System
-from phme.physics.targets import MOST_STRAIN
 from phme.steady.targets import Fields as Fields
 from phme.steady.targets import ellipsoidal, shakhov
 

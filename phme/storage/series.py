@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import h5py
 import numpy as np
 
-from phme.case.gases import Units
+from phme.case.units import Units
 from phme.errors import PhmeError
 from phme.storage.folder import RunFolder
 from phme.storage.reading import is_there, open_for_reading

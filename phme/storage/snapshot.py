@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from phme import __version__
-from phme.case.gases import Units
 from phme.case.problem import Problem
+from phme.case.units import Units
 from phme.errors import InputError
 from phme.parallel.team import Team
 from phme.storage.reading import open_for_reading

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from phme.case.gases import BOLTZMANN, SPECIES, VHS_TEMPERATURE
+from phme.physics.named_gases import BOLTZMANN, NAMED_GASES, VHS_TEMPERATURE
 from reproduction import published
 from reproduction.common import Experiment, Outcome, run_all, show_table
 
@@ -77,7 +77,7 @@ class Shock(NamedTuple):
     @property
     def free_path(self) -> float:
         """16μ/(5ρ√(2πθ)) upstream."""
-        gas = SPECIES[self.gas]
+        gas = NAMED_GASES[self.gas]
         viscosity = gas.viscosity * (300 / VHS_TEMPERATURE) ** gas.omega
         return 3.2 * viscosity / (1.3e22 * math.sqrt(2 * math.pi * BOLTZMANN * 300 * gas.mass))
 
@@ -88,7 +88,7 @@ class Shock(NamedTuple):
 
     def scaled(self, fields: Fields) -> Fields:
         """On the axes of the points, with the density crossing ½ where theirs does."""
-        gas, square = SPECIES[self.gas], self.mach**2
+        gas, square = NAMED_GASES[self.gas], self.mach**2
         denser = (gas.gamma + 1) * square / ((gas.gamma - 1) * square + 2)
         hotter = (2 * gas.gamma * square - gas.gamma + 1) / ((gas.gamma + 1) * denser)
         found = {n: (fields[n] / 300 - 1) / (hotter - 1) for n in fields if "theta" in n}

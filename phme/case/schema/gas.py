@@ -4,10 +4,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import field_validator, model_validator
 
-from phme.case.gases import COLLISION_NUMBER, OTHER_NAMES, SPECIES
 from phme.case.keys import BadValueError
 from phme.case.schema.section import Section, about
 from phme.case.values import Knudsen, Number, Positive, one_of
+from phme.physics.named_gases import COLLISION_NUMBER, NAMED_GASES, OTHER_NAMES
 from phme.physics.riemann import GAMMA
 
 GasName = Literal["argon", "helium", "neon", "krypton", "xenon", "nitrogen", "oxygen", "air"]
@@ -41,13 +41,13 @@ class Gas(Section):
     @property
     def heat_ratio(self) -> float:
         """1.667 stands for 5/3."""
-        gamma = self.gamma or (SPECIES[self.name].gamma if self.name else GAMMA)
+        gamma = self.gamma or (NAMED_GASES[self.name].gamma if self.name else GAMMA)
         return GAMMA if abs(gamma - GAMMA) < 0.007 else gamma
 
     @property
     def natural_prandtl(self) -> float:
         """The named gas's, or else Eucken's."""
-        gamma, species = self.heat_ratio, SPECIES.get(str(self.name))
+        gamma, species = self.heat_ratio, NAMED_GASES.get(str(self.name))
         if species and species.gamma == gamma:
             return species.prandtl
         return 2 / 3 if gamma == GAMMA else 4 * gamma / (9 * gamma - 5)
@@ -82,7 +82,7 @@ class Gas(Section):
         return self
 
     def _check_collisions(self) -> None:
-        gamma, species = self.heat_ratio, SPECIES.get(str(self.name))
+        gamma, species = self.heat_ratio, NAMED_GASES.get(str(self.name))
         if not 1.01 <= gamma <= GAMMA:
             raise BadValueError("must be from 1.01 to 5/3", "gamma")
         if gamma == GAMMA and self.collision_number is not None:
@@ -106,4 +106,4 @@ class Gas(Section):
 
     @property
     def viscosity_exponent(self) -> float:
-        return SPECIES[str(self.name)].omega if self.omega is None else self.omega
+        return NAMED_GASES[str(self.name)].omega if self.omega is None else self.omega

@@ -9,13 +9,13 @@ import math
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import every, left_neighbours, right_neighbours, rows_at
 from phme.jit.vector import Mask, Vec, any_lane, holds_in_lane, maximum, minimum, splat, sqrt, where
-from phme.physics.collisions import collision_rate
+from phme.physics.collisions.decay import collision_rate
+from phme.physics.collisions.series import Stress
 from phme.physics.conservation import Conserved, Gas, after_fluxes, either, either_flux
 from phme.physics.hllc import hllc
 from phme.physics.positivity import keep_positive, side_of
 from phme.physics.rotation import bulk_share, e_rot_at, exchanged, gamma_of, in_equilibrium
 from phme.physics.system import FLUID_ORDER, system
-from phme.physics.targets import Stress
 from phme.solvers.dense.layout import ROUGH_JUMP, DenseModel
 from phme.solvers.ends.flux import end_lane, with_end_flux
 from phme.solvers.gravity import fluid_edges, kick_jump

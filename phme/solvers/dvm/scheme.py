@@ -12,7 +12,7 @@ from math import inf
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, left_neighbours, right_neighbours, rows_at
 from phme.jit.vector import Mask, Vec, lane_max, maximum, splat, sqrt, where
-from phme.physics.collisions import Decay, collision_rate, common_rate, decay_over, relax
+from phme.physics.collisions.decay import Decay, collision_rate, common_rate, decay_over, relax
 from phme.physics.conservation import Conserved, Gas, after_fluxes, either
 from phme.physics.positivity import Side, keep_positive, kinetic_side_of
 from phme.physics.rotation import after_exchange, excess_of, exchange_share, exchanged

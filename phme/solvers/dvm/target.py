@@ -6,11 +6,11 @@ from phme.jit.elementary import exp
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows
 from phme.jit.vector import Vec, maximum, splat, sqrt, where
-from phme.physics.collisions import has_shakhov_term
+from phme.physics.collisions.decay import has_shakhov_term
+from phme.physics.collisions.series import MOST_STRAIN
 from phme.physics.conservation import Gas
 from phme.physics.shear import Reduced, boosted, carried
 from phme.physics.system import system
-from phme.physics.targets import MOST_STRAIN
 from phme.solvers.dvm.layout import VelocityModel
 from phme.solvers.dvm.quadrature import Fluxes
 

@@ -2,10 +2,10 @@
 
 from phme.jit.marks import kernel
 from phme.jit.vector import Mask, Vec, splat
+from phme.physics.collisions.series import Stress, heat_flux_coefficient, stress_coefficient
 from phme.physics.conservation import Conserved, Gas, either_flux
 from phme.physics.positivity import side_of
 from phme.physics.shear import Reduced, added, boosted
-from phme.physics.targets import Stress, heat_flux_coefficient, stress_coefficient
 from phme.solvers.records import Face, Grid
 from phme.solvers.stepping import emits, end_face, lanes_between
 

@@ -12,7 +12,7 @@ from phme.jit.marks import kernel
 from phme.jit.memory import Rows, left_neighbours, right_neighbours
 from phme.jit.target import LANES
 from phme.jit.vector import in_lane, splat
-from phme.physics.collisions import collision_rate
+from phme.physics.collisions.decay import collision_rate
 from phme.physics.conservation import Gas
 from phme.physics.hydrostatics import centre_over_mean
 from phme.physics.knudsen_layer import (

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, left_neighbours, prefetch, right_neighbours, rows_at
 from phme.jit.vector import Vec, splat, where
-from phme.physics.collisions import (
+from phme.physics.collisions.decay import (
     Decay,
     collision_rate,
     common_rate,

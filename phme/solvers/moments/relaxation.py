@@ -5,17 +5,17 @@ from typing import NamedTuple
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows
 from phme.jit.vector import Vec, splat
-from phme.physics.collisions import Decay, has_shakhov_term, relax, surplus
-from phme.physics.conservation import Gas
-from phme.physics.rotation import excess_of, exchange_share
-from phme.physics.shear import Reduced, boosted, maxwellian
-from phme.physics.system import A, G, J, R, system
-from phme.physics.targets import (
+from phme.physics.collisions.decay import Decay, has_shakhov_term, relax, surplus
+from phme.physics.collisions.series import (
     Stress,
     heat_flux_coefficient,
     square_coefficient,
     stress_coefficient,
 )
+from phme.physics.conservation import Gas
+from phme.physics.rotation import excess_of, exchange_share
+from phme.physics.shear import Reduced, boosted, maxwellian
+from phme.physics.system import A, G, J, R, system
 from phme.solvers.moments.expansion import (
     Orders,
     add_coefficients,

@@ -20,7 +20,7 @@ from phme.jit.vector import (
     sqrt,
     where,
 )
-from phme.physics.collisions import Decay, relax
+from phme.physics.collisions.decay import Decay, relax
 from phme.physics.conservation import Gas, after_fluxes, either_flux
 from phme.physics.hermite import Frame, add_higher_terms, empty_window, shift_between, shifted
 from phme.physics.rotation import after_exchange

@@ -10,7 +10,7 @@ a_k = |g_k| √k!/(ρ θ^(k/2)) is a normalised coefficient. A series fails in t
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import rows_at
 from phme.jit.vector import Mask, any_lane, maximum, no_lanes, splat, sqrt
-from phme.physics.collisions import collision_rate
+from phme.physics.collisions.decay import collision_rate
 from phme.physics.conservation import Gas
 from phme.physics.system import FLUID_ORDER, G
 from phme.solvers.moments.expansion import gas_of, part

@@ -1,0 +1,1 @@
+"""The collision models, each in a file that bears its name, and what they share."""
