@@ -96,7 +96,7 @@ def exact_riemann(snapshot: Snapshot) -> Snapshot:
             "the exact Riemann solution needs a case that starts from two uniform states"
         )
     left, right = (
-        State(rho, u, rho * theta, problem.gamma) for rho, u, theta in start[:, [0, -1]].T
+        State(rho, u, rho * theta, problem.species.gamma) for rho, u, theta in start[:, [0, -1]].T
     )
     units, x = problem.units, np.linspace(*problem.case.domain.x, 4001)
     jump = problem.position(on_left.sum() + 0.5 * between)
@@ -106,7 +106,7 @@ def exact_riemann(snapshot: Snapshot) -> Snapshot:
     scales = {"rho": units.density, "u": units.of("speed"), "theta": units.temperature}
     fields = {name: exact[name] * scales[name] for name in exact}
     fields["p"] = exact["rho"] * exact["theta"] * units.of("pressure")
-    if problem.is_molecular:
+    if problem.species.is_molecular:
         fields["theta_rot"] = fields["theta"]
     return Snapshot({"x": x} | fields, snapshot.attributes, {})
 

@@ -21,7 +21,7 @@ from phme.physics.named_gases import (
     VHS_TEMPERATURE,
     vhs_factor,
 )
-from phme.physics.riemann import GAMMA, State, behind_shock
+from phme.physics.riemann import State, behind_shock
 
 _CHUNK = 1 << 15
 _SLIVER = 1e-6  # of a cell; less is round-off in where a region ends
@@ -43,9 +43,7 @@ class Problem:
         self.case = case
         self.cells = case.domain.cells
         self._gas_constant = gas_constant(case)
-        self.gamma, self.collision_number = case.gas.heat_ratio, case.gas.collision_number or 1.0
-        self.is_molecular = self.gamma < GAMMA
-        self.rot_capacity = round(1 / (self.gamma - 1) - 1.5, 12)  # d/2
+        self.species = case.gas.as_species()
         if case.shock is not None:
             self._regions, self.boundaries = self._normal_shock(case.shock)
         else:
@@ -55,31 +53,13 @@ class Problem:
         self.length = (case.domain.x[1] - case.domain.x[0]) / self.units.length
         self.dx = self.length / self.cells
         self.periodic = self.boundaries.left.type == "periodic"
-        self.omega = case.gas.viscosity_exponent
-        self.prandtl = case.gas.prandtl or 1.0
-        self.is_ellipsoidal = case.gas.collision == "es-bgk" and self.prandtl != 1
-        self.heat_rate, self.schmidt = self._heat_flux_rates()
         self.force_x = case.force.x / self.units.of("acceleration")
         self.force_y = case.force.y / self.units.of("acceleration")
         endless = not case.method.traits.marches  # its scales are those of one crossing time
         self.end_time = self.length if endless else case.time.end / self.units.of("time")
         vhs = case.gas.relaxation == "vhs"
-        self._tau_per_kn = math.sqrt(math.pi / 2) * vhs_factor(self.omega) if vhs else 1.0
+        self.tau_per_kn = math.sqrt(math.pi / 2) * vhs_factor(self.species.omega) if vhs else 1.0
         self.kn = self._real_gas_kn() if case.gas.kn is None else case.gas.kn
-
-    def _heat_flux_rates(self) -> tuple[float, float]:
-        """τ times the rates at which the translational and the rotational heat flux relax.
-
-        With these as a and b, (5 + d)/(2 Pr) = 5/(2a) + d/(2b). For Shakhov's model a is 2/3, as
-        long as that leaves b at most 1.
-        """
-        if self.is_ellipsoidal or not self.is_molecular or self.prandtl >= 1:
-            return self.prandtl, self.prandtl
-        capacity = self.rot_capacity
-        conduction = (2.5 + capacity) / self.prandtl
-        if conduction - 3.75 >= capacity:
-            return 2 / 3, capacity / (conduction - 3.75)
-        return 2.5 / (conduction - capacity), 1.0
 
     @property
     def sides(self) -> tuple[Boundary, Boundary]:
@@ -136,7 +116,7 @@ class Problem:
         """τ at ρ = θ = 1 at these x, which are in the case's units."""
         kn = evaluate(self.kn, "x", x)
         _require(kn > 0, "must be positive", kn, "x", x, ("gas", "kn"))
-        return kn * self._tau_per_kn
+        return kn * self.tau_per_kn * self.species.slowdown
 
     def initial(self, start: int, stop: int) -> Profile:
         """The starting states. A cell that regions share gets their mass, momentum and energy."""
@@ -155,7 +135,7 @@ class Problem:
                     filled[places[i]],
                     added[:, i],
                     share[i],
-                    self.rot_capacity,
+                    self.species.capacity,
                 )
             state[:, places] = added
             filled[places] += share
@@ -259,7 +239,10 @@ class Problem:
         given = self._state(shock, "x", 0.0, ("shock",))
         rho, specific = float(given.rho), float(given.theta) * self._gas_constant
         upstream = State(
-            rho, shock.mach * math.sqrt(self.gamma * specific), rho * specific, self.gamma
+            rho,
+            shock.mach * math.sqrt(self.species.gamma * specific),
+            rho * specific,
+            self.species.gamma,
         )
         before, after = (_keys_of(state) for state in (upstream, behind_shock(upstream)))
         low, high = self.case.domain.x
@@ -282,8 +265,8 @@ class Problem:
         gas = self.case.gas
         viscosity = gas.viscosity or NAMED_GASES[str(gas.name)].viscosity
         warming = self.units.temperature / (gas.reference_temperature or VHS_TEMPERATURE)
-        tau = viscosity * warming**self.omega / self.units.of("pressure")
-        return float(tau / self.units.of("time") / self._tau_per_kn)
+        tau = viscosity * self.species.viscosity(warming) / self.units.of("pressure")
+        return float(tau / self.units.of("time") / self.tau_per_kn)
 
 
 def chunks(cells: int) -> Iterator[tuple[int, int]]:

@@ -36,7 +36,7 @@ def execute(args: argparse.Namespace) -> None:
         part.file = part.samples.source
     print(to_yaml(case.as_dict()))
     if problem.units.si:
-        print(f"# omega = {problem.omega:g}; Kn follows from the gas's data")
+        print(f"# omega = {problem.species.omega:g}; Kn follows from the gas's data")
     discrete = plan_of(problem, scales).velocities
     if case.method.traits.all_discrete or discrete:
         low, high = (end * problem.units.of("speed") for end in scales.velocity_range)

@@ -30,6 +30,7 @@ class KernelSpec:
     function: str
     trial: str
     described: Any = None  # what `system` stands for in its source
+    modules: tuple[str, ...] = ()  # that it reaches by way of that, and not by an import
 
 
 Compile = Callable[[KernelSpec], bytes]

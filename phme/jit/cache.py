@@ -70,7 +70,7 @@ def _source_digest(module: str) -> bytes:
 
 def cache_key(spec: KernelSpec, target: tuple[str, str] | None = None) -> str:
     described = repr((spec, LANES, target or processor()))
-    sources = _source_digest(spec.function.partition(":")[0])
+    sources = b"".join(map(_source_digest, (spec.function.partition(":")[0], *spec.modules)))
     return hashlib.sha256(_toolchain_digest() + sources + described.encode()).hexdigest()[:32]
 
 

@@ -6,6 +6,7 @@ optimised once, which is much quicker than optimising at every level of the call
 """
 
 import gc
+import importlib
 import inspect
 import os
 import pickle
@@ -29,6 +30,8 @@ _TRIAL_TOLERANCE = 1e-9  # Python has no fused multiply-add, so the last bits di
 def _translate(spec: KernelSpec) -> Any:
     """The module, with an entry point that is `void (*)(void *record, ...)` in C."""
     function = find(spec.function)
+    for module in spec.modules:
+        importlib.import_module(module)
     marks.description.set(spec.described)
     records = [each.annotation for each in inspect.signature(function).parameters.values()]
     translation = Translation()

@@ -102,7 +102,7 @@ class Domain:
         """Mass, momentum, tangential momentum and energy."""
         fields = self.solver.fields()
         rho, u, uy = fields["rho"], fields["u"], fields.get("uy", 0.0)
-        e_rot = self.problem.rot_capacity * fields.get("theta_rot", 0.0)
+        e_rot = self.problem.species.capacity * fields.get("theta_rot", 0.0)
         with np.errstate(all="ignore"):
             densities = (
                 rho,

@@ -60,5 +60,5 @@ def _tau_at_ends(problem: Problem, gas: Profile, start: int, stop: int) -> float
         if side.makes_jump and start <= cell < stop:
             rho, theta = gas.rho[cell - start], gas.theta[cell - start]
             scale = problem.relaxation_scale(np.array([cell]))[0]
-            longest = max(longest, float(scale * theta ** (problem.omega - 1) / rho))
+            longest = max(longest, float(scale / problem.species.rate(rho, theta)))
     return longest

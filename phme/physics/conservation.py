@@ -77,3 +77,14 @@ def after_fluxes(gas: Gas, left: Conserved, right: Conserved, nu: float) -> Gas:
     if system.rotation:
         e_rot += (nu * (left.rotation - right.rotation) - e_rot * mass) * volume
     return Gas(rho, gas.u + du, gas.theta + (2 / 3) * heat * volume, uy, e_rot)
+
+
+class Fluxes(NamedTuple):
+    """Stress and heat flux."""
+
+    sigma: Vec
+    sigma_xy: Vec
+    anisotropy: Vec
+    q: Vec
+    q_y: Vec
+    q_rot: Vec

@@ -5,12 +5,13 @@ from phme.jit.vector import maximum, minimum, sqrt, where
 from phme.physics.conservation import Conserved, Gas, either
 from phme.physics.hydrostatics import Tilt, amount_slope, bulge_of, velocity_slope
 from phme.physics.limiter import limited_slope
-from phme.physics.rotation import Rotor, e_rot_at, gamma_of
+from phme.physics.rotation import e_rot_at, gamma_of
+from phme.physics.species import Species
 
 
 @kernel
 def edge_states(
-    left: Gas, gas: Gas, right: Gas, half_nu: float, rotor: Rotor, tilt: Tilt | None
+    left: Gas, gas: Gas, right: Gas, half_nu: float, species: Species, tilt: Tilt | None
 ) -> tuple[Gas, Gas]:
     """The half-step states at both edges. A cell where either is not positive stays first order."""
     before = gas.rho * gas.theta
@@ -21,13 +22,13 @@ def edge_states(
     rho = gas.rho - half_nu * (gas.u * drho + gas.rho * du)
     u = gas.u - half_nu * (gas.u * du + dp / gas.rho)
     uy = gas.uy - half_nu * gas.u * duy
-    p = before - half_nu * (gas.u * dp + gamma_of(rotor) * before * du)
+    p = before - half_nu * (gas.u * dp + gamma_of(species) * before * du)
     if tilt is not None:
         rho, p = rho + bulge_of(tilt) * gas.rho, p + bulge_of(tilt) * before
     positive = (rho > 0.5 * abs(drho)) & (p > 0.5 * abs(dp))
     low, high = (p - 0.5 * dp) / (rho - 0.5 * drho), (p + 0.5 * dp) / (rho + 0.5 * drho)
-    minus = Gas(rho - 0.5 * drho, u - 0.5 * du, low, uy - 0.5 * duy, e_rot_at(low, rotor))
-    plus = Gas(rho + 0.5 * drho, u + 0.5 * du, high, uy + 0.5 * duy, e_rot_at(high, rotor))
+    minus = Gas(rho - 0.5 * drho, u - 0.5 * du, low, uy - 0.5 * duy, e_rot_at(low, species))
+    plus = Gas(rho + 0.5 * drho, u + 0.5 * du, high, uy + 0.5 * duy, e_rot_at(high, species))
     return either(positive, minus, gas), either(positive, plus, gas)
 
 

@@ -5,9 +5,10 @@ degree is that of its weight in them, and its parity under v₂ → -v₂ is (-1
 """
 
 from dataclasses import dataclass
-from typing import NamedTuple, cast
+from typing import Any, NamedTuple, cast
 
 from phme.jit.marks import CompileTime
+from phme.physics.collisions.model import model_named
 
 
 class Function(NamedTuple):
@@ -32,7 +33,7 @@ FLUID_ORDER = 4
 
 @dataclass(frozen=True)
 class System:
-    collision: str = "shakhov"  # BGK is its case Pr = 1, which spares a second compilation
+    target: str = "shakhov"  # the collision model whose target the run's own relaxes to
     shear: bool = False
     rotation: bool = False
     walls: bool = False  # or other ends that emit particles
@@ -53,12 +54,12 @@ class System:
         return tuple(FUNCTIONS[kind].degree for kind in self.kinds)
 
     @property
-    def shakhov(self) -> bool:
-        return self.collision == "shakhov"
+    def collisions(self) -> Any:
+        return model_named(self.target)
 
     @property
-    def gaussian(self) -> bool:
-        return self.collision == "es-bgk"
+    def holds_stress(self) -> bool:
+        return bool(self.collisions.HOLDS_STRESS)
 
     @property
     def tilting(self) -> bool:
@@ -74,7 +75,7 @@ class System:
     @property
     def state_rows(self) -> int:
         """The moments that a discrete cell keeps beside its distributions."""
-        return 11 if self.rotation or self.gaussian else 8
+        return 11 if self.rotation or self.holds_stress else 8
 
 
 # For kernels alone: the system that they are compiled for. Each attribute is a constant there.

@@ -77,7 +77,11 @@ def _about_steps(problem: Problem, scales: FlowScales) -> list[str]:
     except BadValueError:
         cure = "To stop once nothing changes any more, use --set time.steady=1e-5"
     unit = " s" * problem.units.si
-    crossing = problem.length / math.sqrt(problem.gamma * scales.hottest) * problem.units.of("time")
+    crossing = (
+        problem.length
+        / math.sqrt(problem.species.gamma * scales.hottest)
+        * problem.units.of("time")
+    )
     return [
         f"this run takes up to {steps:.2g} steps: time.end is {case.time.end:g}{unit}, and sound "
         f"crosses the domain in about {crossing:.2g}{unit}. Check time.end and domain.x. {cure}"
@@ -117,7 +121,7 @@ def _collision_model(problem: Problem) -> str:
     model = f"{problem.case.gas.collision} collisions"
     if not problem.case.method.traits.kinetic:
         return f"{model}, which euler takes as instant"
-    return f"{model} with Pr = {problem.prandtl:.3g}"
+    return f"{model} with Pr = {problem.species.prandtl:.3g}"
 
 
 def _remarks_on_output(problem: Problem) -> list[str]:

@@ -44,11 +44,9 @@ def ambiguous_in_steady_flow(
         if boundary.type == "inflow" and problem.case.shock is None:
             rho, u, theta = (float(fields[key][-side]) for key in ("rho", "u", "theta"))
             scale = problem.relaxation_scale(np.array([side * (problem.cells - 1)]))[0]
-            path, given = (
-                scale * theta ** (problem.omega - 0.5) / rho,
-                problem.boundary_state(side, 0),
-            )
+            width = problem.species.free_paths(problem.dx, rho, theta) / scale
+            given = problem.boundary_state(side, 0)
             gap = abs(u - given.u) / math.sqrt(given.theta)
-            if problem.dx > KINETIC_WIDTH * path and gap > LARGEST_GAP * amplitude:
+            if width > KINETIC_WIDTH and gap > LARGEST_GAP * amplitude:
                 found.append(name)
     return found

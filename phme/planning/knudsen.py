@@ -22,7 +22,7 @@ def _sampled_cells(problem: Problem) -> list[tuple[int, int]]:
 
 def _paths_per_kn(problem: Problem, gas: Profile) -> np.ndarray:
     """How many free paths τ√θ of this gas the domain is long, were `gas.kn` 1."""
-    return np.asarray(problem.length * gas.rho * gas.theta ** (0.5 - problem.omega))
+    return np.asarray(problem.species.free_paths(problem.length, gas.rho, gas.theta))
 
 
 def domain_kn(problem: Problem) -> float:
@@ -31,15 +31,10 @@ def domain_kn(problem: Problem) -> float:
         return math.inf
     paths = []
     for start, stop in _sampled_cells(problem):
-        kn = problem.relaxation_scale(np.arange(start, stop)) / _tau_per_kn(problem)
+        kn = problem.relaxation_scale(np.arange(start, stop)) / problem.tau_per_kn
         paths.append(_paths_per_kn(problem, problem.initial(start, stop)) / kn)
     mean = float(np.concatenate(paths).mean())
     return 1 / mean if mean else math.inf
-
-
-def _tau_per_kn(problem: Problem) -> float:
-    is_vhs = problem.case.gas.relaxation == "vhs"
-    return math.sqrt(math.pi / 2) * vhs_factor(problem.omega) if is_vhs else 1.0
 
 
 def kn_remark(problem: Problem) -> str:

@@ -51,8 +51,9 @@ def series_order(method: Method, scales: FlowScales) -> int:
 
 
 def system_of(problem: Problem, scales: FlowScales) -> System:
-    collision = "es-bgk" if problem.is_ellipsoidal else "shakhov"
-    return System(collision, scales.shear, problem.is_molecular, problem.has_emitting_end)
+    return System(
+        problem.species.target, scales.shear, problem.species.is_molecular, problem.has_emitting_end
+    )
 
 
 def plan_of(problem: Problem, scales: FlowScales) -> Plan:

@@ -76,7 +76,7 @@ def scales_of(problem: Problem) -> FlowScales:
     for start, stop in chunks(problem.cells):
         gas, scale = problem.initial(start, stop), problem.relaxation_scale(np.arange(start, stop))
         seen.add_gas(problem, gas, np.arange(start, stop) + 0.5)
-        seen.add(tau=scale, rate=gas.rho * gas.theta ** (1 - problem.omega) / scale)
+        seen.add(tau=scale, rate=problem.species.rate(gas.rho, gas.theta) / scale)
     uy_reference, times = 0.5 * (seen.low["uy"] + seen.high["uy"]), problem.timeline.times
     _check_sizes(seen)
     _add_boundaries(problem, seen, times[times <= _START * problem.dx / seen.high["theta"] ** 0.5])
@@ -94,7 +94,7 @@ def scales_of(problem: Problem) -> FlowScales:
         math.hypot(problem.force_x, problem.force_y) * problem.length / thermal**2,
         to_vacuum,
     )
-    tau = seen.high["tau"] * thermal ** (2 * problem.omega - 2) / seen.low["rho"]
+    tau = seen.high["tau"] / problem.species.rate(seen.low["rho"], seen.low["theta"])
     low, high, hottest, coldest = _expected_flow(problem, seen, tau, to_vacuum)
     wanted, winding = velocities.expected_range(problem, seen, (low, high), hottest), 0.0
     spacings = [
@@ -140,7 +140,7 @@ def _check_sizes(seen: Extremes) -> None:
 
 
 def dense_rate_for(problem: Problem, hottest: float) -> float:
-    return problem.collision_number * math.sqrt(hottest) / (_DENSE_FREE_PATH * problem.dx)
+    return problem.species.collision_number * math.sqrt(hottest) / (_DENSE_FREE_PATH * problem.dx)
 
 
 def _rarefaction(problem: Problem, tau: float, theta: float) -> float:
@@ -196,7 +196,7 @@ def _expected_flow(
         fall = min(fall, math.sqrt(2 * depth))
     low, high = (low - fall, high) if problem.force_x < 0 else (low, high + fall)
     if problem.case.shock is not None:
-        return low, high, hottest * (1 + problem.rot_capacity / 3), coldest  # θ overshoots
+        return low, high, hottest * (1 + problem.species.capacity / 3), coldest  # θ overshoots
 
     by_pressure = sorted(seen.states, key=lambda state: state.p)
     driver, driven = by_pressure[-1], by_pressure[0]
@@ -204,7 +204,7 @@ def _expected_flow(
     least = seen.low["rho"] * tau / (_COLLISIONLESS * problem.end_time)
     if (least := max(least, seen.high["rho"] / seen.imbalance)) > driven.rho:
         driven = State(min(least, driver.rho), 0.0, min(least * driven.theta, driver.p))
-    drive = abs(star_state(*(s._replace(gamma=problem.gamma) for s in (driver, driven)))[1])
+    drive = abs(star_state(*(s._replace(gamma=problem.species.gamma) for s in (driver, driven)))[1])
     piston = drive + seen.span("u") / (1 + seen.imbalance**-0.5)  # the thinner gas gives way
     hottest = pushed_temperature(hottest, piston)
     coldest *= max(1 - piston / (3 * math.sqrt(GAMMA * coldest)), 0.3) ** 2

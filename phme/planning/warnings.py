@@ -114,7 +114,7 @@ def _about_formulas(problem: Problem) -> Iterator[str]:
 
 def about_vibration(problem: Problem, hottest: float) -> list[str]:
     """`hottest` is the largest scaled θ_eq of the run."""
-    if not (problem.is_molecular and problem.units.si):
+    if not (problem.species.is_molecular and problem.units.si):
         return []
     limit = NAMED_GASES[problem.case.gas.name or "air"].vibration
     if (kelvin := hottest * problem.units.temperature) <= limit:

@@ -47,7 +47,7 @@ def wall_loads(
             if problem.sides[side].type == "wall" and np.any(wall.u):
                 # The gas that follows a vibrating wall carries its momentum and enthalpy along.
                 momentum, drag = momentum - wall.u * mass, drag - slide * mass
-                enthalpy = problem.gamma / (problem.gamma - 1) * momentum
+                enthalpy = problem.species.gamma / (problem.species.gamma - 1) * momentum
                 energy = energy - wall.u * enthalpy - 0.5 * slide**2 * mass
                 mass = np.zeros_like(mass)[()]
             heat = energy - slide * (drag - 0.5 * slide * mass)
@@ -87,7 +87,7 @@ def shock_results(
     """
     before, after = (problem.boundary_state(side, 0.0) for side in range(2))
     thickness = float((after.rho - before.rho) / steepest)
-    viscosity = problem.relaxation_scale(np.zeros(1))[0] * before.theta**problem.omega
+    viscosity = problem.relaxation_scale(np.zeros(1))[0] * problem.species.viscosity(before.theta)
     free_path = float(16 * viscosity / (5 * before.rho * math.sqrt(2 * math.pi * before.theta)))
     gaps = np.abs([first - before.rho, last - after.rho]) / (after.rho - before.rho)
     return {

@@ -105,19 +105,15 @@ class Solver(abc.ABC):
         ends.uy_row, ends.e_rot_row, ends.per_volume = layout.gas[3:]
         grid.dx, grid.cfl, grid.bad_cell = problem.dx, cfl_number(problem.case), -1
         grid.longest_step = np.inf
-        grid.omega, grid.prandtl = problem.omega, problem.heat_rate
-        rotor = grid.rotor
-        rotor.capacity, rotor.schmidt = problem.rot_capacity, problem.schmidt
-        rotor.inverse_z = 1 / problem.collision_number
+        grid.species.memory[()] = problem.species.memory
         grid.force_x, grid.force_y = problem.force_x, problem.force_y
         if problem.has_emitting_end:
-            system = System(shear=True, rotation=problem.is_molecular)
+            system = System(shear=True, rotation=problem.species.is_molecular)
             grid.meet_ends = self.kernel("ends", system, compiled, ends)
 
     def kernel(self, package: str, system: System, compiled: Compile, *more: Record) -> Call:
-        spec = KernelSpec(
-            f"phme.solvers.{package}.march:march", "phme.solvers.trial:few_steps", system
-        )
+        entry, trial = f"phme.solvers.{package}.march:march", "phme.solvers.trial:few_steps"
+        spec = KernelSpec(entry, trial, system, (system.collisions.__name__,))
         self.records += [record for record in more if record not in self.records]
         return bind(spec, compiled, self.grid, *more)
 
@@ -143,10 +139,10 @@ class Solver(abc.ABC):
             if boundary.emits:
                 held = self._drive.at(side, time)
                 end.rho, end.u, end.theta, end.uy, end.accommodation = held
-                end.e_rot = self.problem.rot_capacity * held.theta
+                end.e_rot = self.problem.species.capacity * held.theta
                 end.pressure = end.given_pressure = held.rho * held.theta
             if boundary.type == "outlet":  # a shock that it sends in shows in no cell yet
-                sound = math.sqrt(self.problem.gamma * self.scales.hottest)
+                sound = math.sqrt(self.problem.species.gamma * self.scales.hottest)
                 self._inflow_speeds[side] = self.scales.speed + sound
             if boundary.type == "inflow":
                 self._inflow_speeds[side] = self.wave_speed(Profile(*np.array(held[:4])[:, None]))
@@ -198,9 +194,9 @@ class Solver(abc.ABC):
     def reported(self, moments: Fields) -> Fields:
         """From the moments that the kernels keep to the fields of a snapshot."""
         fields = {name: values for name, values in moments.items() if name != "anisotropy"}
-        if self.problem.is_molecular:
+        if self.problem.species.is_molecular:
             fields["q"] = fields["q"] + fields.pop("q_rot")
-            fields["theta_rot"] = fields.pop("e_rot") / self.problem.rot_capacity
+            fields["theta_rot"] = fields.pop("e_rot") / self.problem.species.capacity
         return fields
 
     def cell_costs(self) -> np.ndarray:

@@ -60,6 +60,6 @@ def fluid_edges(
     """`level` says that there is no force."""
     half_nu = 0.5 * grid.dt / grid.dx
     if level:
-        return edge_states(left, gas, right, half_nu, grid.rotor, None)
+        return edge_states(left, gas, right, half_nu, grid.species, None)
     tilt = tilt_in(grid, block, left, gas, right)
-    return edge_states(left, gas, right, half_nu, grid.rotor, tilt)
+    return edge_states(left, gas, right, half_nu, grid.species, tilt)

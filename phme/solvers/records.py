@@ -3,7 +3,7 @@
 from phme.jit.call import Call
 from phme.jit.memory import Table
 from phme.jit.record import Record
-from phme.physics.rotation import Rotor
+from phme.physics.species import Species
 
 LONGEST_BATCH = 1024
 
@@ -139,9 +139,7 @@ class Grid(Record):
     cfl: float
     speed: float  # that Δt is set for; see pace.py
     least_speed: float  # of an inflow, which the cells may not show yet
-    omega: float
-    prandtl: float  # τ times the rate at which the translational heat flux relaxes
-    rotor: Rotor
+    species: Species
     force_x: float
     force_y: float
     time: float

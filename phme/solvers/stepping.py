@@ -192,7 +192,7 @@ def check_health(grid: Grid, block: int, gas: Gas, others: Vec) -> None:
     finite = abs(gas.rho + gas.u + gas.theta + gas.uy + others) < inf
     if system.rotation:
         finite &= gas.e_rot > 0.0
-        settled = where(owned_cells(grid, block), gas.theta - excess_of(gas, grid.rotor), 0.0)
+        settled = where(owned_cells(grid, block), gas.theta - excess_of(gas, grid.species), 0.0)
         grid.hottest = max(grid.hottest, lane_max(settled))
     bad = owned_cells(grid, block) & ~(finite & (gas.rho > 0.0) & (gas.theta > 0.0))
     if any_lane(bad) and grid.bad_cell < 0:

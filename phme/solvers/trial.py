@@ -30,7 +30,7 @@ def _case(package: str, system: System) -> Case:
         "domain": {"x": [0, 1], "cells": _CELLS},
         "gas": {
             "kn": "0.001 + 0.05*(x > 0.6)" if hybrid else "0.05 - 0.04*(x > 0.9)",
-            "collision": system.collision,
+            "collision": system.target,
             "omega": 0.7,
             "gamma": 1.4 if system.rotation else None,
         },

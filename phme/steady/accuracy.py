@@ -54,7 +54,7 @@ def scales_of(flow: Flow, fields: Fields) -> Scales:
         sizes[name] = (np.ptp(seen) if name == "rho" or "theta" in name else abs(seen).max()) / unit
     amplitude = min(max(_NOISE, *sizes.values()), 1.0)
     # Gas at rest under a force has no flux at all; a tenth of the usual one stands in.
-    usual = amplitude / (1 + flow.rate * p / theta ** (flow.model.omega + 0.5))
+    usual = amplitude / (1 + flow.rate * p / theta ** (flow.model.species.omega + 0.5))
     flux = max(_NOISE, 0.1 * usual, *(sizes[name] for name in fluxes))
     scales = [units[n] * max(sizes[n], flux if n in fluxes else amplitude) for n in fields]
     return Scales(np.array(scales), flux, p * np.array([1 / speed, 1, 1, speed]), amplitude)

@@ -97,29 +97,16 @@ def flow_of(problem: Problem) -> Flow:
         (low, high), x = problem.case.domain.x, problem.case.shock.x
         shock = float(depth.at(np.array([0.5 if x is None else (x - low) / (high - low)]))[0])
     return Flow(
-        _model(problem, left.uy != right.uy or problem.force_y != 0),
+        Model(problem.species, left.uy != right.uy or problem.force_y != 0),
         (left, right),
         depth,
-        depth.total * problem.length * rho * theta ** (0.5 - problem.omega),
+        problem.species.free_paths(depth.total * problem.length, rho, theta),
         problem.force_x / units.of("acceleration"),
         problem.force_y / units.of("acceleration"),
         shock,
         units,
         slide,
         problem.cells,
-    )
-
-
-def _model(problem: Problem, shear: bool) -> Model:
-    return Model(
-        problem.omega,
-        problem.prandtl,
-        shear,
-        problem.is_ellipsoidal,
-        problem.rot_capacity if problem.is_molecular else 0.0,
-        problem.collision_number,
-        problem.heat_rate,
-        problem.schmidt,
     )
 
 

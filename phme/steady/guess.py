@@ -60,7 +60,7 @@ def top_density(flow: Flow) -> float:
 def _shock_width(flow: Flow) -> float:
     """In ξ. Taylor's thickness of a weak shock, about 6μ/(ρ Δu), roughly fits a strong one too."""
     before, after = flow.sides
-    viscosity = (0.5 * (before.theta + after.theta)) ** flow.model.omega / flow.rate
+    viscosity = flow.model.species.viscosity(0.5 * (before.theta + after.theta)) / flow.rate
     return float(6 * viscosity / (before.rho * (before.u - after.u)))
 
 
@@ -97,11 +97,13 @@ def _conducting(flow: Flow, depths: np.ndarray) -> Fields:
     left, right = emitting[0], emitting[-1]
     slips = [1.5 * (2 / max(side.accommodation, 1e-9) - 1) / flow.rate for side in flow.sides]
     share = (depths + slips[0]) / (1 + slips[0] + slips[1])
-    recovery = flow.model.prandtl / (5 + 2 * flow.model.capacity)
+    recovery = flow.model.species.prandtl / (5 + 2 * flow.model.capacity)
     heating = share * (1 - share) * (right.uy - left.uy) ** 2 * recovery
     # θ^power is linear: ln θ without collisions, and θ^(1 + ω) by Fourier's law.
     power = max(
-        (1 + flow.model.omega) / (1 + 10 * max(left.theta, right.theta) ** 0.25 / flow.rate), 0.01
+        (1 + flow.model.species.omega)
+        / (1 + 10 * max(left.theta, right.theta) ** 0.25 / flow.rate),
+        0.01,
     )
     theta = (left.theta**power + share * (right.theta**power - left.theta**power)) ** (1 / power)
     theta += heating

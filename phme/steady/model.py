@@ -1,7 +1,6 @@
 """The gas: its transported functions, its collision target, and the unknowns that fix the target.
 
-This is all the physics that the steady solver knows. Every formula is analytic in the unknowns,
-since derivatives are taken by a complex step.
+Every formula is analytic in the unknowns, since derivatives are taken by a complex step.
 """
 
 import math
@@ -12,10 +11,10 @@ import numpy as np
 
 from phme.physics.collisions.series import MOST_STRAIN
 from phme.physics.shear import Reduced, boosted
+from phme.physics.species import Species
 from phme.physics.system import FUNCTIONS, System
-from phme.steady.targets import Fields as Fields
-from phme.steady.targets import ellipsoidal, shakhov
 
+Fields = dict[str, np.ndarray]
 Moments = dict[str, np.ndarray]  # "g2" is ∫ v² (g - S_g) dv
 
 _SKEWS = {"skew": "q", "skew_y": "q_y", "skew_rot": "q_rot"}
@@ -26,14 +25,20 @@ _STRAINS = {"strain": "sigma", "strain_xy": "sigma_xy", "strain_yz": "anisotropy
 class Model:
     """A state has one row per unknown. With ln p among them, a dense gas is nearly linear."""
 
-    omega: float
-    prandtl: float
+    species: Species
     shear: bool
-    gaussian: bool  # the target is that of ES-BGK
-    capacity: float  # d/2; 0 for a monatomic gas
-    collision_number: float
-    heat_rate: float  # τ times the rate at which the translational heat flux relaxes,
-    schmidt: float  # and the rotational one
+
+    @cached_property
+    def system(self) -> System:
+        return System(self.species.target, self.shear, self.species.is_molecular)
+
+    @cached_property
+    def gaussian(self) -> bool:
+        return self.system.holds_stress
+
+    @cached_property
+    def capacity(self) -> float:
+        return self.species.capacity
 
     @cached_property
     def functions(self) -> dict[str, int]:
@@ -41,8 +46,7 @@ class Model:
 
         They rise in degree, so that a force across x feeds each one only from earlier ones.
         """
-        kinds = System(shear=self.shear, rotation=self.capacity > 0).kinds
-        carried = [FUNCTIONS[kind] for kind in kinds]
+        carried = [FUNCTIONS[kind] for kind in self.system.kinds]
         return {f.name: 4 - f.degree for f in sorted(carried, key=lambda f: f.degree)}
 
     @cached_property
@@ -57,9 +61,11 @@ class Model:
         names = ["log_p", "u", "log_theta"] + ["uy"] * self.shear + ["lag"] * (self.capacity > 0)
         if self.gaussian:
             return [*names, "strain"] + ["strain_xy", "strain_yz"] * self.shear
-        if self.heat_rate != 1:
+        if self.species.relative.heat != 1:
             names += ["skew"] + ["skew_y"] * self.shear
-        return names + ["skew_rot"] * (self.capacity > 0 and self.schmidt != 1)
+        return names + ["skew_rot"] * (
+            self.capacity > 0 and self.species.relative.rotational_heat != 1
+        )
 
     def state_of(self, gas: Fields) -> np.ndarray:
         """The Maxwellians with these values of rho, u, theta, uy and, if given, theta_rot."""
@@ -78,7 +84,7 @@ class Model:
         gas["rho"] = gas["p"] / gas["theta"]
         gas["target_theta"], gas["target_p"] = gas["theta"], gas["p"]
         if self.capacity:
-            share = 1 / (self.collision_number * (self.prandtl if self.gaussian else 1))
+            share = 1 / (self.species.collision_number * self.species.rates.common)
             behind = gas["theta"] * np.expm1(gas["lag"])
             gas["warming"] = behind * (share * self.capacity / (1.5 + self.capacity))
             gas["theta_rot"] = gas["theta"] * np.exp(gas["lag"])
@@ -87,7 +93,7 @@ class Model:
             gas["e_rot"] = self.capacity * gas["theta_rot"] - 1.5 * gas["warming"]
         gas["along"] = gas["target_theta"]
         if self.gaussian:
-            held = (1 - 1 / self.prandtl) * gas["theta"] * gas["strain"]
+            held = (1 - self.species.relative.stress) * gas["theta"] * gas["strain"]
             least = -MOST_STRAIN * gas["target_theta"]
             gas["held"] = np.where(held.real > least.real, held, least)
             gas["along"] = gas["target_theta"] + gas["held"]
@@ -109,20 +115,18 @@ class Model:
         return np.array([scales.get(name, np.ones(state.shape[1:])) for name in self.unknowns])
 
     def rate(self, gas: Fields) -> np.ndarray:
-        """Kn/τ = ρ θ^(1-ω), and Pr times that for ES-BGK."""
-        rate = np.exp(gas["log_p"] - self.omega * gas["log_theta"])
-        return np.asarray(self.prandtl * rate if self.gaussian else rate)
+        """Kn times that at which f relaxes to the target."""
+        rate = self.species.rate_from_logs(gas["log_p"], gas["log_theta"])
+        return np.asarray(self.species.rates.common * rate)
 
     def target(self, gas: Fields, speeds: np.ndarray) -> np.ndarray:
         """S, shaped (velocities, functions, ...)."""
         return np.stack(self.targets(gas, speeds), axis=1)
 
     def targets(self, gas: Fields, speeds: np.ndarray) -> list[np.ndarray]:
-        """S for each function."""
-        if self.gaussian:
-            terms, degree = ellipsoidal(gas, self.prandtl), 3 * self.shear
-        else:
-            terms, degree = shakhov(gas, self.heat_rate, self.schmidt), 3 * (self.prandtl != 1)
+        """S for each function: a Gaussian in v, times a cubic in c = (v - u)/√T_xx."""
+        terms = self.system.collisions.polynomials(gas, self.species.relative)
+        degree = 3 * (self.shear if self.gaussian else "skew" in self.unknowns)
         terms, thermal = boosted(terms, gas["uy"]), np.sqrt(gas["along"])
         c = np.subtract.outer(speeds, gas["u"]) * (1 / thermal)
         normal = _exp(-0.5 * c * c) * (gas["rho"] / (math.sqrt(2 * math.pi) * thermal))
@@ -170,9 +174,8 @@ class Model:
         Each is that of f - S, over the share of it that S does not hold. `q` is translational.
         """
         m, u, uy = moments, gas["u"], gas["uy"]
-        stress, heat, rotor = 1.0, self.heat_rate, self.schmidt
-        if self.gaussian:
-            stress, heat, rotor = self.prandtl, 1.0, 1.0
+        stress, relative = self.species.rates.common, self.species.relative
+        heat, rotor = relative.heat, relative.rotational_heat
         fluxes = {"sigma": m["g2"], "q": 0.5 * m["g3"] + m["h1"] - u * m["g2"]}
         if self.capacity:  # the translational energy of f - S is then -e0
             fluxes["sigma"] = m["g2"] + m["e0"] / 1.5

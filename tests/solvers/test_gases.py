@@ -45,7 +45,7 @@ def disturbed_uniform_gas(gas, method, end):
     series[:, [0, count + 1, 2 * count, 2 * count + 1, 3 * count]] = 1, 1, 0.01, 0.99, 0.002
     series[:, [2 * count + 2, 2 * count + 3, 3 * count + 2]] = 0.01, 0.01, 0.004
     if system.rotation:
-        series[:, [3 * count - 1, 4 * count - 1]] = 0.9 * problem.rot_capacity, 0.005
+        series[:, [3 * count - 1, 4 * count - 1]] = 0.9 * problem.species.capacity, 0.005
     table = series if method == "hme" else on_velocities(series, scales.velocity_grid(), system)
     cells = solver.store.pack(0, 4)
     cells.values[:] = table.ravel()
@@ -77,7 +77,7 @@ def test_each_departure_relaxes_at_its_rate(gas, heat_rate, rotor_rate, method):
                 name
             )
     if rotor_rate:
-        gap = after["theta"] - after["e_rot"] / problem.rot_capacity
+        gap = after["theta"] - after["e_rot"] / problem.species.capacity
         assert gap == pytest.approx(0.1 * math.exp(-0.5 / 3.17), rel=1e-9)
 
 

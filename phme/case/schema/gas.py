@@ -1,5 +1,6 @@
 """The keys of the gas and its collisions."""
 
+from fractions import Fraction
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import field_validator, model_validator
@@ -7,8 +8,10 @@ from pydantic import field_validator, model_validator
 from phme.case.keys import BadValueError
 from phme.case.schema.section import Section, about
 from phme.case.values import Knudsen, Number, Positive, one_of
+from phme.physics.collisions.model import model_named
 from phme.physics.named_gases import COLLISION_NUMBER, NAMED_GASES, OTHER_NAMES
 from phme.physics.riemann import GAMMA
+from phme.physics.species import Species, species_of
 
 GasName = Literal["argon", "helium", "neon", "krypton", "xenon", "nitrogen", "oxygen", "air"]
 Collision = Literal["bgk", "shakhov", "es-bgk"]
@@ -47,9 +50,9 @@ class Gas(Section):
     @property
     def natural_prandtl(self) -> float:
         """The named gas's, or else Eucken's."""
-        gamma, species = self.heat_ratio, NAMED_GASES.get(str(self.name))
-        if species and species.gamma == gamma:
-            return species.prandtl
+        gamma, named = self.heat_ratio, NAMED_GASES.get(str(self.name))
+        if named and named.gamma == gamma:
+            return named.prandtl
         return 2 / 3 if gamma == GAMMA else 4 * gamma / (9 * gamma - 5)
 
     @property
@@ -74,35 +77,38 @@ class Gas(Section):
             raise BadValueError("needs the viscosity at that temperature", "reference_temperature")
         if self.molar_mass is not None and self.molar_mass > 1:
             raise BadValueError("is in kg/mol: argon has 0.03995", "molar_mass")
-        self._check_collisions()
         if self.name is None:
             self._fill(omega=1.0)
+        self._check_collisions()
         if self.relaxation == "vhs" and self.viscosity_exponent >= 2.5:
             raise BadValueError("must be below 2.5 for the vhs law", "omega")
         return self
 
     def _check_collisions(self) -> None:
-        gamma, species = self.heat_ratio, NAMED_GASES.get(str(self.name))
+        gamma, named = self.heat_ratio, NAMED_GASES.get(str(self.name))
         if not 1.01 <= gamma <= GAMMA:
             raise BadValueError("must be from 1.01 to 5/3", "gamma")
         if gamma == GAMMA and self.collision_number is not None:
             raise BadValueError("is for a molecular gas; give its gamma too", "collision_number")
-        if species and species.gamma < GAMMA and "collision" not in self.model_fields_set:
+        if named and named.gamma < GAMMA and "collision" not in self.model_fields_set:
             self.collision = "shakhov"
-        if self.collision == "bgk":
-            if self.prandtl not in (None, 1):
-                raise BadValueError("BGK always has Pr = 1; set 'collision: shakhov'", "prandtl")
-        else:
+        least, most = model_named(self.collision).PRANDTL
+        if least < most:
             self._fill(prandtl=self.natural_prandtl)
-        prandtl = self.prandtl or 1.0
-        if self.collision == "es-bgk" and not 0.66 <= prandtl <= 1:
-            raise BadValueError("must be from 2/3 to 1 for es-bgk; shakhov takes any", "prandtl")
+        if not least <= (self.prandtl or least) <= most:
+            always = f"{self.collision.upper()} always has Pr = {most:g}; set 'collision: shakhov'"
+            span = f"{Fraction(least).limit_denominator(10)} to {most:g}"
+            within = f"must be from {span} for {self.collision}; shakhov takes any"
+            raise BadValueError(within if least < most else always, "prandtl")
         if gamma < GAMMA:
             self._fill(collision_number=COLLISION_NUMBER)
-            if (self.collision_number or 0) < (
-                least := 1 / prandtl if self.collision == "es-bgk" else 1
-            ):
+            # The target cannot lie beyond the equilibrium.
+            if (self.collision_number or 0) < (least := 1 / self.as_species().rates.common):
                 raise BadValueError(f"must be at least {least:.4g}", "collision_number")
+
+    def as_species(self) -> Species:
+        prandtl, z = self.prandtl or 1.0, self.collision_number or 1.0
+        return species_of(self.collision, self.viscosity_exponent, self.heat_ratio, prandtl, z)
 
     @property
     def viscosity_exponent(self) -> float:

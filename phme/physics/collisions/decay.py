@@ -2,10 +2,9 @@
 
 from typing import NamedTuple
 
-from phme.jit.elementary import exp, exp_and_expm1, log
+from phme.jit.elementary import exp_and_expm1
 from phme.jit.marks import kernel
 from phme.jit.vector import Vec, maximum
-from phme.physics.system import system
 
 
 class Decay(NamedTuple):
@@ -13,14 +12,6 @@ class Decay(NamedTuple):
 
     keep: Vec
     gain: Vec
-
-
-@kernel
-def collision_rate(rho: Vec, theta: Vec, inverse_kn: Vec, omega: float) -> Vec:
-    """1/τ = ρ θ^(1-ω) / Kn."""
-    if omega == 1.0:
-        return rho * inverse_kn
-    return rho * inverse_kn * exp((1.0 - omega) * log(theta))
 
 
 @kernel
@@ -49,18 +40,7 @@ def relax(old: Vec, transported: Vec, decay: Decay) -> Vec:
 
 
 @kernel
-def has_shakhov_term(prandtl: float) -> bool:
-    return system.shakhov and prandtl != 1.0
-
-
-@kernel
 def surplus(old: Vec, relaxed: Vec, decay: Decay, own: Decay) -> Vec:
     """What a moment that has relaxed by the common `decay` lacks to have relaxed by its `own`."""
     transport = (relaxed - decay.keep * old) / decay.gain
     return own.keep * old + own.gain * transport - relaxed
-
-
-@kernel
-def common_rate(rate: Vec, prandtl: float) -> Vec:
-    """That at which f relaxes to its target, from 1/τ."""
-    return prandtl * rate if system.gaussian else rate

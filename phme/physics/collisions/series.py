@@ -1,7 +1,7 @@
 """Hermite coefficients of the collision targets, beyond the Maxwellian, in peculiar velocities.
 
-Shakhov's target holds a part of the heat flux. That of ES-BGK is a Gaussian that holds a part of
-the stress. For a molecular gas, either has a temperature between θ and θ_eq.
+A target holds a part of the heat flux, or is a Gaussian that holds a part of the stress. For a
+molecular gas, either has a temperature between θ and θ_eq.
 """
 
 from typing import NamedTuple

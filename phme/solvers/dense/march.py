@@ -9,12 +9,12 @@ import math
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import every, left_neighbours, right_neighbours, rows_at
 from phme.jit.vector import Mask, Vec, any_lane, holds_in_lane, maximum, minimum, splat, sqrt, where
-from phme.physics.collisions.decay import collision_rate
 from phme.physics.collisions.series import Stress
 from phme.physics.conservation import Conserved, Gas, after_fluxes, either, either_flux
 from phme.physics.hllc import hllc
 from phme.physics.positivity import keep_positive, side_of
 from phme.physics.rotation import bulk_share, e_rot_at, exchanged, gamma_of, in_equilibrium
+from phme.physics.species import collision_rate
 from phme.physics.system import FLUID_ORDER, system
 from phme.solvers.dense.layout import ROUGH_JUMP, DenseModel
 from phme.solvers.ends.flux import end_lane, with_end_flux
@@ -94,7 +94,7 @@ def _left_gas(grid: Grid, block: int) -> Gas:
 def _measure(grid: Grid, dense: DenseModel, block: int) -> None:
     rows, gas = handover_of(grid, block), gas_of(block_of(grid, block))
     inverse_kn = rows_at(grid.inverse_kn, block, 1)[0]
-    rows[RATE] = collision_rate(gas.rho, gas.theta, inverse_kn, grid.omega)
+    rows[RATE] = collision_rate(gas.rho, gas.theta, inverse_kn, grid.species)
     if dense.takes_jumps:
         left = _left_gas(grid, block)
         du, duy, cold = gas.u - left.u, gas.uy - left.uy, minimum(gas.theta, left.theta)
@@ -149,28 +149,31 @@ def _fluxes(grid: Grid, block: int, plain: bool) -> None:
     if not any_lane(ours) and not holds_in_lane(_own_faces(grid, block + 1), 0):
         return
     cells = block_of(grid, block)
-    rotor = grid.rotor
-    left, gas = in_equilibrium(_left_gas(grid, block), rotor), in_equilibrium(gas_of(cells), rotor)
-    right = in_equilibrium(gas_of(right_neighbours(cells, block_of(grid, block + 1))), rotor)
+    species = grid.species
+    left, gas = (
+        in_equilibrium(_left_gas(grid, block), species),
+        in_equilibrium(gas_of(cells), species),
+    )
+    right = in_equilibrium(gas_of(right_neighbours(cells, block_of(grid, block + 1))), species)
     minus, plus = fluid_edges(grid, block, left, gas, right, plain or grid.force_x == 0.0)
     rows[_EDGE], rows[_EDGE + 1], rows[_EDGE + 2], rows[_EDGE + 3], _ = plus
     theta = beside[_EDGE + 2]
     arriving = Gas(
-        beside[_EDGE], beside[_EDGE + 1], theta, beside[_EDGE + 3], e_rot_at(theta, rotor)
+        beside[_EDGE], beside[_EDGE + 1], theta, beside[_EDGE + 3], e_rot_at(theta, species)
     )
-    ideal = hllc(arriving, minus, gamma_of(rotor))
+    ideal = hllc(arriving, minus, gamma_of(species))
 
     mu = (left.rho * left.theta / beside[RATE] + gas.rho * gas.theta / rows[RATE]) * (0.5 / grid.dx)
     rows[_VISCOSITY] = mu
     mu = minimum(mu, minimum(left.rho, gas.rho) * (_MOST_DIFFUSION / (_diffusion(grid) * nu)))
     stress, drag = (4 / 3) * mu * (left.u - gas.u), mu * (left.uy - gas.uy)
-    heat = (2.5 / grid.prandtl) * mu * (left.theta - gas.theta)
+    heat = (2.5 / grid.species.rates.heat) * mu * (left.theta - gas.theta)
     _note_gradients(grid, block, gas, minus, plus, mu)
     if not plain:  # the kicks before and after the step are no strain
         stress += (4 / 3) * mu * kick_jump(grid, block)
         rows[_STRESS] -= (4 / 3) * mu * kick_jump(grid, block)
     if system.rotation:
-        stress *= 1.0 + bulk_share(rotor)
+        stress *= 1.0 + bulk_share(species)
     work = 0.5 * (stress * (left.u + gas.u) + drag * (left.uy + gas.uy))
     flux = Conserved(
         ideal.mass,
@@ -202,22 +205,24 @@ def _note_gradients(grid: Grid, block: int, gas: Gas, minus: Gas, plus: Gas, mu:
     rows[_THETA] = minus.theta + plus.theta - gas.theta
     rows[_STRESS] = (4 / 3) * mu * (beside[_U] - rows[_U])
     rows[_DRAG] = mu * (beside[_UY] - rows[_UY])
-    rows[_HEAT] = (2.5 / grid.prandtl) * mu * (beside[_THETA] - rows[_THETA])
+    rows[_HEAT] = (2.5 / grid.species.rates.heat) * mu * (beside[_THETA] - rows[_THETA])
 
 
 @kernel
 def _diffusion(grid: Grid) -> float:
     """The larger diffusivity, of momentum or of heat, over μ/ρ."""
     if not system.rotation:
-        return max(4 / 3, gamma_of(grid.rotor) / grid.prandtl)
-    conduction = (2.5 / grid.prandtl) * (1.0 + _rotational_share(grid))
-    return max(4 / 3 * (1.0 + bulk_share(grid.rotor)), conduction / (1.5 + grid.rotor.capacity))
+        return max(4 / 3, gamma_of(grid.species) / grid.species.rates.heat)
+    conduction = (2.5 / grid.species.rates.heat) * (1.0 + _rotational_share(grid))
+    return max(4 / 3 * (1.0 + bulk_share(grid.species)), conduction / (1.5 + grid.species.capacity))
 
 
 @kernel
 def _rotational_share(grid: Grid) -> float:
     """The rotational heat flux over the translational one."""
-    return 0.4 * grid.prandtl * grid.rotor.capacity / grid.rotor.schmidt
+    return (
+        0.4 * grid.species.rates.heat * grid.species.capacity / grid.species.rates.rotational_heat
+    )
 
 
 @kernel
@@ -238,7 +243,7 @@ def _settle(grid: Grid, block: int) -> None:
     new, wide = every(rows, NEW, 1), wide_cells(grid, block)
     if system.rotation:  # a discrete cell has made its own exchange
         own = exchanged(gas, (gas.e_rot - rows[NEW_E_ROT]) * (2 / 3))
-        gas = either(wide, own, in_equilibrium(gas, grid.rotor))
+        gas = either(wide, own, in_equilibrium(gas, grid.species))
     thermal = sqrt(gas.theta)
     set_maxwellian(new, gas, FLUID_ORDER)
     rows[WAVE] = _sound(grid, gas, thermal)
@@ -253,7 +258,7 @@ def _settle(grid: Grid, block: int) -> None:
     fluid, zero = Orders(splat(FLUID_ORDER), FLUID_ORDER, FLUID_ORDER), splat(0.0)
     if system.rotation:
         excess = _within(
-            bulk_share(grid.rotor) * stress / gas.rho, 0.3 * minimum(gas.theta, gas.e_rot)
+            bulk_share(grid.species) * stress / gas.rho, 0.3 * minimum(gas.theta, gas.e_rot)
         )
         set_maxwellian(new, either(wide, gas, exchanged(gas, excess)), FLUID_ORDER)
         part(new, system.e)[1] = _rotational_share(grid) * heat
@@ -275,7 +280,7 @@ def _note_still_waves(grid: Grid, block: int) -> None:
 
 @kernel
 def _sound(grid: Grid, gas: Gas, thermal: Vec) -> Vec:
-    return abs(gas.u) + math.sqrt(gamma_of(grid.rotor)) * thermal
+    return abs(gas.u) + math.sqrt(gamma_of(grid.species)) * thermal
 
 
 @kernel

@@ -10,7 +10,7 @@ from phme.jit.elementary import exp
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, rows_at
 from phme.jit.vector import Mask, splat, sqrt, where
-from phme.physics.conservation import Gas, either
+from phme.physics.conservation import Fluxes, Gas, either
 from phme.physics.shear import Reduced, added, carried
 from phme.physics.system import G, J, system
 from phme.solvers.dvm.buffers import (
@@ -23,7 +23,6 @@ from phme.solvers.dvm.buffers import (
 )
 from phme.solvers.dvm.buffers import gas_of as gas_of_cells
 from phme.solvers.dvm.layout import VelocityModel
-from phme.solvers.dvm.quadrature import Fluxes
 from phme.solvers.dvm.target import fill_maxwellian
 from phme.solvers.moments.expansion import (
     coefficients,

@@ -84,7 +84,7 @@ class DiscreteSolver(MomentSolver):
         problem = self.problem
         first, last = max(start - MARGIN, 0), min(stop + MARGIN, problem.cells)
         numbers, (rho, u, theta, uy) = np.arange(first, last), problem.initial(first, last)
-        rate = rho * theta ** (1 - problem.omega) / problem.relaxation_scale(numbers)
+        rate = problem.species.rate(rho, theta) / problem.relaxation_scale(numbers)
         sparse, cold = rate <= self.plan.least_rate, np.minimum(theta[1:], theta[:-1])
         jump = np.maximum(np.abs(np.diff(theta)), np.hypot(np.diff(u), np.diff(uy)) * np.sqrt(cold))
         jump = np.maximum(np.abs(np.diff(rho)) / np.minimum(rho[1:], rho[:-1]), jump / cold)

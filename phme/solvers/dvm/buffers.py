@@ -5,7 +5,7 @@ from typing import NamedTuple
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows, every, rows_at
 from phme.jit.vector import splat
-from phme.physics.conservation import Gas
+from phme.physics.conservation import Fluxes, Gas
 from phme.physics.system import system
 from phme.solvers.dvm.layout import (
     ANISOTROPY,
@@ -21,7 +21,6 @@ from phme.solvers.dvm.layout import (
     U,
     VelocityModel,
 )
-from phme.solvers.dvm.quadrature import Fluxes
 from phme.solvers.records import Grid
 
 
@@ -77,7 +76,7 @@ def store_gas(cells: Rows, gas: Gas) -> None:
 
 @kernel
 def fluxes_of(cells: Rows) -> Fluxes:
-    anisotropy = cells[ANISOTROPY] if system.gaussian else splat(0.0)
+    anisotropy = cells[ANISOTROPY] if system.holds_stress else splat(0.0)
     q_rot = cells[Q_ROT] if system.rotation else splat(0.0)
     return Fluxes(cells[SIGMA], cells[SIGMA_XY], anisotropy, cells[Q], cells[Q_Y], q_rot)
 
@@ -86,7 +85,7 @@ def fluxes_of(cells: Rows) -> Fluxes:
 def store_fluxes(cells: Rows, fluxes: Fluxes) -> None:
     cells[SIGMA], cells[SIGMA_XY] = fluxes.sigma, fluxes.sigma_xy
     cells[Q], cells[Q_Y] = fluxes.q, fluxes.q_y
-    if system.gaussian:
+    if system.holds_stress:
         cells[ANISOTROPY] = fluxes.anisotropy
     if system.rotation:
         cells[Q_ROT] = fluxes.q_rot

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows
 from phme.jit.vector import Vec, splat
-from phme.physics.conservation import Conserved, Gas
+from phme.physics.conservation import Conserved, Fluxes, Gas
 from phme.physics.shear import Reduced, boosted
 from phme.physics.system import system
 from phme.solvers.dvm.layout import VelocityModel
@@ -18,17 +18,6 @@ class Moments(NamedTuple):
     first: Reduced[Vec]
     second: Reduced[Vec]
     third_g: Vec
-
-
-class Fluxes(NamedTuple):
-    """Stress and heat flux."""
-
-    sigma: Vec
-    sigma_xy: Vec
-    anisotropy: Vec
-    q: Vec
-    q_y: Vec
-    q_rot: Vec
 
 
 @kernel

@@ -12,10 +12,11 @@ from math import inf
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, left_neighbours, right_neighbours, rows_at
 from phme.jit.vector import Mask, Vec, lane_max, maximum, splat, sqrt, where
-from phme.physics.collisions.decay import Decay, collision_rate, common_rate, decay_over, relax
-from phme.physics.conservation import Conserved, Gas, after_fluxes, either
+from phme.physics.collisions.decay import Decay, decay_over, relax
+from phme.physics.conservation import Conserved, Fluxes, Gas, after_fluxes, either
 from phme.physics.positivity import Side, keep_positive, kinetic_side_of
-from phme.physics.rotation import after_exchange, excess_of, exchange_share, exchanged
+from phme.physics.rotation import after_exchange, excess_of, exchanged
+from phme.physics.species import Rates, Species, collision_rate, holds_heat_flux
 from phme.physics.system import system
 from phme.solvers.dvm.buffers import (
     cells_of,
@@ -28,7 +29,7 @@ from phme.solvers.dvm.buffers import (
     work_of,
 )
 from phme.solvers.dvm.layout import RHO, VelocityModel
-from phme.solvers.dvm.quadrature import Fluxes, conserved_flux, fluxes_about, gas_from, moments_of
+from phme.solvers.dvm.quadrature import conserved_flux, fluxes_about, gas_from, moments_of
 from phme.solvers.dvm.target import equilibrium, scaled
 from phme.solvers.dvm.upwind import carry_to_faces, undo_splitting
 from phme.solvers.dvm.walls import emit_at_ends, with_continuum
@@ -37,33 +38,39 @@ from phme.solvers.stepping import flux_seen_from, inner_faces, store_flux
 
 
 @kernel
-def _rate(grid: Grid, rho: Vec, theta: Vec, inverse_kn: Vec) -> Vec:
-    return common_rate(collision_rate(rho, theta, inverse_kn, grid.omega), grid.prandtl)
+def _rate(species: Species, rho: Vec, theta: Vec, inverse_kn: Vec) -> Vec:
+    return species.rates.common * collision_rate(rho, theta, inverse_kn, species)
 
 
 @kernel
-def _held(grid: Grid, fluxes: Fluxes) -> Fluxes:
+def _held(relative: Rates, fluxes: Fluxes) -> Fluxes:
     """What the target holds of each moment: 1 less its own rate over the common one."""
-    stress, heat = splat(1.0 - 1.0 / grid.prandtl), splat(1.0 - grid.prandtl)
-    return scaled(fluxes, stress, heat, splat(1.0 - grid.rotor.schmidt))
+    stress, heat = splat(1.0 - relative.stress), splat(1.0 - relative.heat)
+    return scaled(fluxes, stress, heat, splat(1.0 - relative.rotational_heat))
 
 
 @kernel
-def _target_gas(grid: Grid, gas: Gas, left: Vec) -> Gas:
+def _target_gas(species: Species, gas: Gas, left: Vec) -> Gas:
     """The target's temperatures, when the share `left` of the excess θ - θ_eq is left."""
     if not system.rotation:
         return gas
-    kept = left * (1.0 - exchange_share(grid.prandtl, grid.rotor))
-    return exchanged(gas, (kept - 1.0) * excess_of(gas, grid.rotor))
+    kept = left * (1.0 - species.relative.exchange)
+    return exchanged(gas, (kept - 1.0) * excess_of(gas, species))
 
 
 @subroutine
 def trace(grid: Grid, model: VelocityModel, block: int) -> None:
     cells, work = cells_of(grid, model, block), work_of(model, block)
     gas, f = gas_of(cells), distributions(cells)
-    held = _held(grid, fluxes_of(cells))
-    equilibrium(work.settled, _target_gas(grid, gas, splat(1.0)), held, grid.prandtl, model)
-    rate = _rate(grid, gas.rho, gas.theta, rows_at(grid.inverse_kn, block, 1)[0])
+    held = _held(grid.species.relative, fluxes_of(cells))
+    equilibrium(
+        work.settled,
+        _target_gas(grid.species, gas, splat(1.0)),
+        held,
+        holds_heat_flux(grid.species),
+        model,
+    )
+    rate = _rate(grid.species, gas.rho, gas.theta, rows_at(grid.inverse_kn, block, 1)[0])
     decay = decay_over(0.5 * grid.dt * rate)
     surviving = decay.keep / decay.gain
     for row in range(system.count * model.velocities):
@@ -88,16 +95,20 @@ def face_values(grid: Grid, model: VelocityModel, block: int) -> Conserved:
     beside = left_neighbours(rows_at(grid.inverse_kn, block - 1, 1), inverse_kn)[0]
     # The mean of Kn, so that particles from a thin cell do not collide before they leave it.
     mean = where(beside == inverse_kn[0], beside, 2.0 / (1.0 / beside + 1.0 / inverse_kn[0]))
-    gain = decay_over(0.5 * grid.dt * _rate(grid, gas.rho, gas.theta, mean)).gain
-    fluxes = fluxes_about(moments, gas)
-    stress = _held_at_face(gain, 1.0 / grid.prandtl, sound)
-    heat, rotor = (
-        _held_at_face(gain, grid.prandtl, sound),
-        _held_at_face(gain, grid.rotor.schmidt, sound),
-    )
-    left_over = gain * _own_factor(gain, exchange_share(grid.prandtl, grid.rotor))
+    gain = decay_over(0.5 * grid.dt * _rate(grid.species, gas.rho, gas.theta, mean)).gain
+    fluxes, relative = fluxes_about(moments, gas), grid.species.relative
+    stress = _held_at_face(gain, relative.stress, sound)
+    heat = _held_at_face(gain, relative.heat, sound)
+    rotor = _held_at_face(gain, relative.rotational_heat, sound)
+    left_over = gain * _own_factor(gain, relative.exchange)
     held = scaled(fluxes, stress, heat, rotor)
-    equilibrium(work.spare, _target_gas(grid, gas, left_over), held, grid.prandtl, model)
+    equilibrium(
+        work.spare,
+        _target_gas(grid.species, gas, left_over),
+        held,
+        holds_heat_flux(grid.species),
+        model,
+    )
     for row in range(count * model.velocities):
         work.face[row] = gain * work.face[row] + (1.0 - gain) * work.spare[row]
     if system.walls:
@@ -143,11 +154,11 @@ def update(grid: Grid, model: VelocityModel, block: int) -> None:
     new = after_fluxes(old, left_flux, right_flux, nu)
     inverse_kn = rows_at(grid.inverse_kn, block, 1)[0]
     middle_rho, middle_theta = 0.5 * (old.rho + new.rho), 0.5 * (old.theta + new.theta)
-    z = grid.dt * _rate(grid, middle_rho, middle_theta, inverse_kn)
+    z = grid.dt * _rate(grid.species, middle_rho, middle_theta, inverse_kn)
     keep, gain = decay_over(z)
     target = new
     if system.rotation:
-        new, target = _exchange(grid, old, new, z, Decay(keep, gain))
+        new, target = _exchange(grid.species, old, new, z, Decay(keep, gain))
 
     speeds, count = model.speeds, system.count
     right = right_neighbours(work.face, after.face)
@@ -159,10 +170,11 @@ def update(grid: Grid, model: VelocityModel, block: int) -> None:
     if grid.force_x != 0.0:
         undo_splitting(grid, model, block, old, gain)
 
-    stress, heat = _own_factor(gain, 1.0 / grid.prandtl), _own_factor(gain, grid.prandtl)
+    relative = grid.species.relative
+    stress, heat = _own_factor(gain, relative.stress), _own_factor(gain, relative.heat)
     fluxes = fluxes_about(moments_of(f, model), new)
-    fluxes = scaled(fluxes, stress, heat, _own_factor(gain, grid.rotor.schmidt))
-    equilibrium(work.spare, target, _held(grid, fluxes), grid.prandtl, model)
+    fluxes = scaled(fluxes, stress, heat, _own_factor(gain, relative.rotational_heat))
+    equilibrium(work.spare, target, _held(relative, fluxes), holds_heat_flux(grid.species), model)
     for row in range(count * model.velocities):
         f[row] += (1.0 - gain) * work.spare[row]
     store_gas(cells, new)
@@ -170,13 +182,13 @@ def update(grid: Grid, model: VelocityModel, block: int) -> None:
 
 
 @kernel
-def _exchange(grid: Grid, old: Gas, moved: Gas, z: Vec, decay: Decay) -> tuple[Gas, Gas]:
+def _exchange(species: Species, old: Gas, moved: Gas, z: Vec, decay: Decay) -> tuple[Gas, Gas]:
     """The new state, by the exact decay of θ - θ_eq, and the target S′ that gives f that state."""
-    rotor, share = grid.rotor, exchange_share(grid.prandtl, grid.rotor)
-    new = after_exchange(old, moved, decay_over(share * z), rotor)
-    before, excess = excess_of(old, rotor), excess_of(new, rotor)
+    share = species.relative.exchange
+    new = after_exchange(old, moved, decay_over(share * z), species)
+    before, excess = excess_of(old, species), excess_of(new, species)
     known = (
-        relax(before, excess_of(moved, rotor), decay)
+        relax(before, excess_of(moved, species), decay)
         + (decay.gain - decay.keep) * (1.0 - share) * before
     )
     weight = 1.0 - decay.gain

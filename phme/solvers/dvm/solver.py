@@ -21,7 +21,7 @@ class VelocitySolver(Solver):
     def __init__(self, problem: Problem, scales: FlowScales, compiled: Compile) -> None:
         velocities = self._velocities = Velocities(problem, scales)
         shape = Shape(velocities.rows, velocities.rows, velocities.rows)
-        gas = GasRows(RHO, U, THETA, UY, E_ROT if problem.is_molecular else -1)
+        gas = GasRows(RHO, U, THETA, UY, E_ROT if problem.species.is_molecular else -1)
         layout = Layout(shape, gas, *velocities.mirror())
         super().__init__(problem, scales, layout, compiled)
         self.cell_nanoseconds, self.model = 2.0 * velocities.rows, velocities.model
@@ -45,7 +45,7 @@ class VelocitySolver(Solver):
     def fields(self) -> Fields:
         rows = [
             *range(E_ROT if self.scales.shear else UY),
-            *[E_ROT, Q_ROT] * self.problem.is_molecular,
+            *[E_ROT, Q_ROT] * self.problem.species.is_molecular,
         ]
         return self.reported({STATE_NAMES[row]: self.store.row(row) for row in rows})
 

@@ -78,8 +78,8 @@ class Velocities:
         table = np.zeros((len(state.rho), self.rows))
         table[:, [RHO, U, THETA, UY]] = np.transpose(state)
         if self.system.rotation:
-            table[:, E_ROT] = self.problem.rot_capacity * state.theta
-        values = _equilibria(state, self.speeds, self.system, self.problem.rot_capacity)
+            table[:, E_ROT] = self.problem.species.capacity * state.theta
+        values = _equilibria(state, self.speeds, self.system, self.problem.species.capacity)
         table[:, self.header :] = values.reshape(len(table), self.rows - self.header)
         return table
 
@@ -92,9 +92,9 @@ class Velocities:
             return table
         state = Profile(*table[:, [RHO, U, THETA, UY]].T)
         old = table[:, self.header :].reshape(len(table), -1, self.system.count)
-        departure = old - _equilibria(state, old_speeds, self.system, self.problem.rot_capacity)
+        departure = old - _equilibria(state, old_speeds, self.system, self.problem.species.capacity)
         moved = resampled(departure, old_speeds, self.speeds)
-        settled = _equilibria(state, self.speeds, self.system, self.problem.rot_capacity)
+        settled = _equilibria(state, self.speeds, self.system, self.problem.species.capacity)
         new = settled + self._without_conserved(moved, settled, state)
         return np.hstack([table[:, : self.header], new.reshape(len(table), -1)])
 

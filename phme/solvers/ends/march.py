@@ -12,7 +12,6 @@ from phme.jit.marks import kernel
 from phme.jit.memory import Rows, left_neighbours, right_neighbours
 from phme.jit.target import LANES
 from phme.jit.vector import in_lane, splat
-from phme.physics.collisions.decay import collision_rate
 from phme.physics.conservation import Gas
 from phme.physics.hydrostatics import centre_over_mean
 from phme.physics.knudsen_layer import (
@@ -24,6 +23,7 @@ from phme.physics.knudsen_layer import (
 )
 from phme.physics.rotation import gamma_of
 from phme.physics.scalars import clipped, expm1_of
+from phme.physics.species import collision_rate
 from phme.physics.waves import Stream
 from phme.solvers.ends.layout import EndModel
 from phme.solvers.ends.meeting import Meeting, gas_at_end
@@ -91,7 +91,7 @@ def _gas_of(grid: Grid, model: EndModel, rows: Rows) -> Gas:
     rho, theta = rows[grid.density_row], rows[grid.theta_row]
     mass = rho if model.per_volume else splat(1.0)
     uy = rows[model.uy_row] / mass if model.uy_row >= 0 else splat(0.0)
-    e_rot = rows[model.e_rot_row] / mass if model.e_rot_row >= 0 else grid.rotor.capacity * theta
+    e_rot = rows[model.e_rot_row] / mass if model.e_rot_row >= 0 else grid.species.capacity * theta
     return Gas(rho, rows[grid.velocity_row], theta, uy, e_rot)
 
 
@@ -104,12 +104,12 @@ def _lane_of(gas: Gas, lane: int) -> Point:
 @kernel
 def _rate(grid: Grid, slot: int, rho: float, theta: float) -> float:
     inverse_kn = splat(grid.inverse_kn[slot])
-    return in_lane(collision_rate(splat(rho), splat(theta), inverse_kn, grid.omega), 0)
+    return in_lane(collision_rate(splat(rho), splat(theta), inverse_kn, grid.species), 0)
 
 
 @kernel
 def _set_gas(grid: Grid, end: End, inward: int, own: Point, edge: Point) -> None:
-    kind, face, gamma = end.kind, end.face, gamma_of(grid.rotor)
+    kind, face, gamma = end.kind, end.face, gamma_of(grid.species)
     outer = Stream(end.rho, inward * end.u, end.theta)
     if kind == OUTLET:
         outer = Stream(end.pressure, 0.0, 1.0)
@@ -119,7 +119,7 @@ def _set_gas(grid: Grid, end: End, inward: int, own: Point, edge: Point) -> None
     gas, entering = gas_at_end(Meeting(kind, inner, outer, edge.uy - end.uy, gamma))
     face.rho, face.u, face.theta = gas.rho, inward * gas.v, gas.theta
     face.uy = end.uy if entering else edge.uy
-    face.e_rot = gas.theta * (grid.rotor.capacity if entering else own.e_rot / own.theta)
+    face.e_rot = gas.theta * (grid.species.capacity if entering else own.e_rot / own.theta)
     face.wave = abs(gas.v) + math.sqrt(gamma * gas.theta)
     if kind == INFLOW:
         gap = abs(gas.v - outer.v) / math.sqrt(outer.theta)
@@ -129,12 +129,15 @@ def _set_gas(grid: Grid, end: End, inward: int, own: Point, edge: Point) -> None
 @kernel
 def _exchange(grid: Grid, end: End, slot: int, inward: int, own: Point, inner: Point) -> None:
     """q = κ (θ_s - θ)/(Δx/2 + jump), and σ_xy likewise, with κ and μ at the mean temperature."""
-    face, rotor, alpha = end.face, grid.rotor, end.accommodation
+    face, species, alpha = end.face, grid.species, end.accommodation
     theta = 0.5 * (own.theta + end.theta)
     viscosity = own.rho * theta / _rate(grid, slot, own.rho, theta)
     path = viscosity * math.sqrt(2.0 * theta) / (own.rho * own.theta)
-    translation, rotation = 2.5 / grid.prandtl, rotor.capacity / rotor.schmidt  # κ/μ of each
-    half, jump = 0.5 * grid.dx, path * jump_length(alpha, translation + rotation, rotor.capacity)
+    translation, rotation = (
+        2.5 / grid.species.rates.heat,
+        species.capacity / species.rates.rotational_heat,
+    )  # κ/μ of each
+    half, jump = 0.5 * grid.dx, path * jump_length(alpha, translation + rotation, species.capacity)
     # The share of each difference that lies in the gas, and not in the slip or the jump.
     sheared = alpha * half / (alpha * half + path * slip_length(alpha))
     heated = alpha * half / (alpha * half + jump)
@@ -153,7 +156,7 @@ def _exchange(grid: Grid, end: End, slot: int, inward: int, own: Point, inner: P
     else:
         stream = abs(face.rho * face.u) / conductance
         slowed = _beside_convection(stream / sheared)
-        cooled = _beside_convection(stream * (2.5 + rotor.capacity) / (translation + rotation))
+        cooled = _beside_convection(stream * (2.5 + species.capacity) / (translation + rotation))
 
     # Gas that enters has its own state at the surface.
     entering = end.kind != WALL and inward * face.u > 0.0
@@ -162,7 +165,7 @@ def _exchange(grid: Grid, end: End, slot: int, inward: int, own: Point, inner: P
     faster = sheared * (end.uy - own.uy)
     face.drag = inward * slowed * conductance * faster
     face.heat = inward * cooled * conductance * translation * warmer
-    face.rotor_heat = inward * cooled * conductance * spun / rotor.schmidt
+    face.rotor_heat = inward * cooled * conductance * spun / species.rates.rotational_heat
     if not entering:
         _move_towards(face, own.theta + warmer, own.e_rot + spun, cooled)
         face.uy += slowed * (own.uy + faster - face.uy)

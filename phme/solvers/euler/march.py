@@ -40,7 +40,7 @@ def march(grid: Grid) -> None:
 
 @kernel
 def _gas(grid: Grid, rows: Rows) -> Gas:
-    return Gas(rows[0], rows[1], rows[2], rows[3], e_rot_at(rows[2], grid.rotor))
+    return Gas(rows[0], rows[1], rows[2], rows[3], e_rot_at(rows[2], grid.species))
 
 
 @kernel
@@ -65,7 +65,7 @@ def _sweep(grid: Grid, span: Span) -> float:
             flux = hllc(
                 _gas(grid, left_neighbours(_buffer(grid, before), plus)),
                 minus,
-                gamma_of(grid.rotor),
+                gamma_of(grid.species),
             )
             for side in range(2):
                 if ends_in_block(grid, block, side):
@@ -77,10 +77,10 @@ def _sweep(grid: Grid, span: Span) -> float:
             cells, left = block_of(grid, block - 1), _buffer(grid, 2 + before)
             old, right = _gas(grid, cells), right_neighbours(left, fluxes)
             new = after_fluxes(old, flux_seen_from(left, old.u), flux_seen_from(right, old.u), nu)
-            new = in_equilibrium(new, grid.rotor)
+            new = in_equilibrium(new, grid.species)
             _store(cells, new)
             check_health(grid, block - 1, new, splat(0.0))
-            fastest = abs(new.u) + sqrt(gamma_of(grid.rotor) * new.theta)
+            fastest = abs(new.u) + sqrt(gamma_of(grid.species) * new.theta)
             speed = maximum(where(owned_cells(grid, block - 1), fastest, 0.0), speed)
     return lane_max(speed)
 

@@ -21,18 +21,20 @@ class EulerSolver(Solver):
         super().__init__(problem, scales, layout, compiled)
         self.end_model.ideal = True
         self.grid.scratch = Table(aligned_zeros(SCRATCH_BUFFERS * BUFFER_ROWS, LANES))
-        system = System(shear=True, rotation=problem.is_molecular)  # uy costs next to nothing
+        system = System(
+            shear=True, rotation=problem.species.is_molecular
+        )  # uy costs next to nothing
         self.march = self.kernel("euler", system, compiled)
 
     def maxwellians(self, state: Profile, cells: np.ndarray | None) -> Ragged:
         return Ragged.from_table(np.transpose(state), ROWS)
 
     def wave_speed(self, state: Profile) -> float:
-        return float((np.abs(state.u) + np.sqrt(self.problem.gamma * state.theta)).max())
+        return float((np.abs(state.u) + np.sqrt(self.problem.species.gamma * state.theta)).max())
 
     def fields(self) -> Fields:
         rho, u, theta, uy = map(self.store.row, range(ROWS))
         zero = np.zeros(len(rho))
         fields = {"rho": rho, "u": u, "theta": theta, "q": zero, "sigma": zero}
-        fields |= {"theta_rot": theta} if self.problem.is_molecular else {}
+        fields |= {"theta_rot": theta} if self.problem.species.is_molecular else {}
         return fields | ({"uy": uy, "sigma_xy": zero, "q_y": zero} if self.scales.shear else {})

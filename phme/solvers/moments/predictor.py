@@ -5,20 +5,13 @@ from typing import NamedTuple
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, left_neighbours, prefetch, right_neighbours, rows_at
 from phme.jit.vector import Vec, splat, where
-from phme.physics.collisions.decay import (
-    Decay,
-    collision_rate,
-    common_rate,
-    decay_over,
-    doubled,
-    has_shakhov_term,
-    split,
-)
+from phme.physics.collisions.decay import Decay, decay_over, doubled, split
 from phme.physics.conservation import Gas
 from phme.physics.hermite import Frame
 from phme.physics.hydrostatics import amount_slope, bulge_of, velocity_slope
 from phme.physics.limiter import limited_slope
 from phme.physics.rotation import after_exchange
+from phme.physics.species import collision_rate, holds_heat_flux
 from phme.physics.system import FLUID_ORDER, G, H, J, system
 from phme.solvers.gravity import tilt_in
 from phme.solvers.moments.expansion import (
@@ -93,13 +86,13 @@ def predict(grid: Grid, model: Model, block: int, orders: Orders, work: Work) ->
     motion, rho = _frame_motion(cells, slopes, gas, 0.5 * grid.dt / grid.dx)
     frame = Frame(gas.u - motion.loss.u, gas.theta - motion.loss.theta)
     inverse_kn, warming = rows_at(grid.inverse_kn, block, 1)[0], splat(0.0)
-    rate = collision_rate(rho, frame.theta, inverse_kn, grid.omega)
+    rate = collision_rate(rho, frame.theta, inverse_kn, grid.species)
     decays = _note_decays(grid, model, rate, work.notes)
     if system.rotation:
         e, de = part(cells, system.e), part(slopes, system.e)
         e_rot = (e[0] - motion.half_nu * (gas.u * de[0] + de[1] + e[0] * motion.slope.u)) / rho
         moved = Gas(rho, frame.u, frame.theta, gas.uy, e_rot)
-        warming = after_exchange(gas, moved, decays.exchange, grid.rotor).theta - frame.theta
+        warming = after_exchange(gas, moved, decays.exchange, grid.species).theta - frame.theta
         frame, loss = Frame(frame.u, frame.theta + warming), motion.loss
         motion = Motion(
             motion.frame, motion.slope, Frame(loss.u, loss.theta - warming), motion.half_nu
@@ -120,7 +113,7 @@ def predict(grid: Grid, model: Model, block: int, orders: Orders, work: Work) ->
     if system.rotation:
         part(work.minus, system.e)[0] -= 1.5 * rho * warming
         part(work.plus, system.e)[0] -= 1.5 * rho * warming
-    if system.shear or system.rotation or system.gaussian or has_shakhov_term(grid.prandtl):
+    if system.shear or system.rotation or system.holds_stress or holds_heat_flux(grid.species):
         _collide_at_centre(grid, work, departures_of(cells), decays, warming, orders)
     restore_constraints(work.minus)
     restore_constraints(work.plus)
@@ -199,16 +192,17 @@ def _frame_motion(cells: Rows, slopes: Rows, gas: Gas, half_nu: float) -> tuple[
 
 @kernel
 def _note_decays(grid: Grid, model: Model, rate: Vec, notes: Rows) -> Decays:
-    z = 0.5 * grid.dt * common_rate(rate, grid.prandtl)
+    rates, relative = grid.species.rates, grid.species.relative
+    z = 0.5 * grid.dt * (rates.common * rate)
     common = second = exchange = rotor_flux = _note_decay(z, model, notes, COMMON)
-    if has_shakhov_term(grid.prandtl):
-        second = _note_decay(0.5 * grid.dt * grid.prandtl * rate, model, notes, SECOND)
+    if holds_heat_flux(grid.species):
+        second = _note_decay(0.5 * grid.dt * rates.heat * rate, model, notes, SECOND)
         if system.rotation:
-            rotor_flux = _note_decay(grid.rotor.schmidt * z, model, notes, ROTOR_FLUX)
-    if system.gaussian:
+            rotor_flux = _note_decay(relative.rotational_heat * z, model, notes, ROTOR_FLUX)
+    if system.holds_stress:
         second = _note_decay(0.5 * grid.dt * rate, model, notes, SECOND)
     if system.rotation:
-        exchange = _note_decay(0.5 * grid.dt * grid.rotor.inverse_z * rate, model, notes, EXCHANGE)
+        exchange = _note_decay(0.5 * grid.dt * rates.exchange * rate, model, notes, EXCHANGE)
     return Decays(common, second, exchange, rotor_flux)
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows
 from phme.jit.vector import Vec, splat
-from phme.physics.collisions.decay import Decay, has_shakhov_term, relax, surplus
+from phme.physics.collisions.decay import Decay, relax, surplus
 from phme.physics.collisions.series import (
     Stress,
     heat_flux_coefficient,
@@ -13,8 +13,9 @@ from phme.physics.collisions.series import (
     stress_coefficient,
 )
 from phme.physics.conservation import Gas
-from phme.physics.rotation import excess_of, exchange_share
+from phme.physics.rotation import excess_of
 from phme.physics.shear import Reduced, boosted, maxwellian
+from phme.physics.species import holds_heat_flux
 from phme.physics.system import A, G, J, R, system
 from phme.solvers.moments.expansion import (
     Orders,
@@ -33,7 +34,7 @@ HIGHEST_TOUCHED = 6  # the degree that `complete_collisions` reaches: h₄ and r
 
 class Decays(NamedTuple):
     common: Decay
-    second: Decay  # of the heat flux for Shakhov, and of the stress for ES-BGK
+    second: Decay  # of the heat flux or the stress, whichever the target holds
     exchange: Decay  # of θ - θ_eq
     rotor_flux: Decay
 
@@ -78,14 +79,14 @@ def complete_collisions(
         a0 = moved.stress.anisotropy
         part(block, A)[0] += relax(old.stress.anisotropy, a0, decay) - a0
         part(block, R)[0] += relax(old.r0, moved.r0, decay) - moved.r0
-    if has_shakhov_term(grid.prandtl):
+    if holds_heat_flux(grid.species):
         new = departures_of(block)
         along = surplus(old.q, new.q, decay, decays.second)
         across = surplus(old.q_y, new.q_y, decay, decays.second)
         add_heat_flux(block, 0.2 * along, 0.2 * across, orders)
         if system.rotation:
             part(block, system.e)[1] += surplus(old.q_rot, new.q_rot, decay, decays.rotor_flux)
-    if system.gaussian:
+    if system.holds_stress:
         relaxed = departures_of(block).stress
         lacking = Stress(
             surplus(old.stress.xx, relaxed.xx, decay, decays.second),
@@ -93,7 +94,7 @@ def complete_collisions(
             surplus(old.stress.anisotropy, relaxed.anisotropy, decay, decays.second),
         )
         add_stress(block, lacking, orders)
-    if system.gaussian or system.rotation:
+    if system.holds_stress or system.rotation:
         _add_squares(grid, block, 1.0 - decay.keep, orders)
 
 
@@ -135,9 +136,9 @@ def _add_squares(grid: Grid, block: Rows, share: Vec, orders: Orders) -> None:
     gas, zero = gas_of(block), splat(0.0)
     warmer, skew = zero, Stress(zero, zero, zero)
     if system.rotation:
-        warmer = -exchange_share(grid.prandtl, grid.rotor) * excess_of(gas, grid.rotor)
-    if system.gaussian:
-        stress, held = departures_of(block).stress, (1.0 - 1.0 / grid.prandtl) / gas.rho
+        warmer = -grid.species.relative.exchange * excess_of(gas, grid.species)
+    if system.holds_stress:
+        stress, held = departures_of(block).stress, (1.0 - grid.species.relative.stress) / gas.rho
         skew = Stress(held * stress.xx, held * stress.xy, held * stress.anisotropy)
     for k in range(1, 5):
         _add_shape(block, k, square_coefficient(k, share * gas.rho, warmer, skew, gas), gas, orders)

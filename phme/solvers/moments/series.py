@@ -33,7 +33,7 @@ def moment_fields(table: np.ndarray, system: System) -> dict[str, np.ndarray]:
         )
         fields |= {"uy": uy, "sigma_xy": stress, "q_y": second.j + zeroth.r}
         fields["q"] -= uy * stress
-        if system.gaussian:
+        if system.holds_stress:
             fields["anisotropy"] = zeroth.a
     if system.rotation:
         fields |= {

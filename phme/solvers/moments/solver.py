@@ -98,9 +98,7 @@ class MomentSolver(Solver):
             dense.takes_jumps, model.with_dense = plan.velocities, True
             model.dense_step = self.kernel(
                 "dense",
-                replace(
-                    self.system, collision="shakhov", walls=False, switching=False, graded=False
-                ),
+                replace(self.system, target="shakhov", walls=False, switching=False, graded=False),
                 compiled,
                 dense,
             )
@@ -145,7 +143,7 @@ class MomentSolver(Solver):
         table = np.zeros((len(orders), self._functions * (orders.max() + 1)))
         table[:, self._u_row], table[:, self._theta_row] = state.u, state.theta
         values = maxwellian(
-            state.rho, state.theta, state.uy, self.problem.rot_capacity * state.theta
+            state.rho, state.theta, state.uy, self.problem.species.capacity * state.theta
         )
         for function, kind in enumerate(self.system.kinds):
             table[:, self._row(function, 0)] = values[kind]

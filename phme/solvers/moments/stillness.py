@@ -113,7 +113,7 @@ def _flat(grid: Grid, model: Model, block: int) -> Mask:
     slight = model.negligible * thermal
     flat &= _level(left, cells, slight) & _level(right, cells, slight)
     if system.rotation:
-        flat &= abs(excess_of(gas, grid.rotor)) <= _SAME_TEMPERATURE * gas.theta
+        flat &= abs(excess_of(gas, grid.species)) <= _SAME_TEMPERATURE * gas.theta
     limit = gas.rho * slight
     for degree in range(2, FLUID_ORDER + 1 if system.switching else model.order + 1):
         limit *= thermal

@@ -25,8 +25,9 @@ from phme.physics.indicator import (
     within,
     within_sheared,
 )
-from phme.physics.rotation import Rotor, excess_of
+from phme.physics.rotation import excess_of
 from phme.physics.shear import Reduced, boosted, carried
+from phme.physics.species import Species
 from phme.physics.system import FLUID_ORDER, G, H, J, system
 from phme.solvers.moments.events import away_from_walls, log_switches
 from phme.solvers.moments.expansion import (
@@ -48,7 +49,7 @@ def switch_orders(grid: Grid, model: Model, block: int, free: Mask) -> None:
     cells, orders = block_of(grid, block), rows_at(grid.orders, block, 1)
     calm, kinetic = near_equilibrium(cells, model.eps1), orders[0] > FLUID_ORDER
     if system.rotation:
-        calm &= _rotation_is_calm(cells, grid.rotor, model.eps1)
+        calm &= _rotation_is_calm(cells, grid.species, model.eps1)
     if not any_lane(free & ((calm & kinetic) | ~(calm | kinetic))):
         return
     falling = free & away_from_walls(grid, block) & calm & kinetic
@@ -82,13 +83,13 @@ def near_equilibrium(cells: Rows, eps: float) -> Mask:
 
 
 @kernel
-def _rotation_is_calm(cells: Rows, rotor: Rotor, eps: float) -> Mask:
+def _rotation_is_calm(cells: Rows, species: Species, eps: float) -> Mask:
     """θ - θ_eq, e₁ and e₂, each in its own unit, are at most ε₁."""
     gas = gas_of(cells)
     thermal = sqrt(gas.theta)
     flux = maximum(abs(entry(cells, system.e, 1)) * thermal, abs(entry(cells, system.e, 2)))
     return (
-        maximum(flux, abs(excess_of(gas, rotor)) * gas.rho * gas.theta)
+        maximum(flux, abs(excess_of(gas, species)) * gas.rho * gas.theta)
         <= eps * gas.rho * gas.theta * gas.theta
     )
 

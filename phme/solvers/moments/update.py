@@ -103,7 +103,7 @@ def update(grid: Grid, model: Model, block: int, orders: Orders, work: Work, aft
     )
     decay, before_exchange = decays.common, new.theta
     if system.rotation:
-        new = after_exchange(old, new, decays.exchange, grid.rotor)
+        new = after_exchange(old, new, decays.exchange, grid.species)
 
     _transport(cells, new, nu, orders, active, work, after)
     if system.tilting and grid.force_x != 0.0:

@@ -10,8 +10,8 @@ a_k = |g_k| √k!/(ρ θ^(k/2)) is a normalised coefficient. A series fails in t
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import rows_at
 from phme.jit.vector import Mask, any_lane, maximum, no_lanes, splat, sqrt
-from phme.physics.collisions.decay import collision_rate
 from phme.physics.conservation import Gas
+from phme.physics.species import collision_rate
 from phme.physics.system import FLUID_ORDER, G
 from phme.solvers.moments.expansion import gas_of, part
 from phme.solvers.moments.grading import coefficient_size
@@ -66,7 +66,7 @@ def _failing(grid: Grid, model: Model, block: int) -> Mask:
 @kernel
 def _has_turned(grid: Grid, model: Model, block: int, gas: Gas) -> Mask:
     """|a| min(t, τ) > _TURNED √θ"""
-    rate = collision_rate(gas.rho, gas.theta, rows_at(grid.inverse_kn, block, 1)[0], grid.omega)
+    rate = collision_rate(gas.rho, gas.theta, rows_at(grid.inverse_kn, block, 1)[0], grid.species)
     return model.turning > _TURNED * sqrt(gas.theta) * maximum(rate, 1.0 / (grid.time + grid.dt))
 
 
