@@ -42,7 +42,7 @@ class Species(Record):
 
     @property
     def is_molecular(self) -> bool:
-        return self.gamma < GAMMA
+        return bool(self.gamma < GAMMA)
 
     def rate(self, rho: Any, theta: Any) -> Any:
         """Kn/τ"""
