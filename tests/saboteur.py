@@ -12,12 +12,12 @@ import types
 
 import numpy as np
 
+from phme.cells import store
 from phme.cli.main import main
 from phme.marching import domain, sampling, schedule
 from phme.marching.simulation import Simulation
 from phme.parallel import balance, partition, team
 from phme.parallel.launch import launcher_rank
-from phme.solvers import store
 from phme.storage import folder, slabs
 
 RANK = launcher_rank()

@@ -8,13 +8,13 @@ import numpy as np
 
 from phme.case.problem import Problem
 from phme.case.schema import METHODS
+from phme.cells.decoding import summed
 from phme.errors import InputError
 from phme.physics.system import H
 from phme.planning.plan import plan_of
 from phme.planning.scales import FlowScales
 from phme.solvers.dvm.layout import RHO, THETA, U
 from phme.solvers.moments.layout import row_of
-from phme.solvers.moments.series import summed
 from phme.storage.checkpoint import read_cell, read_header
 from phme.storage.folder import RunFolder
 from phme.storage.inputs import kept_case

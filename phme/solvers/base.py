@@ -9,6 +9,7 @@ import numpy as np
 
 from phme.case.problem import Problem, Profile
 from phme.case.schema import Case
+from phme.cells.store import CellStore, Shape
 from phme.jit.binding import Compile, KernelSpec, bind
 from phme.jit.call import Call
 from phme.jit.memory import Table
@@ -20,7 +21,6 @@ from phme.ragged import HALO, Ragged
 from phme.solvers import records
 from phme.solvers.drive import Drive
 from phme.solvers.ends.layout import EndModel
-from phme.solvers.store import CellStore, Shape
 
 _KINDS = {
     "periodic": records.WRAP,
@@ -109,10 +109,10 @@ class Solver(abc.ABC):
         grid.force_x, grid.force_y = problem.force_x, problem.force_y
         if problem.has_emitting_end:
             system = System(shear=True, rotation=problem.species.is_molecular)
-            grid.meet_ends = self.kernel("ends", system, compiled, ends)
+            grid.meet_ends = self.kernel("ends.march", system, compiled, ends)
 
-    def kernel(self, package: str, system: System, compiled: Compile, *more: Record) -> Call:
-        entry, trial = f"phme.solvers.{package}.march:march", "phme.solvers.trial:few_steps"
+    def kernel(self, module: str, system: System, compiled: Compile, *more: Record) -> Call:
+        entry, trial = f"phme.solvers.{module}:march", "phme.solvers.trial:few_steps"
         spec = KernelSpec(entry, trial, system, (system.collisions.__name__,))
         self.records += [record for record in more if record not in self.records]
         return bind(spec, compiled, self.grid, *more)

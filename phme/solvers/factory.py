@@ -5,9 +5,9 @@ from phme.jit.binding import Compile
 from phme.planning.plan import plan_of
 from phme.planning.scales import FlowScales
 from phme.solvers.base import Solver
-from phme.solvers.discrete.solver import DiscreteSolver
 from phme.solvers.dvm.solver import VelocitySolver
 from phme.solvers.euler.solver import EulerSolver
+from phme.solvers.hybrid.discrete.solver import DiscreteSolver
 from phme.solvers.moments.solver import MomentSolver
 
 

@@ -1,9 +1,9 @@
 """Kernels that fill the ghost cells, for any solver."""
 
+from phme.cells.packing import locate, pack, unpack
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import part_of
 from phme.ragged import HALO
-from phme.solvers.packing import locate, pack, unpack
 from phme.solvers.records import MIRROR, NEIGHBOUR, OUTFLOW, OUTLET, WRAP, End, Grid
 
 

@@ -4,9 +4,9 @@ A sample holds the time, the full Δt, the fluxes through both ends, and then fo
 its order, whether it is wide, and the rows. A rank leaves alone the cells that are not its own.
 """
 
+from phme.cells.packing import locate
 from phme.jit.marks import subroutine
 from phme.jit.memory import part_of
-from phme.solvers.packing import locate
 from phme.solvers.records import Grid
 
 TIME, FULL_DT, FLUXES, HEADER = 0, 1, 2, 10

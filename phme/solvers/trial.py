@@ -47,7 +47,9 @@ def _case(package: str, system: System) -> Case:
 
 
 def few_steps(spec: KernelSpec, compiled: Compile) -> np.ndarray:
-    problem = Problem(_case(spec.function.split(".")[-2], spec.described))
+    problem = Problem(
+        _case(spec.function.partition(":")[0].removesuffix(".march").split(".")[-1], spec.described)
+    )
     solver = make_solver(problem, scales_of(problem), compiled)
     solver.connect(0, 1)
     solver.store.own(0, _CELLS)

@@ -10,9 +10,9 @@ import llvmlite.binding as llvm
 import pytest
 from helpers import ROOT, finish, launch
 
+from phme.cells.store import TRANSFER_KERNEL
 from phme.jit import cache
 from phme.jit.target import processor
-from phme.solvers.store import TRANSFER_KERNEL
 
 
 def compiled(folder, monkeypatch):
@@ -23,7 +23,7 @@ def compiled(folder, monkeypatch):
 
 def copy_of_phme(folder):
     shutil.copytree(ROOT / "phme", f"{folder}/phme", ignore=shutil.ignore_patterns("__pycache__"))
-    return Path(folder, "phme/solvers/packing.py")
+    return Path(folder, "phme/cells/packing.py")
 
 
 @pytest.fixture(scope="module")
@@ -57,7 +57,7 @@ def test_a_source_that_changes_under_a_live_process_is_not_cached():
     source = copy_of_phme("live")
     script = f"""
 from phme.jit import cache
-from phme.solvers.store import TRANSFER_KERNEL
+from phme.cells.store import TRANSFER_KERNEL
 cache.cache_key(TRANSFER_KERNEL)
 text = open("{source}").read()
 open("{source}", "w").write(text.replace("+ 0.0", "+ 10.0"))

@@ -7,8 +7,8 @@ from pathlib import Path
 import pytest
 from helpers import ROOT, assert_same_run, cli, command, finish, launch, summary, tree, tube
 
+from phme.cells.store import TRANSFER_KERNEL
 from phme.jit import cache
-from phme.solvers.store import TRANSFER_KERNEL
 
 parallel = pytest.mark.parallel
 

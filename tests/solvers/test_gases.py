@@ -15,6 +15,7 @@ from phme.analysis import plots
 from phme.analysis.runs import order_switches, snapshot_at
 from phme.case.loading import open_case
 from phme.case.problem import Problem
+from phme.cells.decoding import moment_fields, on_velocities
 from phme.jit.binding import CHECKED
 from phme.marching.domain import Domain
 from phme.marching.progress import Progress
@@ -22,7 +23,6 @@ from phme.parallel.team import Team
 from phme.physics.riemann import State, behind_shock, star_state
 from phme.planning.examination import examine
 from phme.solvers.factory import make_solver
-from phme.solvers.moments.series import moment_fields, on_velocities
 
 long = pytest.mark.long
 NITROGEN = {"gamma": 1.4, "collision": "shakhov", "prandtl": 0.718, "omega": 0.74}

@@ -6,9 +6,9 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from phme.cells.store import CellStore, Shape
 from phme.jit.cache import object_code
 from phme.ragged import Ragged
-from phme.solvers.store import CellStore, Shape
 
 
 def address_space():

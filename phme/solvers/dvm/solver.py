@@ -6,13 +6,13 @@ import numpy as np
 
 from phme.case.problem import Problem, Profile
 from phme.case.schema import Case
+from phme.cells.store import Shape
 from phme.jit.binding import Compile
 from phme.planning.scales import FlowScales
 from phme.ragged import Ragged
 from phme.solvers.base import Evidence, Fields, GasRows, Layout, Solver
 from phme.solvers.dvm.layout import E_ROT, Q_ROT, RHO, STATE_NAMES, THETA, UY, U
 from phme.solvers.dvm.velocities import COUNTER_RULES, Velocities
-from phme.solvers.store import Shape
 
 
 class VelocitySolver(Solver):
@@ -25,7 +25,7 @@ class VelocitySolver(Solver):
         layout = Layout(shape, gas, *velocities.mirror())
         super().__init__(problem, scales, layout, compiled)
         self.cell_nanoseconds, self.model = 2.0 * velocities.rows, velocities.model
-        self.march = self.kernel("dvm", velocities.system, compiled, self.model)
+        self.march = self.kernel("dvm.march", velocities.system, compiled, self.model)
 
     def set_boundaries(self, time: float, sides: Sequence[int] = (0, 1)) -> None:
         super().set_boundaries(time, sides)

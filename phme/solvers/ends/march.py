@@ -8,6 +8,7 @@ exact Riemann solution instead, with Fourier's and Newton's laws over half a cel
 import math
 from typing import NamedTuple
 
+from phme.cells.packing import block_of
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows, left_neighbours, right_neighbours
 from phme.jit.target import LANES
@@ -28,7 +29,6 @@ from phme.physics.waves import Stream
 from phme.solvers.ends.layout import EndModel
 from phme.solvers.ends.meeting import Meeting, gas_at_end
 from phme.solvers.gravity import fluid_edges, tilt_in
-from phme.solvers.packing import block_of
 from phme.solvers.records import INFLOW, OUTLET, RESERVOIR, WALL, End, Face, Grid, Layer
 from phme.solvers.stepping import emits, end_face
 

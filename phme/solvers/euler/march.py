@@ -1,5 +1,6 @@
 """The entry point of the Euler solver: MUSCL-Hancock in ρ, u, p and uy, with the HLLC flux."""
 
+from phme.cells.packing import block_of
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows, left_neighbours, right_neighbours, rows_at
 from phme.jit.vector import lane_max, maximum, splat, sqrt, where
@@ -9,7 +10,6 @@ from phme.physics.rotation import e_rot_at, gamma_of, in_equilibrium
 from phme.solvers.ends.flux import end_lane, with_end_flux
 from phme.solvers.euler.layout import BUFFER_ROWS
 from phme.solvers.gravity import fluid_edges
-from phme.solvers.packing import block_of
 from phme.solvers.records import Grid
 from phme.solvers.stepping import (
     Span,

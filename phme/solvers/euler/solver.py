@@ -3,6 +3,7 @@
 import numpy as np
 
 from phme.case.problem import Problem, Profile
+from phme.cells.store import Shape
 from phme.jit.binding import Compile
 from phme.jit.memory import Table, aligned_zeros
 from phme.jit.target import LANES
@@ -11,7 +12,6 @@ from phme.planning.scales import FlowScales
 from phme.ragged import Ragged
 from phme.solvers.base import Fields, GasRows, Layout, Solver
 from phme.solvers.euler.layout import BUFFER_ROWS, ROWS, SCRATCH_BUFFERS
-from phme.solvers.store import Shape
 
 
 class EulerSolver(Solver):
@@ -24,7 +24,7 @@ class EulerSolver(Solver):
         system = System(
             shear=True, rotation=problem.species.is_molecular
         )  # uy costs next to nothing
-        self.march = self.kernel("euler", system, compiled)
+        self.march = self.kernel("euler.march", system, compiled)
 
     def maxwellians(self, state: Profile, cells: np.ndarray | None) -> Ragged:
         return Ragged.from_table(np.transpose(state), ROWS)

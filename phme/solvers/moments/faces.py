@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from phme.cells.series import Orders, Work, entry, frame_of, part, regularising_term, set_frame
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows, Table, every, left_neighbours, looked_up, rows_at
 from phme.jit.vector import Vec, any_lane, maximum, minimum, splat, sqrt, where
@@ -16,15 +17,6 @@ from phme.physics.hermite import (
     shifted,
 )
 from phme.physics.system import FLUID_ORDER, G, H, J, system
-from phme.solvers.moments.expansion import (
-    Orders,
-    Work,
-    entry,
-    frame_of,
-    part,
-    regularising_term,
-    set_frame,
-)
 from phme.solvers.moments.layout import TO_LEFT, TO_RIGHT, Model
 from phme.solvers.records import Grid
 from phme.solvers.stepping import active_faces

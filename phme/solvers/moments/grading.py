@@ -5,15 +5,15 @@ a_d is the largest |f_k| √k!/(ρ θ^(d/2)) of total degree d. A cell of order 
 also with the coefficients that it drops. Degrees below 4 never count.
 """
 
+from phme.cells.packing import block_of
+from phme.cells.series import gas_of, orders_of, peculiar
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows, rows_at
 from phme.jit.vector import Mask, Vec, any_lane, maximum, splat, sqrt, where
 from phme.physics.shear import carried
 from phme.physics.system import FLUID_ORDER, A, R, system
 from phme.solvers.moments.events import away_from_walls, log_switches
-from phme.solvers.moments.expansion import gas_of, orders_of, peculiar
 from phme.solvers.moments.layout import Model
-from phme.solvers.packing import block_of
 from phme.solvers.records import Grid
 
 

@@ -4,16 +4,8 @@ The sweep is a pipeline that works in place and stays in cache. It predicts a bl
 fluxes through its left faces, and then updates the block before it.
 """
 
-from phme.jit.call import run
-from phme.jit.marks import kernel, subroutine
-from phme.jit.memory import flush_denormals, left_neighbours, restore_denormals, rows_at
-from phme.jit.target import LANES
-from phme.jit.vector import Mask, Vec, any_lane, lane_max, lane_sum, maximum, splat, sqrt, where
-from phme.physics.conservation import either_flux
-from phme.physics.shear import boosted, carried
-from phme.physics.system import FLUID_ORDER, H, system
-from phme.solvers.handover import FIXED, GIVEN, NEW, OPEN, SETTLED, WAVE, handover_of
-from phme.solvers.moments.expansion import (
+from phme.cells.packing import block_of
+from phme.cells.series import (
     Orders,
     clear_degrees,
     coefficients,
@@ -23,6 +15,15 @@ from phme.solvers.moments.expansion import (
     part,
     work_of,
 )
+from phme.jit.call import run
+from phme.jit.marks import kernel, subroutine
+from phme.jit.memory import flush_denormals, left_neighbours, restore_denormals, rows_at
+from phme.jit.target import LANES
+from phme.jit.vector import Mask, Vec, any_lane, lane_max, lane_sum, maximum, splat, sqrt, where
+from phme.physics.conservation import either_flux
+from phme.physics.shear import boosted, carried
+from phme.physics.system import FLUID_ORDER, H, system
+from phme.solvers.handover import FIXED, GIVEN, NEW, OPEN, SETTLED, WAVE, handover_of
 from phme.solvers.moments.faces import conserved_flux, face_fluxes, wave_factor
 from phme.solvers.moments.grading import grade_orders
 from phme.solvers.moments.layout import Model
@@ -40,7 +41,6 @@ from phme.solvers.moments.switching import switch_orders
 from phme.solvers.moments.update import set_filter_strength, update
 from phme.solvers.moments.walls import wall_flux
 from phme.solvers.moments.watch import WATCH_EVERY, watch_series
-from phme.solvers.packing import block_of
 from phme.solvers.records import FASTEST, KINETIC, MOVING, ORDER_SUM, SKIPPED, STILL, Grid
 from phme.solvers.stepping import (
     Span,

@@ -2,6 +2,18 @@
 
 from typing import NamedTuple
 
+from phme.cells.packing import block_of
+from phme.cells.series import (
+    Orders,
+    Work,
+    entry,
+    frame_of,
+    gas_of,
+    part,
+    regularising_term,
+    restore_constraints,
+    set_frame,
+)
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, left_neighbours, prefetch, right_neighbours, rows_at
 from phme.jit.vector import Vec, splat, where
@@ -14,17 +26,6 @@ from phme.physics.rotation import after_exchange
 from phme.physics.species import collision_rate, holds_heat_flux
 from phme.physics.system import FLUID_ORDER, G, H, J, system
 from phme.solvers.gravity import tilt_in
-from phme.solvers.moments.expansion import (
-    Orders,
-    Work,
-    entry,
-    frame_of,
-    gas_of,
-    part,
-    regularising_term,
-    restore_constraints,
-    set_frame,
-)
 from phme.solvers.moments.layout import (
     BULGE,
     COMMON,
@@ -45,7 +46,6 @@ from phme.solvers.moments.relaxation import (
     complete_collisions,
     departures_of,
 )
-from phme.solvers.packing import block_of
 from phme.solvers.records import Grid
 
 

@@ -2,6 +2,16 @@
 
 from typing import NamedTuple
 
+from phme.cells.series import (
+    Orders,
+    add_coefficients,
+    entry,
+    gas_of,
+    heat_flux,
+    part,
+    restore_constraints,
+    tangential_heat_flux,
+)
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows
 from phme.jit.vector import Vec, splat
@@ -17,16 +27,6 @@ from phme.physics.rotation import excess_of
 from phme.physics.shear import Reduced, boosted, maxwellian
 from phme.physics.species import holds_heat_flux
 from phme.physics.system import A, G, J, R, system
-from phme.solvers.moments.expansion import (
-    Orders,
-    add_coefficients,
-    entry,
-    gas_of,
-    heat_flux,
-    part,
-    restore_constraints,
-    tangential_heat_flux,
-)
 from phme.solvers.records import Grid
 
 HIGHEST_TOUCHED = 6  # the degree that `complete_collisions` reaches: h₄ and r₃

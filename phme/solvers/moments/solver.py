@@ -7,6 +7,8 @@ import numpy as np
 
 from phme.case.problem import Problem, Profile
 from phme.case.schema import Case
+from phme.cells.decoding import moment_fields
+from phme.cells.store import Shape
 from phme.jit.binding import Compile
 from phme.jit.memory import Table, aligned_zeros
 from phme.jit.target import LANES
@@ -22,9 +24,7 @@ from phme.solvers.dense.layout import DenseModel
 from phme.solvers.handover import NEW
 from phme.solvers.moments import layout
 from phme.solvers.moments.layout import row_of
-from phme.solvers.moments.series import moment_fields
 from phme.solvers.records import KINETIC, ORDER_SUM, SKIPPED
-from phme.solvers.store import Shape
 
 FLUID_NANOSECONDS = 30.0
 _TOLERATED_TRUNCATION = 1.5e-3
@@ -91,13 +91,13 @@ class MomentSolver(Solver):
         model.lasting_filter = _WALL_FILTER_CELLS / problem.cells if problem.has_walls else 1.0
         self._attach_tables()
         self._events = np.zeros((0, layout.EVENT_SIZE))
-        self.march = self.kernel("moments", self.system, compiled, model)
+        self.march = self.kernel("moments.march", self.system, compiled, model)
         if plan.has_dense_part:
             dense = DenseModel()
             dense.least_rate, dense.fluid_rate = plan.least_rate, plan.fluid_rate
             dense.takes_jumps, model.with_dense = plan.velocities, True
             model.dense_step = self.kernel(
-                "dense",
+                "hybrid.dense",
                 replace(self.system, target="shakhov", walls=False, switching=False, graded=False),
                 compiled,
                 dense,

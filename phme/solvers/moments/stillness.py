@@ -8,6 +8,8 @@ A block is asleep if all was still around it in the step before. Then it still i
 the kernels have noted about it holds, so they need not even read it.
 """
 
+from phme.cells.packing import block_of
+from phme.cells.series import entry, frame_of, gas_of
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, Table, left_neighbours, part_of, right_neighbours, rows_at
 from phme.jit.target import LANES
@@ -17,10 +19,8 @@ from phme.physics.rotation import excess_of
 from phme.physics.system import FLUID_ORDER, J, system
 from phme.solvers.handover import OPEN, SETTLED, handover_of, wide_cells
 from phme.solvers.moments.events import away_from_walls
-from phme.solvers.moments.expansion import entry, frame_of, gas_of
 from phme.solvers.moments.grading import coefficient_size
 from phme.solvers.moments.layout import Model
-from phme.solvers.packing import block_of
 from phme.solvers.records import (
     ALL_STILL,
     ASLEEP,

@@ -2,6 +2,8 @@
 
 import math
 
+from phme.cells.packing import block_of
+from phme.cells.series import entry, gas_of, heat_flux, part, peculiar, tangential_heat_flux
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, rows_at
 from phme.jit.target import LANES
@@ -30,16 +32,7 @@ from phme.physics.shear import Reduced, boosted, carried
 from phme.physics.species import Species
 from phme.physics.system import FLUID_ORDER, G, H, J, system
 from phme.solvers.moments.events import away_from_walls, log_switches
-from phme.solvers.moments.expansion import (
-    entry,
-    gas_of,
-    heat_flux,
-    part,
-    peculiar,
-    tangential_heat_flux,
-)
 from phme.solvers.moments.layout import Model
-from phme.solvers.packing import block_of
 from phme.solvers.records import Grid
 from phme.solvers.stepping import lanes_between, owned_cells
 

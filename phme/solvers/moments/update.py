@@ -3,6 +3,8 @@
 from math import inf
 from typing import NamedTuple
 
+from phme.cells.packing import block_of
+from phme.cells.series import Orders, Work, frame_of, gas_of, part, restore_constraints, set_frame
 from phme.jit.elementary import exp
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, part_of, right_neighbours
@@ -26,15 +28,6 @@ from phme.physics.hermite import Frame, add_higher_terms, empty_window, shift_be
 from phme.physics.rotation import after_exchange
 from phme.physics.system import FLUID_ORDER, G, J, system
 from phme.solvers.handover import GIVEN, handover_of, on_right
-from phme.solvers.moments.expansion import (
-    Orders,
-    Work,
-    frame_of,
-    gas_of,
-    part,
-    restore_constraints,
-    set_frame,
-)
 from phme.solvers.moments.faces import conserved_flux
 from phme.solvers.moments.layout import (
     COMMON,
@@ -52,7 +45,6 @@ from phme.solvers.moments.layout import (
 )
 from phme.solvers.moments.relaxation import Decays, complete_collisions, departures_of
 from phme.solvers.moments.stillness import motion_of
-from phme.solvers.packing import block_of
 from phme.solvers.records import MOVING, Grid
 from phme.solvers.stepping import cell_numbers, flux_seen_from, owned_cells, time_after_step
 

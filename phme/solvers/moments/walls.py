@@ -10,6 +10,7 @@ A wall needs the series in its own frame, to mirror it. Any other end leaves it 
 where it converges at any speed.
 """
 
+from phme.cells.series import Work, frame_of, part, set_frame
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, Table, every, left_neighbours
 from phme.jit.target import LANES
@@ -19,7 +20,6 @@ from phme.physics.hermite import Frame, change_frame, gaussian_series, shift_bet
 from phme.physics.shear import carried, maxwellian
 from phme.physics.system import G, system
 from phme.solvers.ends.flux import CHAPMAN_ENSKOG_TOP, chapman_enskog, end_lane
-from phme.solvers.moments.expansion import Work, frame_of, part, set_frame
 from phme.solvers.moments.layout import TO_LEFT, TO_RIGHT, WALL_SERIES, Model
 from phme.solvers.records import WALL, Face, Grid
 from phme.solvers.stepping import end_face

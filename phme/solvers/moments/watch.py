@@ -7,16 +7,16 @@ a_k = |g_k| √k!/(ρ θ^(k/2)) is a normalised coefficient. A series fails in t
 - An outflow or an outlet feeds the last cell's gas back in, and with it any error of that cell.
 """
 
+from phme.cells.packing import block_of
+from phme.cells.series import gas_of, part
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import rows_at
 from phme.jit.vector import Mask, any_lane, maximum, no_lanes, splat, sqrt
 from phme.physics.conservation import Gas
 from phme.physics.species import collision_rate
 from phme.physics.system import FLUID_ORDER, G
-from phme.solvers.moments.expansion import gas_of, part
 from phme.solvers.moments.grading import coefficient_size
 from phme.solvers.moments.layout import Model
-from phme.solvers.packing import block_of
 from phme.solvers.records import OUTFLOW, OUTLET, Grid
 from phme.solvers.stepping import Span, end_face, lanes_between, owned_cells
 

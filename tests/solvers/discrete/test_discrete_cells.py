@@ -11,7 +11,7 @@ import phme
 from phme.analysis import plots
 from phme.analysis.distribution import distribution_at
 from phme.analysis.runs import order_map, order_switches
-from phme.solvers.store import CellStore
+from phme.cells.store import CellStore
 
 long = pytest.mark.long
 STREAMS = {

@@ -6,6 +6,8 @@ multiply-add after the last.
 
 from math import pi
 
+from phme.cells.packing import block_of
+from phme.cells.series import coefficients, gas_of, part, restore_constraints, set_maxwellian
 from phme.jit.elementary import exp
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, rows_at
@@ -24,16 +26,8 @@ from phme.solvers.dvm.buffers import (
 from phme.solvers.dvm.buffers import gas_of as gas_of_cells
 from phme.solvers.dvm.layout import VelocityModel
 from phme.solvers.dvm.target import fill_maxwellian
-from phme.solvers.moments.expansion import (
-    coefficients,
-    gas_of,
-    part,
-    restore_constraints,
-    set_maxwellian,
-)
 from phme.solvers.moments.layout import Model
 from phme.solvers.moments.relaxation import departures_of
-from phme.solvers.packing import block_of
 from phme.solvers.records import Grid
 
 

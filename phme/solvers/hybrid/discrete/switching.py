@@ -7,11 +7,11 @@ none of them has a quarter of that need. Each need is that of the step's start, 
 ghosts show too.
 """
 
+from phme.cells.packing import block_of
+from phme.cells.series import gas_of
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows, rows_at
 from phme.jit.vector import Mask, Vec, any_lane, lane_sum, maximum, no_lanes, splat, sqrt, where
-from phme.solvers.discrete.conversion import evaluate, refresh_series
-from phme.solvers.discrete.layout import CALLS, HOLDS, TAIL_DEGREES, DiscreteModel
 from phme.solvers.dvm.buffers import cells_of
 from phme.solvers.dvm.layout import VelocityModel
 from phme.solvers.handover import (
@@ -25,11 +25,11 @@ from phme.solvers.handover import (
     on_right,
     wide_cells,
 )
+from phme.solvers.hybrid.discrete.conversion import evaluate, refresh_series
+from phme.solvers.hybrid.discrete.layout import CALLS, HOLDS, TAIL_DEGREES, DiscreteModel
 from phme.solvers.moments.events import log_switches
-from phme.solvers.moments.expansion import gas_of
 from phme.solvers.moments.grading import coefficient_size
 from phme.solvers.moments.layout import Model
-from phme.solvers.packing import block_of
 from phme.solvers.records import DISCRETE, Grid
 from phme.solvers.stepping import Span, active_cells, cell_numbers, census_of, owned_cells
 

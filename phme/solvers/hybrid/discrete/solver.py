@@ -4,6 +4,7 @@ import numpy as np
 
 from phme.case.problem import Problem, Profile
 from phme.case.schema import Case
+from phme.cells.decoding import on_velocities
 from phme.jit.binding import Compile
 from phme.jit.memory import Table
 from phme.jit.record import Record
@@ -13,10 +14,9 @@ from phme.planning.scales import FlowScales
 from phme.ragged import Ragged
 from phme.solvers.base import Evidence, Fields, Layout
 from phme.solvers.dense.layout import ROUGH_JUMP
-from phme.solvers.discrete.layout import MARGIN, DiscreteModel
 from phme.solvers.dvm.layout import Q_ROT, Q_Y, SIGMA, SIGMA_XY, STATE_NAMES, Q
 from phme.solvers.dvm.velocities import COUNTER_RULES, Velocities
-from phme.solvers.moments.series import on_velocities
+from phme.solvers.hybrid.discrete.layout import MARGIN, DiscreteModel
 from phme.solvers.moments.solver import MomentSolver
 from phme.solvers.records import DISCRETE
 
@@ -51,7 +51,9 @@ class DiscreteSolver(MomentSolver):
         discrete.first_free, discrete.stop_free = left, problem.cells - right
         self._discrete, model.with_velocities = discrete, True
         records = model, velocities.model, discrete
-        model.discrete_step = self.kernel("discrete", velocities.system, compiled, *records)
+        model.discrete_step = self.kernel(
+            "hybrid.discrete.march", velocities.system, compiled, *records
+        )
 
     def _layout(self) -> Layout:
         narrow, (partners, signs) = super()._layout(), self._velocities.mirror()

@@ -17,7 +17,7 @@ from phme.ragged import HALO, Ragged
 from phme.solvers.handover import USED
 from phme.solvers.records import MOTION_ROWS, REST_SIZE, STILL, Grid, Transfer
 
-TRANSFER_KERNEL = KernelSpec("phme.solvers.packing:transfer", "phme.solvers.store:trial")
+TRANSFER_KERNEL = KernelSpec("phme.cells.packing:transfer", "phme.cells.store:trial")
 _HEADER_ROWS = 2  # of a block's copy: its orders and its wide cells
 _COPY_GROWTH = 2  # so that a spreading region of wide cells seldom needs new room
 

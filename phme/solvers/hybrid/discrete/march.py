@@ -4,24 +4,24 @@ The two cells on each side of them lend it their series, evaluated on the grid. 
 the projections of their discrete neighbours in the moment rows, for their own slopes.
 """
 
+from phme.cells.packing import block_of
+from phme.cells.series import gas_of
 from phme.jit.marks import kernel
 from phme.jit.memory import rows_at
 from phme.jit.target import LANES
 from phme.jit.vector import any_lane, maximum, splat, sqrt, where
 from phme.physics.system import system
 from phme.ragged import HALO
-from phme.solvers.discrete.conversion import evaluate, refresh_series
-from phme.solvers.discrete.layout import CALLS, MARGIN, TAIL_DEGREES, DiscreteModel
-from phme.solvers.discrete.switching import switch_kinds, urge_of
 from phme.solvers.dvm.buffers import cells_of, distributions, store_gas
 from phme.solvers.dvm.force import shift_velocities
 from phme.solvers.dvm.layout import E_ROT, SIGMA, SIGMA_XY, Q, VelocityModel
 from phme.solvers.dvm.scheme import face_values, trace, update, watch_limits
 from phme.solvers.ghosts import fill_boundaries
 from phme.solvers.handover import NEW_E_ROT, SPARE, URGE, USED, handover_of, wide_cells
-from phme.solvers.moments.expansion import gas_of
+from phme.solvers.hybrid.discrete.conversion import evaluate, refresh_series
+from phme.solvers.hybrid.discrete.layout import CALLS, MARGIN, TAIL_DEGREES, DiscreteModel
+from phme.solvers.hybrid.discrete.switching import switch_kinds, urge_of
 from phme.solvers.moments.layout import Model
-from phme.solvers.packing import block_of
 from phme.solvers.records import Grid
 from phme.solvers.stepping import Span, active_cells, is_forced, span_of, store_flux
 

@@ -6,6 +6,8 @@ series cannot bridge a strong jump. HLLC with central viscous fluxes has neither
 
 import math
 
+from phme.cells.packing import block_of
+from phme.cells.series import Orders, gas_of, part, set_maxwellian
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import every, left_neighbours, right_neighbours, rows_at
 from phme.jit.vector import Mask, Vec, any_lane, holds_in_lane, maximum, minimum, splat, sqrt, where
@@ -38,10 +40,8 @@ from phme.solvers.handover import (
     wide_cells,
 )
 from phme.solvers.moments.events import away_from_walls
-from phme.solvers.moments.expansion import Orders, gas_of, part, set_maxwellian
 from phme.solvers.moments.relaxation import add_heat_flux, add_stress
 from phme.solvers.moments.stillness import around, is_asleep, motion_of
-from phme.solvers.packing import block_of
 from phme.solvers.records import MOVING, STILL, Grid
 from phme.solvers.stepping import (
     active_faces,
