@@ -60,6 +60,11 @@ class Table:
         self.values[checked_index(index, 0, len(self.values), "entry")] = value
 
 
+def row_table(count: int) -> Table:
+    """So many rows of zeros."""
+    return Table(aligned_zeros(count, LANES))
+
+
 class Rows:
     """`rows[k]` is a vector, and `rows[k, lane]` one double.
 

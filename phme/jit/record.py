@@ -20,13 +20,14 @@ class Record:
     dtype: ClassVar[np.dtype[Any]]
     kinds: ClassVar[dict[str, Any]]
 
-    def __init_subclass__(cls) -> None:
+    def __init_subclass__(cls, real: type = np.float64) -> None:
+        """Floats are read as `real`. numpy's double divides by zero as compiled code does."""
         hints = get_type_hints(cls)
         cls.kinds = {name: hints[name] for name in hints if name not in Record.__annotations__}
         fields = [(name, _STORED.get(kind) or kind.dtype) for name, kind in cls.kinds.items()]
         cls.dtype = np.dtype(fields)
         for name, kind in cls.kinds.items():
-            setattr(cls, name, _accessor(name, kind))
+            setattr(cls, name, _accessor(name, kind, real))
 
     def __init__(self, memory: np.ndarray | None = None) -> None:
         self.memory = np.zeros((), self.dtype) if memory is None else memory
@@ -42,7 +43,7 @@ class Record:
         return f"{type(self).__name__}({values})"
 
 
-def _accessor(name: str, kind: type) -> property:
+def _accessor(name: str, kind: type, real: type) -> property:
     def write_number(record: Record, value: float) -> None:
         record.memory[name] = value
 
@@ -51,7 +52,6 @@ def _accessor(name: str, kind: type) -> property:
         record.held[name], record.memory[name] = value, array.ctypes.data
 
     if kind in (bool, int, float):
-        # numpy's double divides by zero as compiled code does, and is a float.
-        read = np.float64 if kind is float else kind
+        read = real if kind is float else kind
         return property(lambda record: read(record.memory[name][()]), write_number)
     return property(lambda record: record.held[name], write_address if kind in _STORED else None)

@@ -15,7 +15,9 @@ from numba.core.registry import cpu_target
 from numba.extending import lower_builtin
 
 from phme.jit import marks
+from phme.jit.lowering import named
 from phme.jit.lowering.extension import typed
+from phme.jit.named import NamedRows
 from phme.jit.specialise import specialised
 
 _NEEDLESS_PASSES = {
@@ -65,6 +67,8 @@ class Translation:
         self.subroutines: set[str] = set()  # by their names in the module
         for function in marks.kernels:
             self._register(function)
+        for view in NamedRows.__subclasses__():
+            named.register(view)
 
     def _register(self, function: Callable[..., Any]) -> None:
         source = functools.cache(lambda: specialised(function))

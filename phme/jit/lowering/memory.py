@@ -15,7 +15,7 @@ from phme.jit.target import LANES
 
 _POINTER = ir.DoubleType().as_pointer()
 _INDEX = ir.IntType(64)
-_ROWS = ir.LiteralStructType([_POINTER, _POINTER, _INDEX])
+ROWS = ir.LiteralStructType([_POINTER, _POINTER, _INDEX])
 _X86 = platform.machine() == "x86_64"
 _FLUSH_TO_ZERO = 0x8040
 
@@ -28,13 +28,13 @@ class _RowsType(types.Type):
         super().__init__(f"Rows({offset})")
 
 
-stored_as(_RowsType, _ROWS)
+stored_as(_RowsType, ROWS)
 table = types.CPointer(types.float64)
-_rows, _from_left, _from_right = _RowsType(0), _RowsType(LANES - 1), _RowsType(1)
+own_rows, from_left, from_right = _RowsType(0), _RowsType(LANES - 1), _RowsType(1)
 
 
 def _make(builder: Any, *members: Any) -> Any:
-    return cgutils.make_anonymous_struct(builder, members, _ROWS)
+    return cgutils.make_anonymous_struct(builder, members, ROWS)
 
 
 def _address(builder: Any, rows: Any, member: int, index: Any) -> Any:
@@ -63,7 +63,7 @@ def _reading(rows: Any, index: Any) -> Any:
 
 
 def _writing(rows: Any, index: Any, value: Any) -> Any:
-    return types.none(rows, *_index_and_value(index)) if rows == _rows else None
+    return types.none(rows, *_index_and_value(index)) if rows == own_rows else None
 
 
 typed(operator.getitem, _reading)
@@ -114,25 +114,25 @@ def _looked_up(builder: Any, start: Any, indices: Any) -> Any:
     return values
 
 
-@implements(memory.rows_at, _rows, table, types.intp, types.intp)
-def _rows_at(builder: Any, address: Any, first: Any, count: Any) -> Any:
+@implements(memory.rows_at, own_rows, table, types.intp, types.intp)
+def rows_from(builder: Any, address: Any, first: Any, count: Any) -> Any:
     start = builder.gep(address, [builder.mul(first, _INDEX(LANES))])
     return _make(builder, start, start, _INDEX(LANES))
 
 
-@implements(memory.every, _rows, _rows, types.intp, types.intp)
+@implements(memory.every, own_rows, own_rows, types.intp, types.intp)
 def _every(builder: Any, rows: Any, first: Any, step: Any) -> Any:
     start = _address(builder, rows, 0, first)
     return _make(builder, start, start, builder.mul(step, builder.extract_value(rows, 2)))
 
 
-@implements(memory.right_neighbours, _from_right, _rows, _rows)
-@implements(memory.left_neighbours, _from_left, _rows, _rows)
-def _joined(builder: Any, first: Any, second: Any) -> Any:
+@implements(memory.right_neighbours, from_right, own_rows, own_rows)
+@implements(memory.left_neighbours, from_left, own_rows, own_rows)
+def joined(builder: Any, first: Any, second: Any) -> Any:
     return builder.insert_value(first, builder.extract_value(second, 0), 1)
 
 
-@implements(memory.prefetch, types.none, _rows, types.intp)
+@implements(memory.prefetch, types.none, own_rows, types.intp)
 def _prefetch(builder: Any, rows: Any, row: Any) -> None:
     offset = builder.mul(row, builder.extract_value(rows, 2))
     address = builder.bitcast(

@@ -1,0 +1,91 @@
+"""NamedRows are Rows whose type knows the row of each name."""
+
+import operator
+from typing import Any
+
+from numba.core import cgutils, types
+from numba.core.typing.templates import AttributeTemplate
+from numba.extending import (
+    infer_getattr,
+    lower_builtin,
+    lower_getattr_generic,
+    lower_setattr_generic,
+)
+
+from phme.jit.lowering.extension import stored_as, typed
+from phme.jit.lowering.memory import ROWS, from_left, from_right, joined, own_rows, rows_from, table
+from phme.jit.lowering.vectors import mask, vec
+from phme.jit.named import NamedRows, on_left, on_right
+from phme.jit.vector import Mask, Vec
+
+
+class _NamedType(types.Type):
+    def __init__(self, view: type[NamedRows], rows: Any) -> None:
+        self.view, self.rows = view, rows
+        super().__init__(f"{view.__module__}.{view.__name__}({rows})")
+
+    def field(self, name: str) -> Any:
+        kind = self.view.places[name][1]
+        return {Vec: vec, Mask: mask}.get(kind) or types.NamedUniTuple(vec, len(kind._fields), kind)
+
+
+stored_as(_NamedType, ROWS)
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):
+    key = _NamedType
+
+    def generic_resolve(self, owner: _NamedType, name: str) -> Any:
+        return owner.field(name) if name in owner.view.places else None
+
+
+@lower_getattr_generic(_NamedType)
+def _read(context: Any, builder: Any, owner: Any, rows: Any, name: str) -> Any:
+    load = context.get_function(operator.getitem, vec(owner.rows, types.intp))
+    first, field = owner.view.places[name][0], owner.field(name)
+    values = [
+        load(builder, (rows, cgutils.intp_t(first + row)))
+        for row in range(getattr(field, "count", 1))
+    ]
+    if field == mask:
+        return builder.fcmp_ordered(">", values[0], values[0].type(None))
+    return values[0] if field == vec else context.make_tuple(builder, field, values)
+
+
+@lower_setattr_generic(_NamedType)
+def _write(context: Any, builder: Any, signature: Any, args: Any, name: str) -> None:
+    (owner, given), (rows, value) = signature.args, args
+    store = context.get_function(operator.setitem, types.none(owner.rows, types.intp, vec))
+    value = context.cast(builder, value, given, field := owner.field(name))
+    if field == mask:
+        value = builder.uitofp(value, context.get_value_type(vec))
+    members = [value] if field in (vec, mask) else cgutils.unpack_tuple(builder, value)
+    for row, member in enumerate(members, owner.view.places[name][0]):
+        store(builder, (rows, cgutils.intp_t(row), member))
+
+
+def _beside(function: Any, rows: Any) -> None:
+    typed(function, lambda first, second: _NamedType(first.view, rows)(first, second))
+    lower_builtin(function, _NamedType, _NamedType)(lambda _, b, __, args: joined(b, *args))
+
+
+_beside(on_left, from_left)
+_beside(on_right, from_right)
+
+
+def register(view: type[NamedRows]) -> None:
+    def typer(source: Any, *block: Any) -> Any:
+        return (
+            _NamedType(view, own_rows)(table, types.intp)
+            if block
+            else _NamedType(view, source)(source)
+        )
+
+    @lower_builtin(view, types.VarArg(types.Any))
+    def make(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        if len(args) == 1:
+            return args[0]
+        return rows_from(builder, args[0], builder.mul(args[1], cgutils.intp_t(view.size)), None)
+
+    typed(view, typer)
