@@ -10,11 +10,8 @@ from phme.case.problem import Problem
 from phme.case.schema import METHODS
 from phme.cells.decoding import summed
 from phme.errors import InputError
-from phme.physics.system import H
-from phme.planning.plan import plan_of
+from phme.planning.plan import layout_of
 from phme.planning.scales import FlowScales
-from phme.solvers.dvm.layout import RHO, THETA, U
-from phme.solvers.moments.layout import row_of
 from phme.storage.checkpoint import read_cell, read_header
 from phme.storage.folder import RunFolder
 from phme.storage.inputs import kept_case
@@ -49,17 +46,14 @@ def distribution_at(source: Path, x: float) -> Distribution:
     if not problem.case.method.traits.kinetic:
         raise InputError(f"{source} is an Euler run, which has no distribution")
     cell = min(int((x - low) / (high - low) * problem.cells), problem.cells - 1)
-    values, plan = read_cell(paths[-1], cell), plan_of(problem, scales)
-    system = plan.system
-    series_rows = system.count * (plan.order + 1) if problem.case.method.traits.has_series else 0
-    if len(values) > series_rows:
-        rho, u, theta = values[series_rows:][[RHO, U, THETA]]
-        v, g = scales.velocity_grid(), values[series_rows + system.state_rows :: system.count]
+    values, layout = read_cell(paths[-1], cell), layout_of(problem.case, scales)
+    rho, u, theta = values[[0, layout.row("u"), layout.row("theta")]]
+    if len(values) > len(layout.series):
+        v, g = layout.speeds, values[layout.velocity_rows()[:, 0]]
         xi = (v - u) / math.sqrt(theta)
     else:
-        rho, u, theta = values[[0, row_of(H, -2, system.degrees), row_of(H, -1, system.degrees)]]
         xi = np.linspace(-6, 6, 601)
-        v, g = u + math.sqrt(theta) * xi, summed(values[:: system.count], theta, xi)
+        v, g = u + math.sqrt(theta) * xi, summed(values[:: layout.rows_per_order], theta, xi)
     speed = problem.units.of("speed")
     scale, maxwellian = problem.units.density / speed, summed(np.array([rho]), theta, xi)
     position, time = problem.position(cell + 0.5), header["ledger"]["case_time"]

@@ -1,45 +1,29 @@
-"""Hermite series in numpy. A table has one row for each cell, laid out as `layout.py` says."""
+"""Hermite series in numpy. A table has one row for each cell, with the values of its layout."""
 
 import math
 
 import numpy as np
 
+from phme.cells.layout import CellLayout
 from phme.physics.shear import Reduced, boosted
-from phme.physics.system import FLUID_ORDER, A, G, H, J, R, System
 from phme.physics.tables import orthonormal, root_factorials
-from phme.solvers.dvm.layout import STATE_NAMES
-from phme.solvers.moments.layout import row_of
 
 
-def moment_fields(table: np.ndarray, system: System) -> dict[str, np.ndarray]:
-    """The moments under the names of `dvm`'s. It needs the rows of order 4."""
-
-    def coefficient(function: int, k: int) -> np.ndarray:
-        held = k + system.degrees[function] <= FLUID_ORDER
-        return table[:, row_of(function, k, system.degrees)] if held else np.zeros(len(table))
-
-    fields = {
-        "rho": coefficient(G, 0),
-        "u": coefficient(H, -2),
-        "theta": coefficient(H, -1),
-        "q": 3 * coefficient(G, 3) + coefficient(H, 1),
-        "sigma": 2 * coefficient(G, 2),
-    }
-    if system.shear:
-        uy, stress = coefficient(J, 0) / fields["rho"], coefficient(J, 1)
+def moment_fields(table: np.ndarray, layout: CellLayout) -> dict[str, np.ndarray]:
+    """The moments under the names of `CellState`. It needs the rows of order 4."""
+    zero, held = np.zeros(len(table)), dict(zip(layout.series, table.T, strict=False))
+    rho, q = held["g_0"], 3 * held["g_3"] + held["h_1"]
+    fields = {"rho": rho, "u": held["u"], "theta": held["theta"], "q": q, "sigma": 2 * held["g_2"]}
+    if "j" in layout.functions:
+        uy, stress = held["j_0"] / rho, held["j_1"]
         zeroth, second = (
-            boosted(Reduced(*[*(coefficient(f, k) for f in (G, H, J, A, R)), 0 * uy]), -uy)
+            boosted(Reduced(*(held.get(f"{name}_{k}", zero) for name in Reduced._fields)), -uy)
             for k in (0, 2)
         )
-        fields |= {"uy": uy, "sigma_xy": stress, "q_y": second.j + zeroth.r}
-        fields["q"] -= uy * stress
-        if system.holds_stress:
-            fields["anisotropy"] = zeroth.a
-    if system.rotation:
-        fields |= {
-            "e_rot": coefficient(system.e, 0) / fields["rho"],
-            "q_rot": coefficient(system.e, 1),
-        }
+        fields |= {"uy": uy, "sigma_xy": stress, "q_y": second.j + zeroth.r, "q": q - uy * stress}
+        fields["anisotropy"] = zeroth.a
+    if "e" in layout.functions:
+        fields |= {"e_rot": held["e_0"] / rho, "q_rot": held["e_1"]}
     return fields
 
 
@@ -52,15 +36,14 @@ def summed(coefficients: np.ndarray, theta: float, xi: np.ndarray) -> np.ndarray
     )
 
 
-def on_velocities(table: np.ndarray, speeds: np.ndarray, system: System) -> np.ndarray:
-    """The same cells as a table of `dvm`."""
-    fields = moment_fields(table, system)
-    result = np.zeros((len(table), system.state_rows + system.count * len(speeds)))
-    for name, values in fields.items():
-        result[:, STATE_NAMES.index(name)] = values
-    for cell, out, u, theta in zip(table, result, fields["u"], fields["theta"], strict=True):
-        for function in range(system.count):
-            coefficients = cell[row_of(function, 0, system.degrees) :: system.count]
-            values = summed(coefficients, theta, (speeds - u) / math.sqrt(theta))
-            out[system.state_rows + function :: system.count] = values
-    return result
+def on_velocities(table: np.ndarray, layout: CellLayout) -> np.ndarray:
+    """The states and the distributions of these cells, were they discrete."""
+    fields, result = moment_fields(table, layout), np.zeros((len(table), layout.rows))
+    for name in fields.keys() & layout.state:
+        result[:, layout.state_row(name)] = fields[name]
+    speeds, step = layout.speeds, layout.rows_per_order
+    for name, rows in zip(layout.functions[:step], layout.velocity_rows().T, strict=False):
+        series = table[:, layout.row(f"{name}_0") :: step]
+        for own, out, u, theta in zip(series, result, fields["u"], fields["theta"], strict=True):
+            out[rows] = summed(own, theta, (speeds - u) / math.sqrt(theta))
+    return result[:, len(layout.series) :]

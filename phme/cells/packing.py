@@ -14,7 +14,7 @@ from phme.solvers.records import Grid, Transfer
 
 @kernel
 def block_of(grid: Grid, block: int) -> Rows:
-    return rows_at(grid.cells, block * grid.rows, grid.rows)
+    return rows_at(grid.cells, block * grid.layout.rows, grid.layout.rows)
 
 
 @kernel
@@ -28,9 +28,9 @@ def pack(grid: Grid, first: int, count: int, lengths: Table, values: Table) -> i
     used = 0
     for cell in range(count):
         rows, lane = locate(grid, first + cell)
-        length = (int(grid.orders[first + cell]) + 1) * grid.rows_per_order
+        length = (int(grid.orders[first + cell]) + 1) * grid.layout.rows_per_order
         if grid.wide[first + cell]:
-            length = grid.rows
+            length = grid.layout.rows
         lengths[cell] = length
         for row in range(length):
             values[used + row] = rows[row, lane] + 0.0  # the sign of a zero depends on the block
@@ -44,11 +44,13 @@ def unpack(grid: Grid, first: int, count: int, lengths: Table, values: Table) ->
     for cell in range(count):
         rows, lane = locate(grid, first + cell)
         length = int(lengths[cell])
-        grid.orders[first + cell] = min(length, grid.narrow_rows) // grid.rows_per_order - 1
-        grid.wide[first + cell] = length > grid.narrow_rows
+        grid.orders[first + cell] = (
+            min(length, grid.layout.common_rows) // grid.layout.rows_per_order - 1
+        )
+        grid.wide[first + cell] = length > grid.layout.common_rows
         for row in range(length):
             rows[row, lane] = values[used + row]
-        for row in range(length, grid.narrow_rows):
+        for row in range(length, grid.layout.common_rows):
             rows[row, lane] = 0.0
         used += length
 
@@ -64,14 +66,14 @@ def _copy_blocks(grid: Grid, first: int, count: int, buffer: Table, back: bool) 
             orders[0], wide[0] = header[0], header[1]
         else:
             header[0], header[1] = orders[0], wide[0]
-        length = (int(lane_max(orders[0])) + 1) * grid.rows_per_order
+        length = (int(lane_max(orders[0])) + 1) * grid.layout.rows_per_order
         if any_lane(wide[0] > 0.0):
-            length = grid.rows
+            length = grid.layout.rows
         kept = rows_at(buffer, used + 2, length)
         source, target = (kept, cells) if back else (cells, kept)
         for row in range(length):
             target[row] = source[row]
-        for row in range(length, grid.narrow_rows if back else 0):
+        for row in range(length, grid.layout.common_rows if back else 0):
             cells[row] = 0.0
         used += 2 + length
 

@@ -2,15 +2,14 @@
 
 from typing import NamedTuple
 
+from phme.cells.layout import row_of
 from phme.jit.marks import kernel
-from phme.jit.memory import Rows, every, rows_at
+from phme.jit.memory import Rows, every
 from phme.jit.vector import Vec, lane_max, splat, where
 from phme.physics.conservation import Gas
 from phme.physics.hermite import Frame
 from phme.physics.shear import Reduced, boosted, carried, maxwellian
 from phme.physics.system import FLUID_ORDER, A, G, H, J, R, system
-from phme.solvers.moments.layout import NOTE_ROWS, SCRATCH_BUFFERS, Model, row_of
-from phme.solvers.records import Grid
 
 
 class Orders(NamedTuple):
@@ -19,30 +18,6 @@ class Orders(NamedTuple):
     each: Vec
     lowest: int
     highest: int
-
-
-class Work(NamedTuple):
-    """The scratch of one block. Neighbouring blocks have their own `plus`, `flux` and `notes`."""
-
-    spare: Rows
-    minus: Rows  # half-step values at each cell's left edge
-    plus: Rows  # and at its right edge
-    flux: Rows  # through each cell's left face
-    notes: Rows
-    kept: Rows  # a copy of the cells, for those that stay as they are
-
-
-@kernel
-def work_of(grid: Grid, model: Model, block: int) -> Work:
-    size, parity = model.buffer_rows, block & 1
-    return Work(
-        rows_at(grid.scratch, 0, size),
-        rows_at(grid.scratch, size, size),
-        rows_at(grid.scratch, (2 + parity) * size, size),
-        rows_at(grid.scratch, (4 + parity) * size, size),
-        rows_at(grid.scratch, SCRATCH_BUFFERS * size + parity * NOTE_ROWS, NOTE_ROWS),
-        rows_at(grid.scratch, 6 * size, size),
-    )
 
 
 @kernel

@@ -6,10 +6,10 @@ small change of range moves only the cells that change hands.
 
 import mmap
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
+from phme.cells.layout import CellLayout, series_names
 from phme.jit.binding import Compile, KernelSpec, bind
 from phme.jit.memory import Table, aligned_zeros, sparse_zeros
 from phme.jit.target import LANES
@@ -22,24 +22,20 @@ _HEADER_ROWS = 2  # of a block's copy: its orders and its wide cells
 _COPY_GROWTH = 2  # so that a spreading region of wide cells seldom needs new room
 
 
-class Shape(NamedTuple):
-    """The rows of a block."""
-
-    rows: int
-    per_order: int
-    narrow: int  # the most that any other than a wide cell uses
-    handover: int = 0
-
-
 class CellStore:
     def __init__(
-        self, shape: Shape, relaxation_scale: Callable[[np.ndarray], np.ndarray], compiled: Compile
+        self,
+        layout: CellLayout,
+        relaxation_scale: Callable[[np.ndarray], np.ndarray],
+        compiled: Compile,
+        handover_rows: int = 0,
     ) -> None:
-        self.shape, self.rows = shape, shape.rows
+        self.layout, self.rows = layout, layout.rows
         grid = self.grid = Grid()
-        grid.rows, grid.rows_per_order, grid.narrow_rows, grid.handover_rows = shape
+        grid.layout.describe(layout)
+        grid.handover_rows = handover_rows
         self.start = self.stop = self._origin = 0
-        self._blocks = np.zeros((0, shape.rows, LANES))
+        self._blocks = np.zeros((0, self.rows, LANES))
         self._orders, self._wide = np.zeros(0), np.zeros(0)
         self._relaxation_scale = relaxation_scale
         self._request = Transfer()
@@ -62,7 +58,7 @@ class CellStore:
         self.grid.own_count = self._backup.count = stop - start
 
     def _move_window(self, first_block: int, stop_block: int) -> None:
-        count, narrow = stop_block - first_block, self.shape.narrow
+        count, narrow = stop_block - first_block, self.layout.common_rows
         if narrow < self.rows:
             blocks, self._mapping = sparse_zeros(count, self.rows, LANES)
         else:
@@ -79,7 +75,7 @@ class CellStore:
             for block in np.flatnonzero(wide.any(axis=1)):
                 blocks[block] = self._blocks[block + first_block - old_first]
         self._blocks, self._orders, self._wide = blocks, orders.reshape(-1), wide.reshape(-1)
-        self._handover = aligned_zeros(count, self.shape.handover, LANES)
+        self._handover = aligned_zeros(count, self.grid.handover_rows, LANES)
         self._origin = first_block * LANES
         grid, cells = self.grid, np.arange(self._origin, stop_block * LANES)
         grid.origin, grid.inverse_kn = self._origin, Table(1 / self._relaxation_scale(cells))
@@ -101,7 +97,7 @@ class CellStore:
 
     def _make_room_for_copy(self) -> None:
         """Room for the wide rows of every block would double the address space that a run needs."""
-        count, narrow = len(self._blocks), self.shape.narrow
+        count, narrow = len(self._blocks), self.layout.common_rows
         rows, most = count * (_HEADER_ROWS + narrow), count * (_HEADER_ROWS + self.rows)
         held = len(self._backup.values.values) // LANES
         if held == most:
@@ -127,7 +123,7 @@ class CellStore:
             (used > 0) & ~self._wide.reshape(-1, LANES).any(axis=1)
         ).tolist():
             used[block] = 0.0
-            first = -(-8 * LANES * (block * self.rows + self.shape.narrow) // mmap.PAGESIZE)
+            first = -(-8 * LANES * (block * self.rows + self.layout.common_rows) // mmap.PAGESIZE)
             stop = 8 * LANES * (block + 1) * self.rows // mmap.PAGESIZE
             if first < stop:
                 pages = first * mmap.PAGESIZE, (stop - first) * mmap.PAGESIZE
@@ -155,7 +151,7 @@ class CellStore:
 
     def pack(self, start: int, stop: int) -> Ragged:
         slots = self._slots(start, stop)
-        lengths = (self._orders[slots] + 1) * self.shape.per_order
+        lengths = (self._orders[slots] + 1) * self.layout.rows_per_order
         lengths[self._wide[slots] > 0] = self.rows
         cells = Ragged(lengths, np.empty(int(lengths.sum())))
         self._run_transfer(start, cells, unpack=False)
@@ -179,10 +175,8 @@ class CellStore:
 
 def trial(spec: KernelSpec, compiled: Compile) -> np.ndarray:
     """Cells of three lengths, into the blocks and out again."""
-    store, lengths = (
-        CellStore(Shape(6, 2, 4), np.ones_like, compiled),
-        2.0 + 2 * (np.arange(20) % 3),
-    )
+    layout = CellLayout(series=series_names(("g", "h"), 1), state=("rho", "u"))
+    store, lengths = CellStore(layout, np.ones_like, compiled), 2.0 + 2 * (np.arange(20) % 3)
     store.own(3, 23)
     store.unpack(3, Ragged(lengths, np.arange(lengths.sum())))
     store.save()

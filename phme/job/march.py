@@ -13,6 +13,7 @@ from phme.marching.schedule import WallClock
 from phme.marching.simulation import Simulation
 from phme.parallel.signals import Signals
 from phme.parallel.team import Team
+from phme.planning.plan import layout_of
 from phme.planning.scales import FlowScales
 from phme.report.log import Log
 from phme.solvers.base import Solver
@@ -66,6 +67,8 @@ def _fill(domain: Domain, start: Start) -> None:
         if not start.case_changed and saved.scales.disturbance is not None:
             solver.store.unpack(solver.store.start, saved.cells)
         else:
-            domain.convert(saved.cells, saved.case, saved.scales, start.progress)
+            domain.convert(
+                saved.cells, layout_of(saved.case, saved.scales), saved.scales, start.progress
+            )
     start.saved = None  # its cells are a second copy of the state
     domain.start_from(start.progress)

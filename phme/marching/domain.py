@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from phme.case.schema import Case
+from phme.cells.layout import CellLayout
 from phme.marching.progress import Progress
 from phme.parallel.halo import exchange_nanoseconds, halo_exchange, halo_steps
 from phme.parallel.migration import migrate, send_to_owners
@@ -47,12 +47,14 @@ class Domain:
         self.keep_switches(old.take_switches())
         cells = old.store.pack(old.store.start, old.store.stop)
         self._connect(solver)
-        self.convert(cells, self.problem.case, old.scales, progress)
+        self.convert(cells, old.layout, old.scales, progress)
         self.start_from(progress)
 
-    def convert(self, cells: Ragged, case: Case, scales: FlowScales, progress: Progress) -> None:
-        """Take cells that were written for this case and scales."""
-        changed, new = take_over(self.solver, cells, case, scales), self.solver.scales
+    def convert(
+        self, cells: Ragged, layout: CellLayout, scales: FlowScales, progress: Progress
+    ) -> None:
+        """Take cells that were written in this layout, and for these scales."""
+        changed, new = take_over(self.solver, cells, layout), self.solver.scales
         if progress.snapshots:  # else the first one will show them
             moment = np.broadcast_to([progress.step, progress.time], (len(changed), 2))
             self.keep_switches(np.hstack([moment, changed]))

@@ -7,7 +7,7 @@ import numpy as np
 
 from phme.jit.memory import Table
 from phme.marching.domain import Domain
-from phme.solvers.base import Fields, Solver
+from phme.solvers.base import Fields
 from phme.solvers.probes import FIRST_ROW, FLUXES, FULL_DT, HEADER, MARK, ORDER, TIME, WIDE
 from phme.solvers.records import LONGEST_BATCH, LONGEST_STRETCH
 
@@ -17,8 +17,8 @@ _VALUES_AT_ONCE = 100_000  # each row is a pass over them, so they must stay in 
 class _Sampled:
     """Stands in for a solver's store. A row that it is asked for and lacks, it notes."""
 
-    def __init__(self, solver: Solver, rows: list[int], cells: np.ndarray) -> None:
-        self.shape, self._rows, self._cells = solver.store.shape, rows, cells
+    def __init__(self, rows: list[int], cells: np.ndarray) -> None:
+        self._rows, self._cells = rows, cells
         self.orders, self.wide = cells[:, ORDER], cells[:, WIDE] > 0
 
     def row(self, row: int) -> np.ndarray:
@@ -89,7 +89,7 @@ class Sampler:
 
     def _fields_of(self, cells: np.ndarray) -> Fields:
         solver = copy.copy(self._solver)
-        solver.store = _Sampled(solver, self._rows, cells)  # type: ignore[assignment]
+        solver.store = _Sampled(self._rows, cells)  # type: ignore[assignment]
         with np.errstate(all="ignore"):
             return solver.fields()
 

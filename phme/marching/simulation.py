@@ -144,8 +144,8 @@ class Simulation:
         return verdict
 
     def _longest_batch(self) -> int:
-        shape = self.solver.store.shape
-        per_cell = shape.narrow + 2 * self._wide_share * (shape.rows - shape.narrow)
+        rows, common = self.solver.layout.rows, self.solver.layout.common_rows
+        per_cell = common + 2 * self._wide_share * (rows - common)
         values = per_cell * self.domain.problem.cells / self.team.size
         return min(max(int(_VALUES_PER_BATCH / values), 1), LONGEST_BATCH)
 

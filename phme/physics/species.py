@@ -16,7 +16,7 @@ from phme.physics.riemann import GAMMA
 from phme.physics.system import system
 
 
-class Rates(Record):
+class Rates(Record, real=float):
     """At which f relaxes to its target, and at which each of these departures decays."""
 
     common: float
@@ -26,7 +26,7 @@ class Rates(Record):
     exchange: float  # θ - θ_eq
 
 
-class Species(Record):
+class Species(Record, real=float):
     omega: float
     gamma: float
     prandtl: float
@@ -42,7 +42,7 @@ class Species(Record):
 
     @property
     def is_molecular(self) -> bool:
-        return bool(self.gamma < GAMMA)
+        return self.gamma < GAMMA
 
     def rate(self, rho: Any, theta: Any) -> Any:
         """Kn/τ"""

@@ -46,6 +46,10 @@ class System:
         return tuple(i for i, f in enumerate(FUNCTIONS) if not f.needs or getattr(self, f.needs))
 
     @property
+    def functions(self) -> tuple[str, ...]:
+        return tuple(FUNCTIONS[kind].name for kind in self.kinds)
+
+    @property
     def count(self) -> int:
         return len(self.kinds)
 

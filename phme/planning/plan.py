@@ -4,7 +4,8 @@ import math
 from dataclasses import dataclass, replace
 
 from phme.case.problem import Problem
-from phme.case.schema import MOST_VELOCITIES, Method
+from phme.case.schema import MOST_VELOCITIES, Case, Method
+from phme.cells.layout import CellLayout, CellState, series_names
 from phme.physics.system import FLUID_ORDER, System
 from phme.planning.scales import FlowScales
 
@@ -70,3 +71,16 @@ def plan_of(problem: Problem, scales: FlowScales) -> Plan:
         return Plan(order, system)
     fluid_rate = 0.0 if graded or scales.strong else _FLUID * scales.dense_rate
     return Plan(order, system, scales.dense_rate, fluid_rate)
+
+
+def layout_of(case: Case, scales: FlowScales) -> CellLayout:
+    method, species, state = case.method, case.gas.as_species(), tuple(CellState.places)
+    if not method.traits.kinetic:
+        return CellLayout(state=("rho", "u", "theta", "uy"))
+    system = System(species.target, scales.shear, species.is_molecular)
+    order = series_order(method, scales) if method.traits.has_series else -1
+    series = series_names(system.functions, order)
+    if not uses_velocities(method, scales):
+        return CellLayout(system.functions, series)
+    velocities = scales.velocities, scales.velocity_range
+    return CellLayout(system.functions, series, state[: system.state_rows], *velocities)

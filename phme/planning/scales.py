@@ -11,6 +11,7 @@ import numpy as np
 
 from phme.case.keys import BadValueError
 from phme.case.problem import Problem, Profile, chunks
+from phme.cells.layout import midpoints
 from phme.physics.riemann import GAMMA, State, pushed_temperature, star_state
 from phme.planning import velocities
 from phme.planning.extremes import Extremes, as_amplitude
@@ -65,10 +66,7 @@ class FlowScales:
         return cls(**plain)
 
     def velocity_grid(self) -> np.ndarray:
-        """The midpoints of equal intervals, exactly symmetric where the range is."""
-        low, high = self.velocity_range
-        steps = np.arange(self.velocities) - 0.5 * (self.velocities - 1)
-        return 0.5 * (low + high) + steps * self.spacing
+        return midpoints(self.velocity_range, self.velocities)
 
 
 def scales_of(problem: Problem) -> FlowScales:

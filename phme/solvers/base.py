@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from phme.case.problem import Problem, Profile
-from phme.case.schema import Case
-from phme.cells.store import CellStore, Shape
+from phme.cells.layout import CellLayout
+from phme.cells.store import CellStore
 from phme.jit.binding import Compile, KernelSpec, bind
 from phme.jit.call import Call
 from phme.jit.memory import Table
@@ -20,7 +20,7 @@ from phme.planning.scales import FlowScales
 from phme.ragged import HALO, Ragged
 from phme.solvers import records
 from phme.solvers.drive import Drive
-from phme.solvers.ends.layout import EndModel
+from phme.solvers.ends.march import EndModel
 
 _KINDS = {
     "periodic": records.WRAP,
@@ -35,26 +35,6 @@ _KINDS = {
 _VALUES_AT_ONCE = 1 << 20
 
 Fields = dict[str, np.ndarray]
-
-
-class GasRows(NamedTuple):
-    """Where a cell keeps its state. It may have no row for the last two."""
-
-    rho: int
-    u: int
-    theta: int
-    uy: int = -1
-    e_rot: int = -1
-    per_volume: bool = False  # those two rows hold the density times their value
-
-
-class Layout(NamedTuple):
-    """What the shared kernels must know about the rows of a cell."""
-
-    shape: Shape
-    gas: GasRows
-    mirror_rows: np.ndarray  # under v → -v, row i becomes mirror_signs[i] times row mirror_rows[i]
-    mirror_signs: np.ndarray
 
 
 class Link(NamedTuple):
@@ -82,32 +62,31 @@ class Solver(abc.ABC):
     counter_rules: dict[str, str] = {}  # noqa: RUF012 - never changed
     kinetic_cost = 1.0  # of the cells that a kinetic region gains, in fluid cells
     front_speed = 0.2  # cells per step that it is expected to gain on each side
+    handover_rows = 0
     march: Callable[[], object]
     link: Link
     model: Record  # the solver's own values for its kernels
     cell_nanoseconds = 10.0  # rough time of the cheapest cell, to weigh a migration against
 
     def __init__(
-        self, problem: Problem, scales: FlowScales, layout: Layout, compiled: Compile
+        self, problem: Problem, scales: FlowScales, layout: CellLayout, compiled: Compile
     ) -> None:
-        self.problem, self.scales = problem, scales
-        self.store = CellStore(layout.shape, problem.relaxation_scale, compiled)
+        self.problem, self.scales, self.layout = problem, scales, layout
+        self.store = CellStore(layout, problem.relaxation_scale, compiled, self.handover_rows)
         self.grid = grid = self.store.grid
         self.ends = grid.left, grid.right
         self._inflow_speeds = [0.0, 0.0]
         self._drive = Drive(problem, scales.uy_reference)
         self.records: list[Record] = [grid]  # all that the kernels write to
         self.census = np.zeros((records.LONGEST_BATCH, records.CENSUS_SIZE))
-        grid.mirror_rows, grid.mirror_signs = Table(layout.mirror_rows), Table(layout.mirror_signs)
         grid.loads = Table(self.census)
-        ends = self.end_model = EndModel()
-        grid.density_row, grid.velocity_row, grid.theta_row = layout.gas[:3]
-        ends.uy_row, ends.e_rot_row, ends.per_volume = layout.gas[3:]
         grid.dx, grid.cfl, grid.bad_cell = problem.dx, cfl_number(problem.case), -1
         grid.longest_step = np.inf
         grid.species.memory[()] = problem.species.memory
         grid.force_x, grid.force_y = problem.force_x, problem.force_y
         if problem.has_emitting_end:
+            ends = EndModel()
+            ends.ideal = not problem.case.method.traits.kinetic
             system = System(shear=True, rotation=problem.species.is_molecular)
             grid.meet_ends = self.kernel("ends.march", system, compiled, ends)
 
@@ -236,8 +215,8 @@ class Solver(abc.ABC):
         """Reasons to doubt the result. One that ends in a colon is followed by a better command."""
         return []
 
-    def adapt(self, cells: Ragged, case: Case, scales: FlowScales) -> Ragged:
-        """Cells that a run of the same family wrote with other settings."""
+    def adapt(self, cells: Ragged, old: CellLayout) -> Ragged:
+        """Cells that were written with another order or other velocities."""
         return cells
 
     @abc.abstractmethod

@@ -20,7 +20,7 @@ def pack_halos(grid: Grid) -> None:
         end = grid.right if side else grid.left
         if is_linked(end):
             first = grid.own_first + side * (grid.own_count - depth)
-            values = part_of(end.outbox, depth, depth * grid.rows)
+            values = part_of(end.outbox, depth, depth * grid.layout.rows)
             grid.sent[side] = depth + pack(grid, first, depth, end.outbox, values)
 
 
@@ -31,7 +31,9 @@ def unpack_halos(grid: Grid) -> None:
         end = grid.right if side else grid.left
         if is_linked(end):
             first = grid.own_first + grid.own_count if side else grid.own_first - depth
-            unpack(grid, first, depth, end.inbox, part_of(end.inbox, depth, depth * grid.rows))
+            unpack(
+                grid, first, depth, end.inbox, part_of(end.inbox, depth, depth * grid.layout.rows)
+            )
 
 
 @subroutine
@@ -41,7 +43,7 @@ def fill_boundaries(grid: Grid) -> None:
         edge, outward = grid.first + side * (grid.count - 1), 2 * side - 1
         rows, lane = locate(grid, edge)
         # Gas that flows back in would carry a slope on for ever.
-        feeding = end.kind == OUTLET and outward * rows[grid.velocity_row, lane] < 0.0
+        feeding = end.kind == OUTLET and outward * rows[grid.layout.u, lane] < 0.0
         for depth in range(0 if is_linked(end) else HALO):
             ghost = edge + outward * (depth + 1)
             if end.kind == MIRROR:
@@ -56,7 +58,7 @@ def fill_boundaries(grid: Grid) -> None:
 def _make_like(grid: Grid, source: int, ghost: int) -> int:
     """Give the ghost the source's kind. Returns the rows that it needs."""
     grid.orders[ghost], grid.wide[ghost] = grid.orders[source], grid.wide[source]
-    return grid.rows if grid.wide[source] else grid.narrow_rows
+    return grid.layout.rows if grid.wide[source] else grid.layout.common_rows
 
 
 @kernel
@@ -74,7 +76,7 @@ def _mirror(grid: Grid, source: int, ghost: int) -> None:
     ghost_rows, ghost_lane = locate(grid, ghost)
     for row in range(_make_like(grid, source, ghost)):
         ghost_rows[row, ghost_lane] = (
-            grid.mirror_signs[row] * rows[int(grid.mirror_rows[row]), lane]
+            grid.layout.mirror_signs[row] * rows[int(grid.layout.mirror_rows[row]), lane]
         )
 
 
@@ -90,6 +92,6 @@ def _extrapolate(grid: Grid, edge: int, outward: int) -> None:
         value, second = rows[row, lane], second_rows[row, second_lane]
         near, far = value - second, 2.0 * (second - third_rows[row, third_lane])
         ghost = value + max(min(near, far), min(max(near, far), 0.0))
-        if row == grid.density_row or row == grid.theta_row:
+        if row == 0 or row == grid.layout.theta:
             ghost = max(ghost, 0.25 * value)
-        ghost_rows[row, ghost_lane] = ghost if row < grid.narrow_rows or all_wide else value
+        ghost_rows[row, ghost_lane] = ghost if row < grid.layout.common_rows or all_wide else value

@@ -1,5 +1,6 @@
 """The records that Python and the kernels of every solver share."""
 
+from phme.cells.layout import RowNumbers
 from phme.jit.call import Call
 from phme.jit.memory import Table
 from phme.jit.record import Record
@@ -100,7 +101,6 @@ class Grid(Record):
     inverse_kn: Table
     motion: Table
     rest: Table
-    scratch: Table
     handover: Table  # some rows for each block; see handover.py
     handover_rows: int
     own_first: int  # the slot of the rank's first cell
@@ -109,14 +109,7 @@ class Grid(Record):
     count: int
     origin: int  # the global number of slot 0
 
-    rows: int  # of a block
-    narrow_rows: int  # the most that any other than a wide cell uses
-    rows_per_order: int
-    density_row: int
-    theta_row: int
-    velocity_row: int
-    mirror_rows: Table
-    mirror_signs: Table
+    layout: RowNumbers
 
     status: Table
     sent: Table

@@ -37,6 +37,8 @@ from phme.solvers.records import (
     Grid,
 )
 
+FLUX_ROWS = len(Conserved._fields)
+
 
 class Span(NamedTuple):
     """The blocks that hold the active cells and their ghosts."""
@@ -176,7 +178,7 @@ def flux_in(rows: Rows) -> Conserved:
 
 @kernel
 def store_flux(rows: Rows, flux: Conserved) -> None:
-    for row in range(5 if system.rotation else 4):
+    for row in range(FLUX_ROWS if system.rotation else FLUX_ROWS - 1):
         rows[row] = flux[row]
 
 

@@ -6,7 +6,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from phme.cells.store import CellStore, Shape
+from phme.cells.layout import CellLayout, series_names
+from phme.cells.store import CellStore
 from phme.jit.cache import object_code
 from phme.ragged import Ragged
 
@@ -16,7 +17,8 @@ def address_space():
 
 
 def store_of(rows):
-    return CellStore(Shape(rows, 2, 4), np.ones_like, lambda spec: object_code(spec, print))
+    layout = CellLayout(("g", "h"), series_names(("g", "h"), 1), (), rows // 2 - 2)
+    return CellStore(layout, np.ones_like, lambda spec: object_code(spec, print))
 
 
 def test_the_copy_has_room_only_for_the_wide_cells_that_there_are():

@@ -10,9 +10,9 @@ import pytest
 from helpers import ROOT, cli, finish, last, launch, solve, tube
 
 import phme
+from phme.cells import series
 from phme.jit.memory import Table, every, left_neighbours, part_of, rows_at
 from phme.jit.target import LANES
-from phme.solvers.moments import update
 
 TINY = {"domain.cells": 11, "method.order": 6, "time": {"end": 0.05}, "output": None}
 
@@ -53,10 +53,10 @@ def test_the_steady_solver_runs_checked_to_the_compiled_result(monkeypatch):
 
 def test_the_checked_mode_catches_a_row_out_of_range(monkeypatch):
     monkeypatch.setenv("PHME_CHECKED", "1")
-    monkeypatch.setattr(update, "HALF_U", 99)
+    monkeypatch.setattr(series, "row_of", lambda *_: 99)
     with pytest.raises(IndexError, match="row 99 is outside") as caught:
         solve("shock_tube", "out", TINY)
-    assert "update" in [frame.name for frame in caught.traceback]
+    assert "march" in [frame.name for frame in caught.traceback]
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Molecular gases and ES-BGK: rates of decay, sound, Sod's tube, and one method against another."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -16,6 +17,7 @@ from phme.analysis.runs import order_switches, snapshot_at
 from phme.case.loading import open_case
 from phme.case.problem import Problem
 from phme.cells.decoding import moment_fields, on_velocities
+from phme.cells.layout import series_names
 from phme.jit.binding import CHECKED
 from phme.marching.domain import Domain
 from phme.marching.progress import Progress
@@ -46,7 +48,8 @@ def disturbed_uniform_gas(gas, method, end):
     series[:, [2 * count + 2, 2 * count + 3, 3 * count + 2]] = 0.01, 0.01, 0.004
     if system.rotation:
         series[:, [3 * count - 1, 4 * count - 1]] = 0.9 * problem.species.capacity, 0.005
-    table = series if method == "hme" else on_velocities(series, scales.velocity_grid(), system)
+    layout = replace(solver.layout, series=series_names(system.functions, 6))
+    table = series if method == "hme" else on_velocities(series, layout)
     cells = solver.store.pack(0, 4)
     cells.values[:] = table.ravel()
     solver.store.unpack(0, cells)
@@ -54,7 +57,7 @@ def disturbed_uniform_gas(gas, method, end):
     solver.grid.target, solver.grid.batch_end = end, 1000
     solver.reported = lambda moments: moments
     solver.march()
-    return problem, moment_fields(series, system), solver.fields(), solver.grid.step
+    return problem, moment_fields(series, layout), solver.fields(), solver.grid.step
 
 
 @pytest.mark.parametrize("method", ["hme", "dvm"])

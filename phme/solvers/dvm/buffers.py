@@ -2,25 +2,13 @@
 
 from typing import NamedTuple
 
+from phme.cells.layout import CellState
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows, every, rows_at
 from phme.jit.vector import splat
 from phme.physics.conservation import Fluxes, Gas
 from phme.physics.system import system
-from phme.solvers.dvm.layout import (
-    ANISOTROPY,
-    E_ROT,
-    Q_ROT,
-    Q_Y,
-    RHO,
-    SIGMA,
-    SIGMA_XY,
-    THETA,
-    UY,
-    Q,
-    U,
-    VelocityModel,
-)
+from phme.solvers.dvm.layout import VelocityModel
 from phme.solvers.records import Grid
 
 
@@ -53,42 +41,7 @@ def _buffer(model: VelocityModel, index: int) -> Rows:
 
 @kernel
 def cells_of(grid: Grid, model: VelocityModel, block: int) -> Rows:
-    return rows_at(grid.cells, block * grid.rows + model.first_row, model.rows)
-
-
-@kernel
-def gas_of(cells: Rows) -> Gas:
-    return Gas(
-        cells[RHO],
-        cells[U],
-        cells[THETA],
-        cells[UY],
-        cells[E_ROT] if system.rotation else splat(0.0),
-    )
-
-
-@kernel
-def store_gas(cells: Rows, gas: Gas) -> None:
-    cells[RHO], cells[U], cells[THETA], cells[UY] = gas.rho, gas.u, gas.theta, gas.uy
-    if system.rotation:
-        cells[E_ROT] = gas.e_rot
-
-
-@kernel
-def fluxes_of(cells: Rows) -> Fluxes:
-    anisotropy = cells[ANISOTROPY] if system.holds_stress else splat(0.0)
-    q_rot = cells[Q_ROT] if system.rotation else splat(0.0)
-    return Fluxes(cells[SIGMA], cells[SIGMA_XY], anisotropy, cells[Q], cells[Q_Y], q_rot)
-
-
-@kernel
-def store_fluxes(cells: Rows, fluxes: Fluxes) -> None:
-    cells[SIGMA], cells[SIGMA_XY] = fluxes.sigma, fluxes.sigma_xy
-    cells[Q], cells[Q_Y] = fluxes.q, fluxes.q_y
-    if system.holds_stress:
-        cells[ANISOTROPY] = fluxes.anisotropy
-    if system.rotation:
-        cells[Q_ROT] = fluxes.q_rot
+    return rows_at(grid.cells, block * grid.layout.rows + model.first_row, model.rows)
 
 
 @kernel
@@ -99,3 +52,35 @@ def distributions(cells: Rows) -> Rows:
 @kernel
 def header_of(buffer: Rows) -> Rows:
     return every(buffer, -system.state_rows, 1)
+
+
+@kernel
+def gas_of(cells: Rows) -> Gas:
+    own = CellState(cells)
+    return Gas(own.rho, own.u, own.theta, own.uy, own.e_rot if system.rotation else splat(0.0))
+
+
+@kernel
+def store_gas(cells: Rows, gas: Gas) -> None:
+    own = CellState(cells)
+    own.rho, own.u, own.theta, own.uy = gas.rho, gas.u, gas.theta, gas.uy
+    if system.rotation:
+        own.e_rot = gas.e_rot
+
+
+@kernel
+def fluxes_of(cells: Rows) -> Fluxes:
+    own, zero = CellState(cells), splat(0.0)
+    anisotropy = own.anisotropy if system.holds_stress else zero
+    q_rot = own.q_rot if system.rotation else zero
+    return Fluxes(own.sigma, own.sigma_xy, anisotropy, own.q, own.q_y, q_rot)
+
+
+@kernel
+def store_fluxes(cells: Rows, fluxes: Fluxes) -> None:
+    own = CellState(cells)
+    own.sigma, own.sigma_xy, own.q, own.q_y = fluxes.sigma, fluxes.sigma_xy, fluxes.q, fluxes.q_y
+    if system.holds_stress:
+        own.anisotropy = fluxes.anisotropy
+    if system.rotation:
+        own.q_rot = fluxes.q_rot

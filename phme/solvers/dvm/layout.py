@@ -1,15 +1,11 @@
-"""A discrete-velocity cell: its macroscopic state, then each velocity's distributions in turn.
+"""The settings of the discrete-velocity kernels.
 
-The state is updated from the conserved fluxes, not summed from the distributions. That makes the
-scheme conservative to round-off although a discrete Maxwellian's moments are not exact.
+A cell's state is updated from the conserved fluxes, not summed from the distributions. That makes
+the scheme conservative to round-off although a discrete Maxwellian's moments are not exact.
 """
 
 from phme.jit.memory import Table
 from phme.jit.record import Record
-
-STATE_NAMES: tuple[str, ...] = ("rho", "u", "theta", "q", "sigma", "uy", "sigma_xy", "q_y")
-STATE_NAMES += ("e_rot", "q_rot", "anisotropy")  # only where `System.state_rows` has room for them
-RHO, U, THETA, Q, SIGMA, UY, SIGMA_XY, Q_Y, E_ROT, Q_ROT, ANISOTROPY = range(11)
 
 SCRATCH_BUFFERS = 11
 

@@ -1,10 +1,11 @@
 """The entry point of the discrete-velocity solver: whole time steps, each one sweep in place."""
 
+from phme.cells.layout import CellState
 from phme.jit.marks import kernel
 from phme.jit.memory import flush_denormals, restore_denormals
 from phme.solvers.dvm.buffers import cells_of, distributions, gas_of
 from phme.solvers.dvm.force import shift_velocities
-from phme.solvers.dvm.layout import SIGMA, UY, Q, U, VelocityModel
+from phme.solvers.dvm.layout import VelocityModel
 from phme.solvers.dvm.scheme import face_values, trace, update, watch_limits
 from phme.solvers.records import Grid
 from phme.solvers.stepping import (
@@ -47,7 +48,9 @@ def _sweep(grid: Grid, model: VelocityModel, span: Span) -> None:
         if block > span.first:
             update(grid, model, block - 1)
             cells = cells_of(grid, model, block - 1)
-            check_health(grid, block - 1, gas_of(cells), cells[Q] + cells[SIGMA])
+            check_health(
+                grid, block - 1, gas_of(cells), CellState(cells).q + CellState(cells).sigma
+            )
             watch_limits(grid, model, cells, owned_cells(grid, block - 1))
 
 
@@ -59,6 +62,6 @@ def _accelerate(grid: Grid, model: VelocityModel, span: Span) -> None:
     for block in range(span.first, span.last + 1):
         cells = cells_of(grid, model, block)
         du, duy = half_kick(grid, block, gas_of(cells))
-        cells[U] += du
-        cells[UY] += duy
+        CellState(cells).u += du
+        CellState(cells).uy += duy
         shift_velocities(distributions(cells), gas_of(cells), model, du, duy)

@@ -9,6 +9,7 @@ Navier-Stokes fluxes when Δt ≫ τ. Over Δt it advances the cell.
 
 from math import inf
 
+from phme.cells.layout import CellState
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, left_neighbours, right_neighbours, rows_at
 from phme.jit.vector import Mask, Vec, lane_max, maximum, splat, sqrt, where
@@ -28,7 +29,7 @@ from phme.solvers.dvm.buffers import (
     store_gas,
     work_of,
 )
-from phme.solvers.dvm.layout import RHO, VelocityModel
+from phme.solvers.dvm.layout import VelocityModel
 from phme.solvers.dvm.quadrature import conserved_flux, fluxes_about, gas_from, moments_of
 from phme.solvers.dvm.target import equilibrium, scaled
 from phme.solvers.dvm.upwind import carry_to_faces, undo_splitting
@@ -90,7 +91,9 @@ def face_values(grid: Grid, model: VelocityModel, block: int) -> Conserved:
     sound = (gas.rho > 0.0) & (gas.theta > 0.0)  # steep slopes can leave no gas at a face
     if system.rotation:
         sound &= gas.e_rot > 0.0
-    gas = either(sound, gas, either(left[RHO] < cells[RHO], gas_of(left), gas_of(cells)))
+    gas = either(
+        sound, gas, either(CellState(left).rho < CellState(cells).rho, gas_of(left), gas_of(cells))
+    )
     inverse_kn = rows_at(grid.inverse_kn, block, 1)
     beside = left_neighbours(rows_at(grid.inverse_kn, block - 1, 1), inverse_kn)[0]
     # The mean of Kn, so that particles from a thin cell do not collide before they leave it.

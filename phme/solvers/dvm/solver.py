@@ -5,24 +5,21 @@ from collections.abc import Sequence
 import numpy as np
 
 from phme.case.problem import Problem, Profile
-from phme.case.schema import Case
-from phme.cells.store import Shape
+from phme.cells.layout import CellLayout
 from phme.jit.binding import Compile
 from phme.planning.scales import FlowScales
 from phme.ragged import Ragged
-from phme.solvers.base import Evidence, Fields, GasRows, Layout, Solver
-from phme.solvers.dvm.layout import E_ROT, Q_ROT, RHO, STATE_NAMES, THETA, UY, U
+from phme.solvers.base import Evidence, Fields, Solver
 from phme.solvers.dvm.velocities import COUNTER_RULES, Velocities
 
 
 class VelocitySolver(Solver):
     counter_rules = COUNTER_RULES
 
-    def __init__(self, problem: Problem, scales: FlowScales, compiled: Compile) -> None:
-        velocities = self._velocities = Velocities(problem, scales)
-        shape = Shape(velocities.rows, velocities.rows, velocities.rows)
-        gas = GasRows(RHO, U, THETA, UY, E_ROT if problem.species.is_molecular else -1)
-        layout = Layout(shape, gas, *velocities.mirror())
+    def __init__(
+        self, problem: Problem, scales: FlowScales, layout: CellLayout, compiled: Compile
+    ) -> None:
+        velocities = self._velocities = Velocities(problem, scales, layout)
         super().__init__(problem, scales, layout, compiled)
         self.cell_nanoseconds, self.model = 2.0 * velocities.rows, velocities.model
         self.march = self.kernel("dvm.march", velocities.system, compiled, self.model)
@@ -37,17 +34,15 @@ class VelocitySolver(Solver):
     def maxwellians(self, state: Profile, cells: np.ndarray | None) -> Ragged:
         return Ragged.from_table(self._velocities.maxwellians(state), self.store.rows)
 
-    def adapt(self, cells: Ragged, case: Case, scales: FlowScales) -> Ragged:
+    def adapt(self, cells: Ragged, old: CellLayout) -> Ragged:
         table = cells.values.reshape(len(cells.lengths), -1)
-        table = self._velocities.adapt(table, scales.velocity_grid())
+        table = self._velocities.adapt(table, old.speeds)
         return Ragged.from_table(table, self.store.rows)
 
     def fields(self) -> Fields:
-        rows = [
-            *range(E_ROT if self.scales.shear else UY),
-            *[E_ROT, Q_ROT] * self.problem.species.is_molecular,
-        ]
-        return self.reported({STATE_NAMES[row]: self.store.row(row) for row in rows})
+        names = ["rho", "u", "theta", "q", "sigma", *["uy", "sigma_xy", "q_y"] * self.scales.shear]
+        names += ["e_rot", "q_rot"] * self.problem.species.is_molecular
+        return self.reported({name: self.store.row(self.layout.row(name)) for name in names})
 
     def concerns(self, evidence: Evidence) -> list[str]:
         return self._velocities.concerns(evidence.counters)

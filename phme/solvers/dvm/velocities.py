@@ -7,25 +7,13 @@ import numpy as np
 
 from phme.case.problem import Problem, Profile
 from phme.case.schema import MOST_VELOCITIES
-from phme.jit.memory import Table, aligned_zeros
-from phme.jit.target import LANES
+from phme.cells.layout import CellLayout
+from phme.jit.memory import Table, row_table
 from phme.physics.shear import maxwellian
-from phme.physics.system import System
 from phme.planning.plan import system_of
 from phme.planning.replanning import edge_scale, limits_of
 from phme.planning.scales import FlowScales
-from phme.solvers.dvm.layout import (
-    E_ROT,
-    Q_ROT,
-    RHO,
-    SCRATCH_BUFFERS,
-    SIGMA_XY,
-    THETA,
-    UY,
-    Q,
-    U,
-    VelocityModel,
-)
+from phme.solvers.dvm.layout import SCRATCH_BUFFERS, VelocityModel
 from phme.solvers.dvm.regridding import resampled
 
 COUNTER_RULES = {"edge_weight": "max", "coldest": "min"}
@@ -35,24 +23,14 @@ _EMPTY = 1e-6  # of the least given density: the front of an expansion, which ho
 _RECURRING_PHASE = 5.0  # per interval; at 2π a wave is back in full
 
 
-def _equilibria(state: Profile, speeds: np.ndarray, system: System, capacity: float) -> np.ndarray:
-    """Shaped (cells, velocities, functions)."""
-    rho, u, theta, uy = (value[:, None] for value in state)
-    g = rho / np.sqrt(2 * math.pi * theta) * np.exp(-0.5 * (speeds - u) ** 2 / theta)
-    values = maxwellian(g, theta, uy, capacity * theta)
-    return np.stack([values[kind] for kind in system.kinds], axis=-1)
-
-
 class Velocities:
-    """A table has one row for each cell, with the values of `layout.py`."""
+    """A table has one row for each cell, with its state and its distributions."""
 
-    def __init__(self, problem: Problem, scales: FlowScales, first_row: int = 0) -> None:
-        self.problem, self.scales = problem, scales
-        self.system = system_of(problem, scales)
-        self.header = self.system.state_rows
-        self.speeds = scales.velocity_grid()
-        self.spacing = scales.spacing
-        self.rows = self.header + self.system.count * scales.velocities
+    def __init__(self, problem: Problem, scales: FlowScales, layout: CellLayout) -> None:
+        self.problem, self.scales, self.layout = problem, scales, layout
+        self.system, self.speeds = system_of(problem, scales), layout.speeds
+        self.spacing, first_row = scales.spacing, len(layout.series)
+        self.header, self.rows = len(layout.state), layout.rows - first_row
         # The force, too, may move a particle by less than one interval in a step.
         forced = abs(problem.force_x) * problem.dx / self.spacing
         self.fastest = max(float(np.abs(self.speeds).max()), forced)
@@ -62,39 +40,30 @@ class Velocities:
         model.first_rightward = int(np.count_nonzero(self.speeds <= 0))
         model.most_edge_weight, model.least_theta = limits_of(problem, scales)
         model.least_density = _EMPTY * scales.densities[0]
-        model.scratch = Table(aligned_zeros(SCRATCH_BUFFERS * (self.rows + 1), LANES))
+        model.scratch = row_table(SCRATCH_BUFFERS * (self.rows + 1))
 
-    def mirror(self) -> tuple[np.ndarray, np.ndarray]:
-        """Under v → -v, each row's partner and sign."""
-        body = np.arange(self.header, self.rows).reshape(-1, self.system.count)
-        partners, signs = (
-            np.concatenate([np.arange(self.header), body[::-1].ravel()]),
-            np.ones(self.rows),
-        )
-        signs[[row for row in (U, Q, SIGMA_XY, Q_ROT) if row < self.header]] = -1
-        return self.model.first_row + partners, signs
+    def _equilibria(self, state: Profile, speeds: np.ndarray) -> np.ndarray:
+        """Shaped (cells, velocities, functions)."""
+        rho, u, theta, uy = (value[:, None] for value in state)
+        g = rho / np.sqrt(2 * math.pi * theta) * np.exp(-0.5 * (speeds - u) ** 2 / theta)
+        values = maxwellian(g, theta, uy, self.problem.species.capacity * theta)._asdict()
+        return np.stack([values.get(name, 0 * g) for name in self.layout.functions], axis=-1)
 
     def maxwellians(self, state: Profile) -> np.ndarray:
-        table = np.zeros((len(state.rho), self.rows))
-        table[:, [RHO, U, THETA, UY]] = np.transpose(state)
-        if self.system.rotation:
-            table[:, E_ROT] = self.problem.species.capacity * state.theta
-        values = _equilibria(state, self.speeds, self.system, self.problem.species.capacity)
-        table[:, self.header :] = values.reshape(len(table), self.rows - self.header)
-        return table
+        zero, given = np.zeros(len(state.rho)), state._asdict()
+        given["e_rot"] = self.problem.species.capacity * state.theta
+        header = np.transpose([given.get(name, zero) for name in self.layout.state])
+        values = self._equilibria(state, self.speeds).reshape(len(zero), self.rows - self.header)
+        return np.hstack([header, values])
 
     def adapt(self, table: np.ndarray, old_speeds: np.ndarray) -> np.ndarray:
         """The departure from equilibrium is interpolated to the new velocities."""
-        width = table.shape[1] - self.system.count * len(old_speeds)
-        head = np.pad(table[:, :width], ((0, 0), (0, self.header)))[:, : self.header]
-        table = np.hstack([head, table[:, width:]])  # another collision model keeps other moments
         if np.array_equal(old_speeds, self.speeds):
             return table
-        state = Profile(*table[:, [RHO, U, THETA, UY]].T)
-        old = table[:, self.header :].reshape(len(table), -1, self.system.count)
-        departure = old - _equilibria(state, old_speeds, self.system, self.problem.species.capacity)
-        moved = resampled(departure, old_speeds, self.speeds)
-        settled = _equilibria(state, self.speeds, self.system, self.problem.species.capacity)
+        state = Profile(*(table[:, self.layout.state.index(name)] for name in Profile._fields))
+        old = table[:, self.header :].reshape(len(table), len(old_speeds), -1)
+        moved = resampled(old - self._equilibria(state, old_speeds), old_speeds, self.speeds)
+        settled = self._equilibria(state, self.speeds)
         new = settled + self._without_conserved(moved, settled, state)
         return np.hstack([table[:, : self.header], new.reshape(len(table), -1)])
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from phme.cells.packing import block_of
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows, left_neighbours, right_neighbours
+from phme.jit.record import Record
 from phme.jit.target import LANES
 from phme.jit.vector import in_lane, splat
 from phme.physics.conservation import Gas
@@ -26,13 +27,16 @@ from phme.physics.rotation import gamma_of
 from phme.physics.scalars import clipped, expm1_of
 from phme.physics.species import collision_rate
 from phme.physics.waves import Stream
-from phme.solvers.ends.layout import EndModel
 from phme.solvers.ends.meeting import Meeting, gas_at_end
 from phme.solvers.gravity import fluid_edges, tilt_in
 from phme.solvers.records import INFLOW, OUTLET, RESERVOIR, WALL, End, Face, Grid, Layer
 from phme.solvers.stepping import emits, end_face
 
 _MOST_EXCHANGED = 0.9  # of its difference from a surface, which a cell may lose in one step
+
+
+class EndModel(Record):
+    ideal: bool  # the gas has neither viscosity nor a free path
 
 
 class Point(NamedTuple):
@@ -56,9 +60,9 @@ def _meet(grid: Grid, model: EndModel, side: int) -> None:
     end, inward, slot = grid.right if side else grid.left, 1 - 2 * side, end_face(grid, side) - side
     block, lane, face = slot // LANES, slot % LANES, end.face
     cells = block_of(grid, block)
-    left = _gas_of(grid, model, left_neighbours(block_of(grid, block - 1), cells))
-    right = _gas_of(grid, model, right_neighbours(cells, block_of(grid, block + 1)))
-    gas = _gas_of(grid, model, cells)
+    left = _gas_of(grid, left_neighbours(block_of(grid, block - 1), cells))
+    right = _gas_of(grid, right_neighbours(cells, block_of(grid, block + 1)))
+    gas = _gas_of(grid, cells)
     rho, theta = in_lane(gas.rho, lane), in_lane(gas.theta, lane)
     width = grid.dx * _rate(grid, slot, rho, theta) / math.sqrt(theta)
     share = (width - KINETIC_WIDTH) / (CONTINUUM_WIDTH - KINETIC_WIDTH)
@@ -87,12 +91,13 @@ def _meet(grid: Grid, model: EndModel, side: int) -> None:
 
 
 @kernel
-def _gas_of(grid: Grid, model: EndModel, rows: Rows) -> Gas:
-    rho, theta = rows[grid.density_row], rows[grid.theta_row]
-    mass = rho if model.per_volume else splat(1.0)
-    uy = rows[model.uy_row] / mass if model.uy_row >= 0 else splat(0.0)
-    e_rot = rows[model.e_rot_row] / mass if model.e_rot_row >= 0 else grid.species.capacity * theta
-    return Gas(rho, rows[grid.velocity_row], theta, uy, e_rot)
+def _gas_of(grid: Grid, rows: Rows) -> Gas:
+    layout = grid.layout
+    rho, theta = rows[0], rows[layout.theta]
+    mass = rho if layout.per_volume else splat(1.0)
+    uy = rows[layout.uy] / mass if layout.uy >= 0 else splat(0.0)
+    e_rot = rows[layout.e_rot] / mass if layout.e_rot >= 0 else grid.species.capacity * theta
+    return Gas(rho, rows[layout.u], theta, uy, e_rot)
 
 
 @kernel

@@ -1,17 +1,19 @@
 """The entry point of the Euler solver: MUSCL-Hancock in ρ, u, p and uy, with the HLLC flux."""
 
-from phme.cells.packing import block_of
 from phme.jit.marks import kernel
-from phme.jit.memory import Rows, left_neighbours, right_neighbours, rows_at
-from phme.jit.vector import lane_max, maximum, splat, sqrt, where
+from phme.jit.memory import Table, right_neighbours, rows_at
+from phme.jit.named import NamedRows, on_left, on_right
+from phme.jit.record import Record
+from phme.jit.vector import Vec, lane_max, maximum, splat, sqrt, where
 from phme.physics.conservation import Gas, after_fluxes
 from phme.physics.hllc import hllc
 from phme.physics.rotation import e_rot_at, gamma_of, in_equilibrium
+from phme.physics.species import Species
 from phme.solvers.ends.flux import end_lane, with_end_flux
-from phme.solvers.euler.layout import BUFFER_ROWS
 from phme.solvers.gravity import fluid_edges
 from phme.solvers.records import Grid
 from phme.solvers.stepping import (
+    FLUX_ROWS,
     Span,
     account_boundary,
     begin_step,
@@ -27,46 +29,53 @@ from phme.solvers.stepping import (
 )
 
 
-def march(grid: Grid) -> None:
+class EulerCell(NamedRows):
+    rho: Vec
+    u: Vec
+    theta: Vec
+    uy: Vec
+
+
+class EulerModel(Record):
+    edges: Table  # the state at the right edges of two blocks,
+    fluxes: Table  # and the flux through their left faces
+
+
+def march(grid: Grid, model: EulerModel) -> None:
     going = True
     while going:
         span = begin_step(grid)
         _accelerate(grid, span)
         prepare_ends(grid)
-        speed = _sweep(grid, span)
+        speed = _sweep(grid, model, span)
         _accelerate(grid, span)
         going = end_step(grid, speed)
 
 
 @kernel
-def _gas(grid: Grid, rows: Rows) -> Gas:
-    return Gas(rows[0], rows[1], rows[2], rows[3], e_rot_at(rows[2], grid.species))
+def _gas(species: Species, cell: EulerCell) -> Gas:
+    return Gas(cell.rho, cell.u, cell.theta, cell.uy, e_rot_at(cell.theta, species))
 
 
 @kernel
-def _store(rows: Rows, gas: Gas) -> None:
-    rows[0], rows[1], rows[2], rows[3] = gas.rho, gas.u, gas.theta, gas.uy
+def _store(cell: EulerCell, gas: Gas) -> None:
+    cell.rho, cell.u, cell.theta, cell.uy = gas.rho, gas.u, gas.theta, gas.uy
 
 
 @kernel
-def _buffer(grid: Grid, index: int) -> Rows:
-    return rows_at(grid.scratch, index * BUFFER_ROWS, BUFFER_ROWS)
-
-
-@kernel
-def _sweep(grid: Grid, span: Span) -> float:
+def _sweep(grid: Grid, model: EulerModel, span: Span) -> float:
     nu, speed = grid.dt / grid.dx, splat(0.0)
     for block in range(span.first, span.last + 2):
         now, before = block & 1, 1 - (block & 1)
-        plus, fluxes = _buffer(grid, now), _buffer(grid, 2 + now)
+        plus, fluxes = (
+            EulerCell(model.edges, now),
+            rows_at(model.fluxes, now * FLUX_ROWS, FLUX_ROWS),
+        )
         if block <= span.last:
             minus, right_edge = _edges(grid, block)
             _store(plus, right_edge)
-            flux = hllc(
-                _gas(grid, left_neighbours(_buffer(grid, before), plus)),
-                minus,
-                gamma_of(grid.species),
-            )
+            arriving = _gas(grid.species, on_left(EulerCell(model.edges, before), plus))
+            flux = hllc(arriving, minus, gamma_of(grid.species))
             for side in range(2):
                 if ends_in_block(grid, block, side):
                     face = grid.right.face if side else grid.left.face
@@ -74,8 +83,9 @@ def _sweep(grid: Grid, span: Span) -> float:
                     account_boundary(grid, side, flux)
             store_flux(fluxes, flux)
         if block > span.first:
-            cells, left = block_of(grid, block - 1), _buffer(grid, 2 + before)
-            old, right = _gas(grid, cells), right_neighbours(left, fluxes)
+            cells = EulerCell(grid.cells, block - 1)
+            left = rows_at(model.fluxes, before * FLUX_ROWS, FLUX_ROWS)
+            old, right = _gas(grid.species, cells), right_neighbours(left, fluxes)
             new = after_fluxes(old, flux_seen_from(left, old.u), flux_seen_from(right, old.u), nu)
             new = in_equilibrium(new, grid.species)
             _store(cells, new)
@@ -87,17 +97,17 @@ def _sweep(grid: Grid, span: Span) -> float:
 
 @kernel
 def _edges(grid: Grid, block: int) -> tuple[Gas, Gas]:
-    cells = block_of(grid, block)
-    left = _gas(grid, left_neighbours(block_of(grid, block - 1), cells))
-    right = _gas(grid, right_neighbours(cells, block_of(grid, block + 1)))
-    return fluid_edges(grid, block, left, _gas(grid, cells), right, grid.force_x == 0.0)
+    cells = EulerCell(grid.cells, block)
+    left = _gas(grid.species, on_left(EulerCell(grid.cells, block - 1), cells))
+    right = _gas(grid.species, on_right(cells, EulerCell(grid.cells, block + 1)))
+    return fluid_edges(grid, block, left, _gas(grid.species, cells), right, grid.force_x == 0.0)
 
 
 @kernel
 def _accelerate(grid: Grid, span: Span) -> None:
     if is_forced(grid):
         for block in range(span.first, span.last + 1):
-            cells = block_of(grid, block)
-            du, duy = half_kick(grid, block, _gas(grid, cells))
-            cells[1] += du
-            cells[3] += duy
+            cells = EulerCell(grid.cells, block)
+            du, duy = half_kick(grid, block, _gas(grid.species, cells))
+            cells.u += du
+            cells.uy += duy

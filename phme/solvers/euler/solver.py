@@ -3,37 +3,37 @@
 import numpy as np
 
 from phme.case.problem import Problem, Profile
-from phme.cells.store import Shape
+from phme.cells.layout import CellLayout
 from phme.jit.binding import Compile
-from phme.jit.memory import Table, aligned_zeros
-from phme.jit.target import LANES
+from phme.jit.memory import row_table
 from phme.physics.system import System
 from phme.planning.scales import FlowScales
 from phme.ragged import Ragged
-from phme.solvers.base import Fields, GasRows, Layout, Solver
-from phme.solvers.euler.layout import BUFFER_ROWS, ROWS, SCRATCH_BUFFERS
+from phme.solvers.base import Fields, Solver
+from phme.solvers.euler.march import EulerModel
+from phme.solvers.stepping import FLUX_ROWS
 
 
 class EulerSolver(Solver):
-    def __init__(self, problem: Problem, scales: FlowScales, compiled: Compile) -> None:
-        signs = np.array([1.0, -1.0, 1.0, 1.0])
-        layout = Layout(Shape(ROWS, ROWS, ROWS), GasRows(0, 1, 2, 3), np.arange(ROWS), signs)
+    def __init__(
+        self, problem: Problem, scales: FlowScales, layout: CellLayout, compiled: Compile
+    ) -> None:
         super().__init__(problem, scales, layout, compiled)
-        self.end_model.ideal = True
-        self.grid.scratch = Table(aligned_zeros(SCRATCH_BUFFERS * BUFFER_ROWS, LANES))
+        self.model = model = EulerModel()
+        model.edges, model.fluxes = row_table(2 * layout.rows), row_table(2 * FLUX_ROWS)
         system = System(
             shear=True, rotation=problem.species.is_molecular
         )  # uy costs next to nothing
-        self.march = self.kernel("euler.march", system, compiled)
+        self.march = self.kernel("euler.march", system, compiled, model)
 
     def maxwellians(self, state: Profile, cells: np.ndarray | None) -> Ragged:
-        return Ragged.from_table(np.transpose(state), ROWS)
+        return Ragged.from_table(np.transpose(state), self.layout.rows)
 
     def wave_speed(self, state: Profile) -> float:
         return float((np.abs(state.u) + np.sqrt(self.problem.species.gamma * state.theta)).max())
 
     def fields(self) -> Fields:
-        rho, u, theta, uy = map(self.store.row, range(ROWS))
+        rho, u, theta, uy = map(self.store.row, range(self.layout.rows))
         zero = np.zeros(len(rho))
         fields = {"rho": rho, "u": u, "theta": theta, "q": zero, "sigma": zero}
         fields |= {"theta_rot": theta} if self.problem.species.is_molecular else {}

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from phme.cells.series import Orders, Work, entry, frame_of, part, regularising_term, set_frame
+from phme.cells.series import Orders, entry, frame_of, part, regularising_term, set_frame
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows, Table, every, left_neighbours, looked_up, rows_at
 from phme.jit.vector import Vec, any_lane, maximum, minimum, splat, sqrt, where
@@ -17,7 +17,7 @@ from phme.physics.hermite import (
     shifted,
 )
 from phme.physics.system import FLUID_ORDER, G, H, J, system
-from phme.solvers.moments.layout import TO_LEFT, TO_RIGHT, Model
+from phme.solvers.moments.layout import Model, Work
 from phme.solvers.records import Grid
 from phme.solvers.stepping import active_faces
 
@@ -78,8 +78,8 @@ def face_fluxes(
             _flux(out, left, left_shift, right, right_shift, top, upwinding)
 
         term = regularising_term(left, right, degree, orders, jump)
-        work.notes[TO_LEFT + function] = where(left_matches, upwinding.share * term, 0.0)
-        work.notes[TO_RIGHT + function] = where(right_matches, (1.0 - upwinding.share) * term, 0.0)
+        work.to_left[function] = where(left_matches, upwinding.share * term, 0.0)
+        work.to_right[function] = where(right_matches, (1.0 - upwinding.share) * term, 0.0)
     set_frame(work.flux, frame)
 
 

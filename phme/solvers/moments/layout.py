@@ -1,25 +1,19 @@
-"""Where the moment solver keeps things.
+"""The settings and the scratch of the moment kernels."""
 
-Coefficient k of a distribution whose transverse weight has degree d is a moment of total degree
-k + d, and a cell of order m holds all of total degree ≤ m. Rows are sorted by total degree, so a
-fluid cell is a prefix of a kinetic one. The frame sits in h's two unused rows.
-"""
+from typing import NamedTuple
 
 from phme.jit.call import Call
 from phme.jit.marks import kernel
-from phme.jit.memory import Table
+from phme.jit.memory import Rows, Table, rows_at
+from phme.jit.named import NamedRows
 from phme.jit.record import Record
-from phme.physics.system import FUNCTIONS
+from phme.jit.vector import Vec
+from phme.physics.collisions.decay import Decay
+from phme.physics.hermite import Frame
+from phme.physics.system import system
 
 FIRST_FILTERED = 5
 
-# Rows of notes that the predictor and the faces leave for the update. The last three have one
-# row per distribution: the non-conservative product inside a cell, and each side's share of it
-# at a face.
-HALF_U, HALF_THETA = range(2)
-COMMON, SECOND, EXCHANGE, ROTOR_FLUX = range(2, 10, 2)  # two rows each: the `Decays` of the step
-BULGE, KICK = range(10, 12)  # under a force; see physics/hydrostatics.py
-INSIDE, TO_LEFT, TO_RIGHT, NOTE_ROWS = (12 + group * len(FUNCTIONS) for group in range(4))
 SCRATCH_BUFFERS = 7
 WALL_SERIES = 6  # that the flux at an end keeps in one buffer
 
@@ -49,6 +43,9 @@ class Model(Record):
     lasting_filter: float
     filter_strength: float
 
+    scratch: Table  # this and the next three are for `Work`
+    notes: Table
+    products: Table
     buffer_rows: int
     damping: Table  # √k + √(k+1)
     filter_weights: Table  # (k/k₀)⁸, for each degree of a function in turn
@@ -76,6 +73,43 @@ class Model(Record):
     bounded_right: float
 
 
+class Notes(NamedRows):
+    """What the predictor leaves for the update."""
+
+    half: Frame  # at the half step
+    common: Decay  # these four are the `Decays` of the whole step
+    second: Decay
+    exchange: Decay
+    rotor_flux: Decay
+    bulge: Vec  # this and the next are for a force; see physics/hydrostatics.py
+    kick: Vec
+
+
+class Work(NamedTuple):
+    """The scratch of one block. Its neighbours have their own of all from `plus` on."""
+
+    spare: Rows
+    kept: Rows  # a copy of the cells, for those that stay as they are
+    minus: Rows  # half-step values at each cell's left edge
+    plus: Rows  # and at its right edge
+    flux: Rows  # through each cell's left face
+    notes: Notes
+    inside: Rows  # for each function, the non-conservative product inside a cell,
+    to_left: Rows  # and each side's share of it at the left face
+    to_right: Rows
+
+
 @kernel
-def row_of(function: int, k: int, degrees: tuple[int, ...]) -> int:
-    return len(degrees) * (k + degrees[function]) + function
+def work_of(model: Model, block: int) -> Work:
+    size, parity, count = model.buffer_rows, block & 1, system.count
+    return Work(
+        rows_at(model.scratch, 0, size),
+        rows_at(model.scratch, 6 * size, size),
+        rows_at(model.scratch, size, size),
+        rows_at(model.scratch, (2 + parity) * size, size),
+        rows_at(model.scratch, (4 + parity) * size, size),
+        Notes(model.notes, parity),
+        rows_at(model.products, parity * count, count),
+        rows_at(model.products, (2 + parity) * count, count),
+        rows_at(model.products, (4 + parity) * count, count),
+    )

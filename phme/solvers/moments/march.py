@@ -13,7 +13,6 @@ from phme.cells.series import (
     heat_flux,
     orders_of,
     part,
-    work_of,
 )
 from phme.jit.call import run
 from phme.jit.marks import kernel, subroutine
@@ -26,7 +25,7 @@ from phme.physics.system import FLUID_ORDER, H, system
 from phme.solvers.handover import FIXED, GIVEN, NEW, OPEN, SETTLED, WAVE, handover_of
 from phme.solvers.moments.faces import conserved_flux, face_fluxes, wave_factor
 from phme.solvers.moments.grading import grade_orders
-from phme.solvers.moments.layout import Model
+from phme.solvers.moments.layout import Model, work_of
 from phme.solvers.moments.predictor import predict
 from phme.solvers.moments.stillness import (
     around,
@@ -136,7 +135,7 @@ def _take_turn(grid: Grid, model: Model, span: Span, block: int) -> None:
     if not (needs_fluxes or needs_update):
         return
     still = motion_of(grid, block - 1)[STILL] > 0.0
-    cells, kept, rows = block_of(grid, block - 1), work_of(grid, model, block).kept, 0
+    cells, kept, rows = block_of(grid, block - 1), work_of(model, block).kept, 0
     if needs_update and any_lane(still):
         rows = system.count * (int(lane_max(_orders(grid, block - 1))) + 1)
     for row in range(rows):
@@ -208,7 +207,7 @@ def _fluxes(
     order_before: int,
     may_meet_wall: bool,
 ) -> None:
-    before, work = work_of(grid, model, block - 1), work_of(grid, model, block)
+    before, work = work_of(model, block - 1), work_of(model, block)
     predict(grid, model, block, cells, work)
     clear_degrees(work.minus, cells.highest + 1, faces.highest + 1)
     clear_degrees(work.plus, cells.highest + 1, faces.highest + 1)
@@ -224,7 +223,7 @@ def _fluxes(
 def _account_ends(grid: Grid, model: Model, block: int) -> None:
     for side in range(2):
         if ends_in_block(grid, block, side):
-            flux = conserved_flux(work_of(grid, model, block).flux, splat(0.0))
+            flux = conserved_flux(work_of(model, block).flux, splat(0.0))
             if system.switching and model.with_dense:
                 given = handover_of(grid, block)
                 flux = either_flux(given[GIVEN] > 0.0, flux_in(given), flux)
@@ -236,7 +235,7 @@ def _account_ends(grid: Grid, model: Model, block: int) -> None:
 
 @kernel
 def _update(grid: Grid, model: Model, block: int, orders: Orders) -> None:
-    work, after = work_of(grid, model, block), work_of(grid, model, block + 1)
+    work, after = work_of(model, block), work_of(model, block + 1)
     update(grid, model, block, orders, work, after)
 
 

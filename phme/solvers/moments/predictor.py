@@ -2,10 +2,10 @@
 
 from typing import NamedTuple
 
+from phme.cells.layout import row_of
 from phme.cells.packing import block_of
 from phme.cells.series import (
     Orders,
-    Work,
     entry,
     frame_of,
     gas_of,
@@ -26,19 +26,7 @@ from phme.physics.rotation import after_exchange
 from phme.physics.species import collision_rate, holds_heat_flux
 from phme.physics.system import FLUID_ORDER, G, H, J, system
 from phme.solvers.gravity import tilt_in
-from phme.solvers.moments.layout import (
-    BULGE,
-    COMMON,
-    EXCHANGE,
-    HALF_THETA,
-    HALF_U,
-    INSIDE,
-    KICK,
-    ROTOR_FLUX,
-    SECOND,
-    Model,
-    row_of,
-)
+from phme.solvers.moments.layout import Model, Notes, Work
 from phme.solvers.moments.relaxation import (
     HIGHEST_TOUCHED,
     Decays,
@@ -87,7 +75,7 @@ def predict(grid: Grid, model: Model, block: int, orders: Orders, work: Work) ->
     frame = Frame(gas.u - motion.loss.u, gas.theta - motion.loss.theta)
     inverse_kn, warming = rows_at(grid.inverse_kn, block, 1)[0], splat(0.0)
     rate = collision_rate(rho, frame.theta, inverse_kn, grid.species)
-    decays = _note_decays(grid, model, rate, work.notes)
+    decays = _decays_in_step(grid, model, rate, work.notes)
     if system.rotation:
         e, de = part(cells, system.e), part(slopes, system.e)
         e_rot = (e[0] - motion.half_nu * (gas.u * de[0] + de[1] + e[0] * motion.slope.u)) / rho
@@ -97,14 +85,13 @@ def predict(grid: Grid, model: Model, block: int, orders: Orders, work: Work) ->
         motion = Motion(
             motion.frame, motion.slope, Frame(loss.u, loss.theta - warming), motion.half_nu
         )
-    work.notes[HALF_U] = frame.u
-    work.notes[HALF_THETA] = frame.theta
+    work.notes.half = frame
 
     for function in range(system.count):
         _half_step(work, stencil, function, orders, motion, decays.common)
     if system.tilting and grid.force_x != 0.0:
         for function in range(system.count):
-            bulge = work.notes[BULGE] * part(cells, function)[0]
+            bulge = work.notes.bulge * part(cells, function)[0]
             part(work.minus, function)[0] += bulge
             part(work.plus, function)[0] += bulge
     du, dtheta = motion.slope
@@ -120,7 +107,7 @@ def predict(grid: Grid, model: Model, block: int, orders: Orders, work: Work) ->
 
     for function in range(system.count):
         minus, plus = part(work.minus, function), part(work.plus, function)
-        work.notes[INSIDE + function] = regularising_term(
+        work.inside[function] = regularising_term(
             minus, plus, system.degrees[function], orders, motion.slope
         )
 
@@ -145,7 +132,7 @@ def _limit_low_slopes(stencil: Stencil, slopes: Rows) -> None:
 
 
 @subroutine
-def _tilt_slopes(grid: Grid, block: int, steepness: float, slopes: Rows, notes: Rows) -> None:
+def _tilt_slopes(grid: Grid, block: int, steepness: float, slopes: Rows, notes: Notes) -> None:
     """Only k = 0 is part of a gas in hydrostatic balance."""
     cells = block_of(grid, block)
     left = left_neighbours(block_of(grid, block - 1), cells)
@@ -156,7 +143,7 @@ def _tilt_slopes(grid: Grid, block: int, steepness: float, slopes: Rows, notes: 
         slopes[row] = amount_slope(left[row], cells[row], right[row], steepness, tilt)
     du = velocity_slope(frame_of(left).u, gas_of(cells), frame_of(right).u, steepness, tilt)
     set_frame(slopes, Frame(du, frame_of(slopes).theta))
-    notes[BULGE], notes[KICK] = bulge_of(tilt), tilt.kick * frame_of(cells).theta
+    notes.bulge, notes.kick = bulge_of(tilt), tilt.kick * frame_of(cells).theta
 
 
 @kernel
@@ -191,31 +178,27 @@ def _frame_motion(cells: Rows, slopes: Rows, gas: Gas, half_nu: float) -> tuple[
 
 
 @kernel
-def _note_decays(grid: Grid, model: Model, rate: Vec, notes: Rows) -> Decays:
+def _decays_in_step(grid: Grid, model: Model, rate: Vec, notes: Notes) -> Decays:
+    """Those over the half step. Those over the whole step are left for the update."""
     rates, relative = grid.species.rates, grid.species.relative
     z = 0.5 * grid.dt * (rates.common * rate)
-    common = second = exchange = rotor_flux = _note_decay(z, model, notes, COMMON)
+    common, notes.common = _half_and_whole(z, model)
+    second = exchange = rotor_flux = common
     if holds_heat_flux(grid.species):
-        second = _note_decay(0.5 * grid.dt * rates.heat * rate, model, notes, SECOND)
+        second, notes.second = _half_and_whole(0.5 * grid.dt * rates.heat * rate, model)
         if system.rotation:
-            rotor_flux = _note_decay(relative.rotational_heat * z, model, notes, ROTOR_FLUX)
+            rotor_flux, notes.rotor_flux = _half_and_whole(relative.rotational_heat * z, model)
     if system.holds_stress:
-        second = _note_decay(0.5 * grid.dt * rate, model, notes, SECOND)
+        second, notes.second = _half_and_whole(0.5 * grid.dt * rate, model)
     if system.rotation:
-        exchange = _note_decay(0.5 * grid.dt * rates.exchange * rate, model, notes, EXCHANGE)
+        exchange, notes.exchange = _half_and_whole(0.5 * grid.dt * rates.exchange * rate, model)
     return Decays(common, second, exchange, rotor_flux)
 
 
 @kernel
-def _note_decay(z: Vec, model: Model, notes: Rows, row: int) -> Decay:
-    """The decay over the half step. That over the whole step is left for the update."""
+def _half_and_whole(z: Vec, model: Model) -> tuple[Decay, Decay]:
     half = decay_over(z)
-    whole = doubled(half)
-    if model.paper:
-        half, whole = split(half), split(whole)
-    notes[row] = whole.keep
-    notes[row + 1] = whole.gain
-    return half
+    return (split(half), split(doubled(half))) if model.paper else (half, doubled(half))
 
 
 @kernel

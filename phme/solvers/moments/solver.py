@@ -6,24 +6,21 @@ from dataclasses import replace
 import numpy as np
 
 from phme.case.problem import Problem, Profile
-from phme.case.schema import Case
 from phme.cells.decoding import moment_fields
-from phme.cells.store import Shape
+from phme.cells.layout import CellLayout
 from phme.jit.binding import Compile
-from phme.jit.memory import Table, aligned_zeros
-from phme.jit.target import LANES
+from phme.jit.memory import Table, aligned_zeros, row_table
 from phme.physics import half_range, tables
 from phme.physics.shear import maxwellian
-from phme.physics.system import FLUID_ORDER, G, H, J
+from phme.physics.system import FLUID_ORDER
 from phme.planning.plan import plan_of
 from phme.planning.replanning import may_turn_strong
 from phme.planning.scales import FlowScales
 from phme.ragged import Ragged
-from phme.solvers.base import Evidence, Fields, GasRows, Layout, Solver
+from phme.solvers.base import Evidence, Fields, Solver
 from phme.solvers.dense.layout import DenseModel
 from phme.solvers.handover import NEW
-from phme.solvers.moments import layout
-from phme.solvers.moments.layout import row_of
+from phme.solvers.moments.layout import EVENT_SIZE, SCRATCH_BUFFERS, WALL_SERIES, Model, Notes
 from phme.solvers.records import KINETIC, ORDER_SUM, SKIPPED
 
 FLUID_NANOSECONDS = 30.0
@@ -47,7 +44,7 @@ def _fastest(state: Profile, order: int) -> float:
 
 
 class MomentSolver(Solver):
-    model: layout.Model
+    model: Model
     counter_rules = {  # noqa: RUF012 - never changed
         "bounded_count": "sum",
         "bounded_first_time": "min",
@@ -58,14 +55,16 @@ class MomentSolver(Solver):
         "echoing": "max",
     }
 
-    def __init__(self, problem: Problem, scales: FlowScales, compiled: Compile) -> None:
+    def __init__(
+        self, problem: Problem, scales: FlowScales, layout: CellLayout, compiled: Compile
+    ) -> None:
         method = problem.case.method
         plan = self.plan = plan_of(problem, scales)
         self.system, self._order, self._functions = plan.system, plan.order, plan.system.count
         self._starting_order = FLUID_ORDER if self.system.switching else plan.order
         self._wall_cells = np.array([0, problem.cells - 1])[[side.emits for side in problem.sides]]
-        self._u_row, self._theta_row = self._row(H, -2), self._row(H, -1)
-        super().__init__(problem, scales, self._layout(), compiled)
+        self.handover_rows = (NEW + self._functions * (FLUID_ORDER + 1)) * plan.has_dense_part
+        super().__init__(problem, scales, layout, compiled)
 
         self.cell_nanoseconds = FLUID_NANOSECONDS * self._functions / 2
         if self.system.switching:
@@ -73,7 +72,7 @@ class MomentSolver(Solver):
         self._still_cost = _STILL_COST_IF_DENSE if plan.has_dense_part else STILL_COST
         if plan.velocities or problem.force_x or problem.force_y:
             self._still_cost = _STILL_COST_IF_AWAKE
-        model = self.model = layout.Model()
+        model = self.model = Model()
         model.order, model.paper = plan.order, method.scheme == "paper"
         model.maxent = method.closure == "maxent"
         # Absolute thresholds would take any weak disturbance for a fluid.
@@ -90,7 +89,7 @@ class MomentSolver(Solver):
         model.crossing_time = problem.length / math.sqrt(scales.coldest)
         model.lasting_filter = _WALL_FILTER_CELLS / problem.cells if problem.has_walls else 1.0
         self._attach_tables()
-        self._events = np.zeros((0, layout.EVENT_SIZE))
+        self._events = np.zeros((0, EVENT_SIZE))
         self.march = self.kernel("moments.march", self.system, compiled, model)
         if plan.has_dense_part:
             dense = DenseModel()
@@ -102,20 +101,6 @@ class MomentSolver(Solver):
                 compiled,
                 dense,
             )
-
-    def _row(self, function: int, k: int) -> int:
-        return row_of(function, k, self.system.degrees)
-
-    def _layout(self) -> Layout:
-        rows = np.arange(self._functions * (self._order + 1))
-        k = rows // self._functions - np.take(self.system.degrees, rows % self._functions)
-        signs = np.where(k % 2, -1.0, 1.0)
-        signs[[self._u_row, self._theta_row]] = -1.0, 1.0
-        handover = (NEW + self._functions * (FLUID_ORDER + 1)) * self.plan.has_dense_part
-        shape = Shape(len(rows), self._functions, len(rows), handover)
-        uy = self._row(J, 0) if self.system.shear else -1
-        e_rot = self._row(self.system.e, 0) if self.system.rotation else -1
-        return Layout(shape, GasRows(0, self._u_row, self._theta_row, uy, e_rot, True), rows, signs)
 
     def _attach_tables(self) -> None:
         order = self._order
@@ -131,25 +116,25 @@ class MomentSolver(Solver):
         model.quadrature = Table(tables.maxent_quadrature(order))
         model.maxent_space = Table(aligned_zeros(2 * tables.MAXENT_NODES))
         model.half_range_space = Table(np.zeros(half_range.TABLES * (order + 2)))
-        series = layout.WALL_SERIES if self.system.walls else max(self._functions, 4)
+        series = WALL_SERIES if self.system.walls else max(self._functions, 4)
         model.buffer_rows = series * (order + 2) + 1
-        scratch_rows = layout.SCRATCH_BUFFERS * model.buffer_rows + 2 * layout.NOTE_ROWS
-        self.grid.scratch = Table(aligned_zeros(scratch_rows, LANES))
+        model.scratch = row_table(SCRATCH_BUFFERS * model.buffer_rows)
+        model.notes, model.products = row_table(2 * Notes.size), row_table(6 * self._functions)
 
     def maxwellians(self, state: Profile, cells: np.ndarray | None) -> Ragged:
         orders = np.full(len(state.rho), self._starting_order)
         if cells is not None:
             orders[np.isin(cells, self._wall_cells)] = self._order
         table = np.zeros((len(orders), self._functions * (orders.max() + 1)))
-        table[:, self._u_row], table[:, self._theta_row] = state.u, state.theta
+        table[:, self.layout.row("u")], table[:, self.layout.row("theta")] = state.u, state.theta
         values = maxwellian(
             state.rho, state.theta, state.uy, self.problem.species.capacity * state.theta
         )
-        for function, kind in enumerate(self.system.kinds):
-            table[:, self._row(function, 0)] = values[kind]
+        for name in self.system.functions:
+            table[:, self.layout.row(f"{name}_0")] = getattr(values, name)
         return Ragged.from_table(table, self._functions * (orders + 1))
 
-    def adapt(self, cells: Ragged, case: Case, scales: FlowScales) -> Ragged:
+    def adapt(self, cells: Ragged, old: CellLayout) -> Ragged:
         """Kinetic cells are cut to the new order, or padded with zeros."""
         kinetic = cells.lengths > self._functions * (FLUID_ORDER + 1)
         orders = np.where(kinetic, self._order, self._starting_order)
@@ -158,7 +143,7 @@ class MomentSolver(Solver):
         orders[np.isin(np.arange(self.store.start, self.store.stop), self._wall_cells)] = (
             self._order
         )
-        table = cells.to_table(max(self.store.shape.narrow, int(cells.lengths.max())))
+        table = cells.to_table(max(self.layout.common_rows, int(cells.lengths.max())))
         return Ragged.from_table(table, self._functions * (orders + 1))
 
     def wave_speed(self, state: Profile) -> float:
@@ -183,7 +168,7 @@ class MomentSolver(Solver):
         # The kernel halts a batch once a further step could overfill the buffer.
         needed = 2 * (self.store.stop - self.store.start) * self.system.switching + 4096
         if not needed <= len(self._events) <= 4 * needed:
-            self._events = np.empty((needed + needed // 4, layout.EVENT_SIZE))
+            self._events = np.empty((needed + needed // 4, EVENT_SIZE))
             self.model.events = Table(self._events)
             self.model.event_capacity = len(self._events)
         return taken
@@ -198,14 +183,16 @@ class MomentSolver(Solver):
         The factor was fitted to the L1 error in θ against `dvm`, over the map in docs/choosing.md.
         """
         first, roots = max(self._order // 2, FLUID_ORDER), tables.root_factorials(self._order)
-        thermal = np.sqrt(self.store.row(self._theta_row))
+        thermal = np.sqrt(self.store.row(self.layout.row("theta")))
         size = self.store.row(0) * thermal**first
         tail = np.zeros(len(size))
         with np.errstate(all="ignore"):
             for k in range(first, self._order + 1):
-                tail = np.fmax(tail, np.abs(self.store.row(self._row(G, k))) * roots[k] / size)
+                tail = np.fmax(
+                    tail, np.abs(self.store.row(self.layout.row(f"g_{k}"))) * roots[k] / size
+                )
                 if self.scales.shear:
-                    sheared = self.store.row(self._row(J, k - 1)) * roots[k - 1]
+                    sheared = self.store.row(self.layout.row(f"j_{k - 1}")) * roots[k - 1]
                     tail = np.fmax(tail, np.abs(sheared) / size)
                 size *= thermal
         return float(
@@ -236,7 +223,7 @@ class MomentSolver(Solver):
 
     def moments(self) -> Fields:
         rows = range(self._functions * (FLUID_ORDER + 1))
-        return moment_fields(np.transpose(list(map(self.store.row, rows))), self.system)
+        return moment_fields(np.transpose(list(map(self.store.row, rows))), self.layout)
 
     def fields(self) -> Fields:
         found = self.reported(self.moments())

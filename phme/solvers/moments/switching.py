@@ -49,7 +49,7 @@ def switch_orders(grid: Grid, model: Model, block: int, free: Mask) -> None:
     if any_lane(falling):
         falling &= _tail_is_small(cells, model)
     if any_lane(falling):
-        for row in range(system.count * (FLUID_ORDER + 1), grid.rows):
+        for row in range(system.count * (FLUID_ORDER + 1), grid.layout.rows):
             cells[row] = where(falling, 0.0, cells[row])
     rising = free & ~(calm | kinetic)
     if any_lane(rising):
@@ -115,7 +115,7 @@ def _reconstruct(grid: Grid, model: Model, cells: Rows, rising: Mask, counted: M
     The rotational energy is spread evenly over the particles.
     """
     gas, g, zero = gas_of(cells), part(cells, G), splat(0.0)
-    gaussian = rows_at(grid.scratch, 0, model.buffer_rows)
+    gaussian = rows_at(model.scratch, 0, model.buffer_rows)
     h0 = peculiar(cells, 0, FLUID_ORDER).h
     mean = peculiar(cells, 1, FLUID_ORDER).h / h0
     spread = 2.0 * peculiar(cells, 2, FLUID_ORDER).h / h0 - mean * mean

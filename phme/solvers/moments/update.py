@@ -4,7 +4,7 @@ from math import inf
 from typing import NamedTuple
 
 from phme.cells.packing import block_of
-from phme.cells.series import Orders, Work, frame_of, gas_of, part, restore_constraints, set_frame
+from phme.cells.series import Orders, frame_of, gas_of, part, restore_constraints, set_frame
 from phme.jit.elementary import exp
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, part_of, right_neighbours
@@ -29,20 +29,7 @@ from phme.physics.rotation import after_exchange
 from phme.physics.system import FLUID_ORDER, G, J, system
 from phme.solvers.handover import GIVEN, handover_of, on_right
 from phme.solvers.moments.faces import conserved_flux
-from phme.solvers.moments.layout import (
-    COMMON,
-    EXCHANGE,
-    FIRST_FILTERED,
-    HALF_THETA,
-    HALF_U,
-    INSIDE,
-    KICK,
-    ROTOR_FLUX,
-    SECOND,
-    TO_LEFT,
-    TO_RIGHT,
-    Model,
-)
+from phme.solvers.moments.layout import FIRST_FILTERED, Model, Work
 from phme.solvers.moments.relaxation import Decays, complete_collisions, departures_of
 from phme.solvers.moments.stillness import motion_of
 from phme.solvers.records import MOVING, Grid
@@ -87,24 +74,19 @@ def update(grid: Grid, model: Model, block: int, orders: Orders, work: Work, aft
         left_flux = either_flux(given[GIVEN] > 0.0, flux_seen_from(given, old.u), left_flux)
         right_flux = either_flux(beyond[GIVEN] > 0.0, flux_seen_from(beyond, old.u), right_flux)
     new = after_fluxes(old, left_flux, right_flux, nu)
-    decays = Decays(
-        _noted(notes, COMMON),
-        _noted(notes, SECOND),
-        _noted(notes, EXCHANGE),
-        _noted(notes, ROTOR_FLUX),
-    )
+    decays = Decays(notes.common, notes.second, notes.exchange, notes.rotor_flux)
     decay, before_exchange = decays.common, new.theta
     if system.rotation:
         new = after_exchange(old, new, decays.exchange, grid.species)
 
     _transport(cells, new, nu, orders, active, work, after)
     if system.tilting and grid.force_x != 0.0:
-        _undo_splitting(moved, notes[KICK], orders.highest)
+        _undo_splitting(moved, notes.kick, orders.highest)
     _decay(cells, moved, new, decay, orders)
     complete_collisions(grid, cells, departures, decays, new.theta - before_exchange, orders)
 
     weight = splat(0.0) if model.paper else decay.gain
-    lag = Frame(weight * (notes[HALF_U] - new.u), 0.5 * weight * (notes[HALF_THETA] - new.theta))
+    lag = Frame(weight * (notes.half.u - new.u), 0.5 * weight * (notes.half.theta - new.theta))
     thermal = sqrt(new.theta)
     finish = Finish(decay, lag, thermal, 4.0 * nu * model.filter_strength * thermal)
     transverse = thermal + abs(new.uy)
@@ -124,11 +106,6 @@ def update(grid: Grid, model: Model, block: int, orders: Orders, work: Work, aft
 
 
 @kernel
-def _noted(notes: Rows, row: int) -> Decay:
-    return Decay(notes[row], notes[row + 1])
-
-
-@kernel
 def _transport(
     cells: Rows,
     new: Gas,
@@ -144,7 +121,7 @@ def _transport(
     own_shift = shift_between(frame_of(cells), frame, stiffness, active)
     left_shift = shift_between(frame_of(work.flux), frame, stiffness, active)
     right_shift = shift_between(right_frame, frame, stiffness, active)
-    right_notes = right_neighbours(work.notes, after.notes)
+    from_right = right_neighbours(work.to_left, after.to_left)
     for function in range(system.count):
         out, left = part(work.spare, function), part(work.flux, function)
         right = right_neighbours(left, part(after.flux, function))
@@ -160,8 +137,8 @@ def _transport(
         add_higher_terms(out, f, top, own_shift, 1.0)
         add_higher_terms(out, left, top, left_shift, nu)
         add_higher_terms(out, right, top, right_shift, -nu)
-        faces = work.notes[TO_RIGHT + function] + right_notes[TO_LEFT + function]
-        regularisation = nu * (work.notes[INSIDE + function] + faces)
+        faces = work.to_right[function] + from_right[function]
+        regularisation = nu * (work.inside[function] + faces)
         for order in range(orders.lowest, orders.highest + 1):
             out[order - degree] += where(orders.each == order, regularisation, 0.0)
 

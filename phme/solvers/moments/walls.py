@@ -10,7 +10,7 @@ A wall needs the series in its own frame, to mirror it. Any other end leaves it 
 where it converges at any speed.
 """
 
-from phme.cells.series import Work, frame_of, part, set_frame
+from phme.cells.series import frame_of, part, set_frame
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, Table, every, left_neighbours
 from phme.jit.target import LANES
@@ -20,7 +20,7 @@ from phme.physics.hermite import Frame, change_frame, gaussian_series, shift_bet
 from phme.physics.shear import carried, maxwellian
 from phme.physics.system import G, system
 from phme.solvers.ends.flux import CHAPMAN_ENSKOG_TOP, chapman_enskog, end_lane
-from phme.solvers.moments.layout import TO_LEFT, TO_RIGHT, WALL_SERIES, Model
+from phme.solvers.moments.layout import WALL_SERIES, Model, Work
 from phme.solvers.records import WALL, Face, Grid
 from phme.solvers.stepping import end_face
 
@@ -77,8 +77,8 @@ def wall_flux(grid: Grid, model: Model, block: int, side: int, before: Work, wor
                 passing = splat(0.0)
             flux[k] = where(here, (passing + moving * arriving[k]) * power * scales[k], flux[k])
             power *= thermal
-        for row in (TO_LEFT + function, TO_RIGHT + function):
-            work.notes[row] = where(here, 0.0, work.notes[row])
+        work.to_left[function] = where(here, 0.0, work.to_left[function])
+        work.to_right[function] = where(here, 0.0, work.to_right[function])
 
     old = frame_of(work.flux)
     set_frame(work.flux, Frame(where(here, frame.u, old.u), where(here, frame.theta, old.theta)))

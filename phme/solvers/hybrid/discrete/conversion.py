@@ -92,8 +92,8 @@ def refresh_series(
     grid: Grid, model: Model, velocities: VelocityModel, block: int, lanes: Mask
 ) -> None:
     """Give these discrete cells their projections, in the moment rows."""
-    series, projected = block_of(grid, block), rows_at(grid.scratch, 0, model.buffer_rows)
+    series, projected = block_of(grid, block), rows_at(model.scratch, 0, model.buffer_rows)
     f, spare = distributions(cells_of(grid, velocities, block)), work_of(velocities, block).spare
     _project(f, gas_of(series), projected, model.order, velocities, spare)
-    for row in range(grid.narrow_rows):
+    for row in range(grid.layout.common_rows):
         series[row] = where(lanes, projected[row], series[row])

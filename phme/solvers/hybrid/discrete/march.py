@@ -4,6 +4,7 @@ The two cells on each side of them lend it their series, evaluated on the grid. 
 the projections of their discrete neighbours in the moment rows, for their own slopes.
 """
 
+from phme.cells.layout import CellState
 from phme.cells.packing import block_of
 from phme.cells.series import gas_of
 from phme.jit.marks import kernel
@@ -14,7 +15,7 @@ from phme.physics.system import system
 from phme.ragged import HALO
 from phme.solvers.dvm.buffers import cells_of, distributions, store_gas
 from phme.solvers.dvm.force import shift_velocities
-from phme.solvers.dvm.layout import E_ROT, SIGMA, SIGMA_XY, Q, VelocityModel
+from phme.solvers.dvm.layout import VelocityModel
 from phme.solvers.dvm.scheme import face_values, trace, update, watch_limits
 from phme.solvers.ghosts import fill_boundaries
 from phme.solvers.handover import NEW_E_ROT, SPARE, URGE, USED, handover_of, wide_cells
@@ -82,7 +83,8 @@ def _prepare(
         evaluate(series, model.order, cells, velocities, ~wide)
     store_gas(cells, gas)
     departure = maximum(
-        maximum(abs(cells[SIGMA]), abs(cells[SIGMA_XY])), abs(cells[Q]) / sqrt(gas.theta)
+        maximum(abs(CellState(cells).sigma), abs(CellState(cells).sigma_xy)),
+        abs(CellState(cells).q) / sqrt(gas.theta),
     )
     surely = wide & (departure > discrete.surely_discrete * gas.rho * gas.theta)
     rows[URGE] = CALLS
@@ -112,4 +114,4 @@ def _sweep(grid: Grid, velocities: VelocityModel, span: Span) -> None:
                 cells = cells_of(grid, velocities, block - 1)
                 watch_limits(grid, velocities, cells, ours)
                 if system.rotation:
-                    handover_of(grid, block - 1)[NEW_E_ROT] = cells[E_ROT]
+                    handover_of(grid, block - 1)[NEW_E_ROT] = CellState(cells).e_rot

@@ -3,18 +3,17 @@
 import numpy as np
 
 from phme.case.problem import Problem, Profile
-from phme.case.schema import Case
 from phme.cells.decoding import on_velocities
+from phme.cells.layout import CellLayout
 from phme.jit.binding import Compile
 from phme.jit.memory import Table
 from phme.jit.record import Record
 from phme.physics.system import FLUID_ORDER
-from phme.planning.plan import plan_of, series_order
+from phme.planning.plan import plan_of
 from phme.planning.scales import FlowScales
 from phme.ragged import Ragged
-from phme.solvers.base import Evidence, Fields, Layout
+from phme.solvers.base import Evidence, Fields
 from phme.solvers.dense.layout import ROUGH_JUMP
-from phme.solvers.dvm.layout import Q_ROT, Q_Y, SIGMA, SIGMA_XY, STATE_NAMES, Q
 from phme.solvers.dvm.velocities import COUNTER_RULES, Velocities
 from phme.solvers.hybrid.discrete.layout import MARGIN, DiscreteModel
 from phme.solvers.moments.solver import MomentSolver
@@ -29,13 +28,13 @@ class DiscreteSolver(MomentSolver):
     counter_rules = MomentSolver.counter_rules | COUNTER_RULES
     front_speed = 0.0  # a discrete cell is too dear to pay for in advance
 
-    def __init__(self, problem: Problem, scales: FlowScales, compiled: Compile) -> None:
+    def __init__(
+        self, problem: Problem, scales: FlowScales, layout: CellLayout, compiled: Compile
+    ) -> None:
         plan = plan_of(problem, scales)
-        velocities = self._velocities = Velocities(
-            problem, scales, plan.system.count * (plan.order + 1)
-        )
+        velocities = self._velocities = Velocities(problem, scales, layout)
         velocities.model.reciprocals = Table(1 / np.arange(1, plan.order + 2))
-        super().__init__(problem, scales, compiled)
+        super().__init__(problem, scales, layout, compiled)
         self.kinetic_cost = _COST_PER_ROW * velocities.rows * 2 / self.system.count
 
         model, discrete = self.model, DiscreteModel()
@@ -55,14 +54,6 @@ class DiscreteSolver(MomentSolver):
             "hybrid.discrete.march", velocities.system, compiled, *records
         )
 
-    def _layout(self) -> Layout:
-        narrow, (partners, signs) = super()._layout(), self._velocities.mirror()
-        return narrow._replace(
-            shape=narrow.shape._replace(rows=narrow.shape.rows + len(signs)),
-            mirror_rows=np.concatenate([narrow.mirror_rows, partners]),
-            mirror_signs=np.concatenate([narrow.mirror_signs, signs]),
-        )
-
     def maxwellians(self, state: Profile, cells: np.ndarray | None) -> Ragged:
         series = super().maxwellians(state, None)
         if cells is None:
@@ -73,7 +64,7 @@ class DiscreteSolver(MomentSolver):
 
     def _widened(self, series: Ragged, wide: np.ndarray, table: np.ndarray) -> Ragged:
         """These cells gain the rows of the table."""
-        narrow = self.store.shape.narrow
+        narrow = self.layout.common_rows
         lengths = np.where(wide, self.store.rows, series.lengths)
         starts, values = (np.cumsum(lengths) - lengths).astype(int), np.zeros(int(lengths.sum()))
         own = np.arange(narrow) < series.lengths[:, None]
@@ -106,24 +97,22 @@ class DiscreteSolver(MomentSolver):
     def _at_wall(self, numbers: np.ndarray) -> np.ndarray:
         return (numbers <= self._discrete.first_free) | (numbers >= self._discrete.stop_free - 1)
 
-    def adapt(self, cells: Ragged, case: Case, scales: FlowScales) -> Ragged:
+    def adapt(self, cells: Ragged, old: CellLayout) -> Ragged:
         """Discrete cells move to the new velocities. So do those whose order is now too high."""
-        old_narrow = self.system.count * (series_order(case.method, scales) + 1)
+        old_narrow = len(old.series)
         was_wide = cells.lengths > old_narrow
         numbers = np.arange(self.store.start, self.store.stop)
-        wide = was_wide | (cells.lengths > self.store.shape.narrow) | self._at_wall(numbers)
+        wide = was_wide | (cells.lengths > self.layout.common_rows) | self._at_wall(numbers)
         starts = (np.cumsum(cells.lengths) - cells.lengths).astype(int)
         lengths = np.minimum(cells.lengths, old_narrow)
         kept = np.arange(old_narrow) < lengths[:, None]
         series = Ragged(lengths, cells.values[(starts[:, None] + np.arange(old_narrow))[kept]])
-        table = on_velocities(
-            series.to_table(old_narrow)[wide], self._velocities.speeds, self.system
-        )
+        table = on_velocities(series.to_table(old_narrow)[wide], self.layout)
         if was_wide.any():
             rows = np.arange(old_narrow, int(cells.lengths.max()))
             held = cells.values[starts[was_wide, None] + rows]
-            table[was_wide[wide]] = self._velocities.adapt(held, scales.velocity_grid())
-        return self._widened(super().adapt(series, case, scales), wide, table)
+            table[was_wide[wide]] = self._velocities.adapt(held, old.speeds)
+        return self._widened(super().adapt(series, old), wide, table)
 
     def current_speed(self) -> float:
         return max(super().current_speed(), self._velocities.fastest * self.store.wide.any())
@@ -149,12 +138,11 @@ class DiscreteSolver(MomentSolver):
         return self._velocities.concerns(evidence.counters)
 
     def moments(self) -> Fields:
-        moments, first = super().moments(), self.store.shape.narrow
-        for row in (Q, SIGMA, SIGMA_XY, Q_Y, Q_ROT):
-            if (name := STATE_NAMES[row]) in moments:
-                moments[name] = np.where(
-                    self.store.wide, self.store.row(first + row), moments[name]
-                )
+        moments = super().moments()
+        for name in ("q", "sigma", "sigma_xy", "q_y", "q_rot"):
+            if name in moments:
+                own = self.store.row(self.layout.state_row(name))
+                moments[name] = np.where(self.store.wide, own, moments[name])
         return moments
 
     def fields(self) -> Fields:
