@@ -58,15 +58,16 @@ class History:
 
     def follow(self, domain: Domain) -> Iterator[bool]:
         """Take the steps one by one. Yields whether the wave speed has left its band."""
-        solver, grid = domain.solver, domain.solver.grid
+        solver, clock, control = domain.solver, domain.solver.grid.clock, domain.solver.control
         stepper, unit = Stepper(domain, Signals()), domain.problem.units.of("time")
         for time in output_times(self.case, 0.0):
-            grid.target = time / unit
-            while grid.time < grid.target and grid.step < self.steps:
-                held, grid.batch_start, grid.batch_end = grid.speed, grid.step, grid.step + 1
+            control.target = time / unit
+            while clock.time < control.target and clock.step < self.steps:
+                held = control.speed
+                control.batch_start, control.batch_end = clock.step, clock.step + 1
                 stepper.run(1)
                 solver.take_switches()
-                yield bool(grid.speed != held and grid.step % LONGEST_STRETCH)
+                yield bool(control.speed != held and clock.step % LONGEST_STRETCH)
 
 
 class _Shadow:

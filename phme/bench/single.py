@@ -10,7 +10,7 @@ import numpy as np
 from phme.bench.peak import spinner
 from phme.bench.trials import Trials, nanoseconds, spawn
 from phme.jit.target import LANES, processor
-from phme.solvers.moments.solver import STILL_COST, kinetic_cost
+from phme.solvers.hybrid.solver import STILL_COST, kinetic_cost
 
 ORDERS = (8, 16, 40, 80)
 # Additions, multiplications and divisions per coefficient above order 4, counted in the source:

@@ -4,12 +4,19 @@ from typing import NamedTuple
 
 from phme.cells.layout import row_of
 from phme.jit.marks import kernel
-from phme.jit.memory import Rows, every
-from phme.jit.vector import Vec, lane_max, splat, where
+from phme.jit.memory import Rows, Table, every
+from phme.jit.record import Record
+from phme.jit.vector import Vec, lane_max, maximum, splat, where
+from phme.physics.collisions.series import Stress, heat_flux_coefficient, stress_coefficient
 from phme.physics.conservation import Gas
 from phme.physics.hermite import Frame
 from phme.physics.shear import Reduced, boosted, carried, maxwellian
 from phme.physics.system import FLUID_ORDER, A, G, H, J, R, system
+
+
+class Series(Record):
+    order: int  # the highest
+    root_factorials: Table
 
 
 class Orders(NamedTuple):
@@ -149,3 +156,58 @@ def clear_degrees(block: Rows, first: int, last: int) -> None:
     count = system.count
     for row in range(count * first, count * (last + 1)):
         block[row] = 0.0
+
+
+class Departures(NamedTuple):
+    """The moments that relax at rates of their own, and how far a₀ and r₀ are from equilibrium."""
+
+    q: Vec
+    q_y: Vec
+    q_rot: Vec
+    stress: Stress
+    r0: Vec
+
+
+@kernel
+def departures_of(block: Rows) -> Departures:
+    zero, sigma = splat(0.0), 2.0 * entry(block, G, 2)
+    q_rot = entry(block, system.e, 1) if system.rotation else zero
+    if not system.shear:
+        return Departures(heat_flux(block), zero, q_rot, Stress(sigma, zero, zero), zero)
+    gas = gas_of(block)
+    settled = maxwellian(gas.rho, gas.theta, gas.uy, gas.e_rot)
+    stress = Stress(sigma, entry(block, J, 1), entry(block, A, 0) - settled.a)
+    r0 = entry(block, R, 0) - settled.r
+    return Departures(heat_flux(block), tangential_heat_flux(block), q_rot, stress, r0)
+
+
+@kernel
+def add_shape(block: Rows, k: int, shape: Reduced[Vec], gas: Gas, orders: Orders) -> None:
+    add_coefficients(block, k, boosted(shape, gas.uy) if system.shear else shape, orders)
+
+
+@kernel
+def add_heat_flux(block: Rows, x: Vec, y: Vec, orders: Orders) -> None:
+    """Add Shakhov's shape for q = 5x and q_y = 5y."""
+    gas = gas_of(block)
+    for k in range(4):
+        add_shape(block, k, heat_flux_coefficient(k, x, y, gas), gas, orders)
+
+
+@kernel
+def add_stress(block: Rows, stress: Stress, orders: Orders) -> None:
+    gas = gas_of(block)
+    for k in range(3):
+        add_shape(block, k, stress_coefficient(k, stress, gas), gas, orders)
+
+
+@kernel
+def coefficient_size(cells: Rows, series: Series, degree: int) -> Vec:
+    """a_d, times ρ θ^(d/2). Of the shear functions only j counts, as it drives the others."""
+    size = splat(0.0)
+    for function in range(system.count):
+        k = degree - system.degrees[function]
+        if k > 0 and system.kinds[function] != A and system.kinds[function] != R:
+            value = carried(peculiar(cells, k, min(k + 3, series.order)), function)
+            size = maximum(abs(value) * series.root_factorials[k], size)
+    return size

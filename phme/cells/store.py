@@ -9,41 +9,48 @@ from collections.abc import Callable
 
 import numpy as np
 
+from phme.cells.blocks import Blocks, Marks
 from phme.cells.layout import CellLayout, series_names
+from phme.cells.packing import Transfer
 from phme.jit.binding import Compile, KernelSpec, bind
 from phme.jit.memory import Table, aligned_zeros, sparse_zeros
+from phme.jit.record import Record
 from phme.jit.target import LANES
 from phme.ragged import HALO, Ragged
-from phme.solvers.handover import USED
-from phme.solvers.records import MOTION_ROWS, REST_SIZE, STILL, Grid, Transfer
 
 TRANSFER_KERNEL = KernelSpec("phme.cells.packing:transfer", "phme.cells.store:trial")
-_HEADER_ROWS = 2  # of a block's copy: its orders and its wide cells
-_COPY_GROWTH = 2  # so that a spreading region of wide cells seldom needs new room
+_HEADER_ROWS = 2  # of a block's copy: its orders and its discrete cells
+_COPY_GROWTH = 2  # so that a spreading region of discrete cells seldom needs new room
 
 
 class CellStore:
     def __init__(
         self,
+        record: Blocks,
         layout: CellLayout,
-        relaxation_scale: Callable[[np.ndarray], np.ndarray],
+        tau: Callable[[np.ndarray], np.ndarray],
         compiled: Compile,
-        handover_rows: int = 0,
     ) -> None:
-        self.layout, self.rows = layout, layout.rows
-        grid = self.grid = Grid()
-        grid.layout.describe(layout)
-        grid.handover_rows = handover_rows
+        """`tau` gives the relaxation time at ρ = θ = 1 of the cells with these numbers."""
+        self.record, self.layout, self.rows, self._tau = record, layout, layout.rows, tau
+        record.layout.describe(layout)
+        self._attached: list[tuple[Record, str, int]] = []
+        self.attach(record.activity, "marks", Marks.size * LANES)
+        for name in ("all_still", "asleep", "fastest", "touched"):
+            self.attach(record.activity, name, 1)
         self.start = self.stop = self._origin = 0
         self._blocks = np.zeros((0, self.rows, LANES))
-        self._orders, self._wide = np.zeros(0), np.zeros(0)
-        self._relaxation_scale = relaxation_scale
+        self._orders, self._discrete = np.zeros(0), np.zeros(0)
         self._request = Transfer()
-        self._transfer = bind(TRANSFER_KERNEL, compiled, grid, self._request)
+        self._transfer = bind(TRANSFER_KERNEL, compiled, record, self._request)
         self._backup = Transfer()
         self._backup.whole_blocks = True
-        self._copy = bind(TRANSFER_KERNEL, compiled, grid, self._backup)
+        self._copy = bind(TRANSFER_KERNEL, compiled, record, self._backup)
         self.deepest_halo = HALO
+
+    def attach(self, holder: Record, name: str, size: int) -> None:
+        """Keep a table with so many doubles for each block. It does not move with the cells."""
+        self._attached.append((holder, name, size))
 
     def own(self, start: int, stop: int) -> None:
         """Take a new range. Cells in both ranges keep their state; the others must be unpacked."""
@@ -54,40 +61,43 @@ class CellStore:
             self._move_window((start - room) // LANES, (stop + room) // LANES + 1)
         self.start, self.stop = start, stop
         self._wake()
-        self.grid.own_first = self._backup.first = start - self._origin
-        self.grid.own_count = self._backup.count = stop - start
+        self.record.own_first = self._backup.first = start - self._origin
+        self.record.own_count = self._backup.count = stop - start
 
     def _move_window(self, first_block: int, stop_block: int) -> None:
-        count, narrow = stop_block - first_block, self.layout.common_rows
-        if narrow < self.rows:
+        count, common = stop_block - first_block, self.layout.common_rows
+        if common < self.rows:
             blocks, self._mapping = sparse_zeros(count, self.rows, LANES)
         else:
             blocks = aligned_zeros(count, self.rows, LANES)
-        orders, wide = aligned_zeros(count, LANES), aligned_zeros(count, LANES)
+        orders, discrete = aligned_zeros(count, LANES), aligned_zeros(count, LANES)
         old_first = self._origin // LANES
         low, high = max(first_block, old_first), min(stop_block, old_first + len(self._blocks))
         if low < high:
             new = slice(low - first_block, high - first_block)
             old = slice(low - old_first, high - old_first)
-            blocks[new, :narrow] = self._blocks[old, :narrow]
+            blocks[new, :common] = self._blocks[old, :common]
             orders[new] = self._orders.reshape(-1, LANES)[old]
-            wide[new] = self._wide.reshape(-1, LANES)[old]
-            for block in np.flatnonzero(wide.any(axis=1)):
+            discrete[new] = self._discrete.reshape(-1, LANES)[old]
+            for block in np.flatnonzero(discrete.any(axis=1)):
                 blocks[block] = self._blocks[block + first_block - old_first]
-        self._blocks, self._orders, self._wide = blocks, orders.reshape(-1), wide.reshape(-1)
-        self._handover = aligned_zeros(count, self.grid.handover_rows, LANES)
-        self._origin = first_block * LANES
-        grid, cells = self.grid, np.arange(self._origin, stop_block * LANES)
-        grid.origin, grid.inverse_kn = self._origin, Table(1 / self._relaxation_scale(cells))
-        grid.cells, grid.orders, grid.wide = Table(blocks), Table(orders), Table(wide)
-        self._motion = aligned_zeros(count * MOTION_ROWS, LANES)
-        grid.handover, grid.motion = Table(self._handover), Table(self._motion)
-        grid.rest = Table(np.zeros(count * REST_SIZE))
+        self._blocks, self._orders, self._discrete = (
+            blocks,
+            orders.reshape(-1),
+            discrete.reshape(-1),
+        )
+        record, cells = self.record, np.arange(first_block * LANES, stop_block * LANES)
+        record.origin = self._origin = first_block * LANES
+        record.cells, record.orders, record.discrete = Table(blocks), Table(orders), Table(discrete)
+        record.inverse_kn = Table(1 / self._tau(cells))
+        for holder, name, size in self._attached:
+            setattr(holder, name, Table(aligned_zeros(count * size)))
         self._backup.values = Table(np.zeros(0))
 
     def _wake(self) -> None:
         """The kernels must look again at cells that they have not written themselves."""
-        self.grid.rest.values.fill(0.0)
+        self.record.activity.all_still.values.fill(0.0)
+        self.record.activity.asleep.values.fill(0.0)
 
     def save(self) -> None:
         """Keep a copy of the rank's cells, which lasts until its range changes."""
@@ -96,17 +106,17 @@ class CellStore:
         self._copy()
 
     def _make_room_for_copy(self) -> None:
-        """Room for the wide rows of every block would double the address space that a run needs."""
-        count, narrow = len(self._blocks), self.layout.common_rows
-        rows, most = count * (_HEADER_ROWS + narrow), count * (_HEADER_ROWS + self.rows)
+        """Room for all the rows of every block would double the address space that a run needs."""
+        count, common = len(self._blocks), self.layout.common_rows
+        rows, most = count * (_HEADER_ROWS + common), count * (_HEADER_ROWS + self.rows)
         held = len(self._backup.values.values) // LANES
         if held == most:
             return
-        wide_blocks = np.count_nonzero(self._wide.reshape(-1, LANES).any(axis=1))
-        wide_rows = int(wide_blocks) * (self.rows - narrow)
-        if held < rows + wide_rows:
+        discrete_blocks = np.count_nonzero(self._discrete_blocks)
+        discrete_rows = int(discrete_blocks) * (self.rows - common)
+        if held < rows + discrete_rows:
             self._backup.values = Table(np.zeros(0))  # lets go of the old room first
-            room = min(rows + _COPY_GROWTH * wide_rows, most)
+            room = min(rows + _COPY_GROWTH * discrete_rows, most)
             self._backup.values = Table(sparse_zeros(room, LANES)[0])
 
     def restore(self) -> None:
@@ -115,19 +125,21 @@ class CellStore:
         self._wake()
 
     def release(self) -> None:
-        """Give back the memory of wide rows that are no longer in use."""
+        """Give back the memory of discrete rows that are no longer in use."""
         slots = self._slots(self.start - self.deepest_halo, self.stop + self.deepest_halo)
-        self._wide[: slots.start] = self._wide[slots.stop :] = 0.0
-        used = self._handover[:, USED, 0]
-        for block in np.flatnonzero(
-            (used > 0) & ~self._wide.reshape(-1, LANES).any(axis=1)
-        ).tolist():
+        self._discrete[: slots.start] = self._discrete[slots.stop :] = 0.0
+        used = self.record.activity.touched.values
+        for block in np.flatnonzero((used > 0) & ~self._discrete_blocks).tolist():
             used[block] = 0.0
             first = -(-8 * LANES * (block * self.rows + self.layout.common_rows) // mmap.PAGESIZE)
             stop = 8 * LANES * (block + 1) * self.rows // mmap.PAGESIZE
             if first < stop:
                 pages = first * mmap.PAGESIZE, (stop - first) * mmap.PAGESIZE
                 self._mapping.madvise(mmap.MADV_DONTNEED, *pages)
+
+    @property
+    def _discrete_blocks(self) -> np.ndarray:
+        return np.asarray(self._discrete.reshape(-1, LANES).any(axis=1))
 
     def _slots(self, start: int, stop: int) -> slice:
         return slice(start - self._origin, stop - self._origin)
@@ -137,13 +149,14 @@ class CellStore:
         return self._orders[self._slots(self.start, self.stop)]
 
     @property
-    def wide(self) -> np.ndarray:
-        return self._wide[self._slots(self.start, self.stop)] > 0
+    def discrete(self) -> np.ndarray:
+        return self._discrete[self._slots(self.start, self.stop)] > 0
 
     @property
     def still(self) -> np.ndarray:
         """The cells that the last step skipped."""
-        return self._motion[STILL::MOTION_ROWS].reshape(-1)[self._slots(self.start, self.stop)] > 0
+        marks = self.record.activity.marks.values.reshape(-1, Marks.size, LANES)
+        return marks[:, Marks.places["still"][0]].ravel()[self._slots(self.start, self.stop)] > 0
 
     def row(self, row: int) -> np.ndarray:
         """One value of every cell of the range."""
@@ -152,7 +165,7 @@ class CellStore:
     def pack(self, start: int, stop: int) -> Ragged:
         slots = self._slots(start, stop)
         lengths = (self._orders[slots] + 1) * self.layout.rows_per_order
-        lengths[self._wide[slots] > 0] = self.rows
+        lengths[self._discrete[slots] > 0] = self.rows
         cells = Ragged(lengths, np.empty(int(lengths.sum())))
         self._run_transfer(start, cells, unpack=False)
         return cells
@@ -176,7 +189,10 @@ class CellStore:
 def trial(spec: KernelSpec, compiled: Compile) -> np.ndarray:
     """Cells of three lengths, into the blocks and out again."""
     layout = CellLayout(series=series_names(("g", "h"), 1), state=("rho", "u"))
-    store, lengths = CellStore(layout, np.ones_like, compiled), 2.0 + 2 * (np.arange(20) % 3)
+    store, lengths = (
+        CellStore(Blocks(), layout, np.ones_like, compiled),
+        2.0 + 2 * (np.arange(20) % 3),
+    )
     store.own(3, 23)
     store.unpack(3, Ragged(lengths, np.arange(lengths.sum())))
     store.save()

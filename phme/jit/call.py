@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-MOST_RECORDS = 4
+MOST_RECORDS = 6  # as many as C passes in registers
 
 
 class Call:

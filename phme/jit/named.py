@@ -24,21 +24,20 @@ class NamedRows:
                 cls.size += len(getattr(kind, "_fields", [name]))
 
     def __init__(self, source: Rows | Table, block: int = 0) -> None:
-        first = block * self.size
+        self.source, self.block, first = source, block, block * self.size
         self.rows = rows_at(source, first, self.size) if isinstance(source, Table) else source
 
 
 _View = TypeVar("_View", bound=NamedRows)
 
 
-def on_left(previous: _View, view: _View) -> _View:
-    """As `left_neighbours`."""
-    return type(view)(left_neighbours(previous.rows, view.rows))
+def on_left(view: _View) -> _View:
+    """As `left_neighbours`, for a block of a table."""
+    return type(view)(left_neighbours(type(view)(view.source, view.block - 1).rows, view.rows))
 
 
-def on_right(view: _View, following: _View) -> _View:
-    """As `right_neighbours`."""
-    return type(view)(right_neighbours(view.rows, following.rows))
+def on_right(view: _View) -> _View:
+    return type(view)(right_neighbours(view.rows, type(view)(view.source, view.block + 1).rows))
 
 
 def _accessor(first: int, kind: Any) -> property:

@@ -8,7 +8,7 @@ from phme.planning.plan import plan_of
 
 
 def _fault(domain: Domain) -> str | None:
-    cell = domain.solver.grid.bad_cell
+    cell = domain.solver.grid.findings.bad_cell
     if cell < 0:
         return None
     state = {

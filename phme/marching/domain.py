@@ -75,7 +75,7 @@ class Domain:
     def _refresh_halos(self) -> None:
         if self.team.size > 1:  # a halo comes from one neighbour alone
             narrowest = int(np.diff(self.edges).min())
-            self.solver.grid.halo_steps = min(self._most_halo_steps, narrowest // HALO)
+            self.solver.control.halos.steps = min(self._most_halo_steps, narrowest // HALO)
         self.solver.fill_outboxes()
         self.exchange()
 
@@ -119,13 +119,13 @@ class Domain:
     def save_to(self, progress: Progress) -> None:
         """Bring the progress up to date with what the kernels have counted on each rank."""
         solver, grid = self.solver, self.solver.grid
-        progress.speed = float(grid.speed)
-        progress.gained = self.team.sum(grid.gained.memory.tolist()).tolist()
+        progress.speed = float(solver.control.speed)
+        progress.gained = self.team.sum(grid.findings.gained.memory.tolist()).tolist()
         fluxes = self.team.stack([end.flux.memory.tolist() for end in solver.ends])
         progress.boundary_fluxes = [fluxes[0, 0].tolist(), fluxes[-1, 1].tolist()]
         histories = self.team.collect([end.history.memory.tolist() for end in solver.ends])
         progress.end_histories = [histories[0][0], histories[-1][1]]
-        progress.hottest = float(self.team.max(max(grid.hottest, progress.hottest)))
+        progress.hottest = float(self.team.max(max(grid.findings.hottest, progress.hottest)))
         each = self.team.collect(solver.counters())
         progress.counters = {
             name: _COMBINE[rule](counters[name] for counters in each)  # type: ignore[operator]
@@ -135,17 +135,17 @@ class Domain:
     def start_from(self, progress: Progress) -> None:
         """Set the kernels going from this point. The cells must be in place."""
         solver, grid = self.solver, self.solver.grid
-        grid.step, grid.time = progress.step, progress.time
+        grid.clock.step, grid.clock.time = progress.step, progress.time
         for end, flux in zip(solver.ends, progress.boundary_fluxes, strict=True):
             end.flux.memory[()] = tuple(flux)
         for end, (heat, shear, gap) in zip(solver.ends, progress.end_histories, strict=False):
             end.history.memory[()] = tuple(heat), tuple(shear), gap
         if self.team.rank == 0:
-            grid.gained.memory[()] = tuple(progress.gained)
+            grid.findings.gained.memory[()] = tuple(progress.gained)
             solver.restore_counters(progress.counters)
         progress.initial_totals = progress.initial_totals or self.totals()
         solver.set_boundaries(progress.time)
-        grid.speed = progress.speed or float(self.team.max(solver.current_speed()))
+        solver.control.speed = progress.speed or float(self.team.max(solver.current_speed()))
         self._refresh_halos()
 
     def residual(self, before: Fields, dt: float) -> float:

@@ -48,7 +48,7 @@ class Planner:
         if not problem.case.method.traits.kinetic:
             return False
         scales, reasons = revised(problem, solver.scales, review(self._domain))
-        solver.grid.alarmed = False
+        solver.grid.findings.alarmed = False
         if scales == solver.scales:
             return False
         if scales.strong != solver.scales.strong:

@@ -8,7 +8,7 @@ import numpy as np
 from phme.jit.memory import Table
 from phme.marching.domain import Domain
 from phme.solvers.base import Fields
-from phme.solvers.probes import FIRST_ROW, FLUXES, FULL_DT, HEADER, MARK, ORDER, TIME, WIDE
+from phme.solvers.probes import FIRST_ROW, FLUXES, FULL_DT, HEADER, IS_DISCRETE, MARK, ORDER, TIME
 from phme.solvers.records import LONGEST_BATCH, LONGEST_STRETCH
 
 _VALUES_AT_ONCE = 100_000  # each row is a pass over them, so they must stay in the cache
@@ -19,7 +19,7 @@ class _Sampled:
 
     def __init__(self, rows: list[int], cells: np.ndarray) -> None:
         self._rows, self._cells = rows, cells
-        self.orders, self.wide = cells[:, ORDER], cells[:, WIDE] > 0
+        self.orders, self.discrete = cells[:, ORDER], cells[:, IS_DISCRETE] > 0
 
     def row(self, row: int) -> np.ndarray:
         if row not in self._rows:
@@ -37,7 +37,7 @@ class Sampler:
         self._fields_of(np.zeros((0, FIRST_ROW)))  # shows which rows the fields need
         self._per_cell = FIRST_ROW + len(self._rows)
         self._samples = np.zeros((2 * LONGEST_BATCH, HEADER + len(cells) * self._per_cell))
-        probes = self._probes = domain.solver.grid.probes
+        probes = self._probes = domain.solver.control.probes
         probes.cells, probes.cell_count = Table(cells), len(cells)
         probes.rows, probes.row_count = Table(np.array(self._rows)), len(self._rows)
         probes.samples, probes.width = Table(self._samples), self._samples.shape[1]
@@ -56,10 +56,15 @@ class Sampler:
     def sample_now(self) -> None:
         """What the kernels do after a step, for the start."""
         solver, store, sample = self._solver, self._solver.store, self._samples[self.taken :][:1]
-        sample[0, [TIME, FULL_DT]] = solver.grid.time, 0.0
+        sample[0, [TIME, FULL_DT]] = solver.grid.clock.time, 0.0
         sample[0, FLUXES:HEADER] = np.ravel([end.flux.memory.tolist() for end in solver.ends])
         own = (self._cells >= store.start) & (self._cells < store.stop)
-        columns = np.ones(len(store.orders)), store.orders, store.wide, *map(store.row, self._rows)
+        columns = (
+            np.ones(len(store.orders)),
+            store.orders,
+            store.discrete,
+            *map(store.row, self._rows),
+        )
         chosen = self._cells[own] - store.start
         self._by_cell(sample)[0, own] = np.transpose([column[chosen] for column in columns])
         self._probes.taken += 1

@@ -75,7 +75,7 @@ class Simulation:
             self.balancer = Balancer(
                 self.team, self.team.size, *rule, self.solver, self.progress.step
             )
-        self._next_check, self._wide_share = _NEVER, 1.0
+        self._next_check, self._discrete_share = _NEVER, 1.0
 
     @property
     def finished(self) -> bool:
@@ -116,27 +116,27 @@ class Simulation:
             self._timed_write(self.recorder.snapshot)
 
     def _batch(self) -> Verdict:
-        progress, grid = self.progress, self.solver.grid
+        progress, grid, control = self.progress, self.solver.grid, self.solver.control
         measuring = self.case.time.steady is not None and (progress.step + 1) % STEADY_EVERY == 0
         before = self.solver.fields() if measuring else None
-        grid.batch_start, grid.batch_end = progress.step, self._batch_end()
-        target = grid.target = self.outputs[-1] / self.time_unit
+        control.batch_start, control.batch_end = progress.step, self._batch_end()
+        target = control.target = self.outputs[-1] / self.time_unit
         began = perf_counter()
         # Where steps take long, meeting at each costs nothing, and saves a copy of the cells.
         self.stepper.run(self._longest_batch() // _STRETCHES_PER_BATCH)
         progress.seconds["kernels"] += self.stepper.kernel_seconds
         progress.seconds["exchange"] += perf_counter() - began - self.stepper.kernel_seconds
 
-        steps = grid.step - progress.step
-        progress.step, progress.time = progress.step + steps, float(grid.time)
+        steps = grid.clock.step - progress.step
+        progress.step, progress.time = progress.step + steps, float(grid.clock.time)
         landed = progress.time >= target
         progress.case_time = self.outputs[-1] if landed else progress.time * self.time_unit
         self.solver.after_batch()
-        if grid.crowded:
+        if grid.findings.switches.crowded:
             self.domain.keep_switches(self.solver.take_switches())
         verdict = self._agree(steps, perf_counter() - began)
         # A step that was cut may be too short to measure a rate with.
-        if before is not None and grid.dt > 0.01 * grid.full_dt and not verdict.diverged:
+        if before is not None and grid.dt > 0.01 * grid.clock.full_dt and not verdict.diverged:
             rate = self.domain.residual(before, grid.dt)
             progress.residual = max(
                 rate, self.domain.problem.timeline.change_to_come(progress.time)
@@ -145,7 +145,7 @@ class Simulation:
 
     def _longest_batch(self) -> int:
         rows, common = self.solver.layout.rows, self.solver.layout.common_rows
-        per_cell = common + 2 * self._wide_share * (rows - common)
+        per_cell = common + 2 * self._discrete_share * (rows - common)
         values = per_cell * self.domain.problem.cells / self.team.size
         return min(max(int(_VALUES_PER_BATCH / values), 1), LONGEST_BATCH)
 
@@ -163,20 +163,9 @@ class Simulation:
 
     def _agree(self, steps: int, batch_seconds: float) -> Verdict:
         """Share the flags, and add the batch's loads to the progress."""
-        solver, progress, team, cells = (
-            self.solver,
-            self.progress,
-            self.team,
-            self.domain.problem.cells,
-        )
-        census = solver.census[:steps]
-        flags = [
-            solver.grid.bad_cell >= 0,
-            solver.grid.alarmed,
-            self.signals.received,
-            False,
-            False,
-        ]
+        solver, progress, team = self.solver, self.progress, self.team
+        census, found, cells = solver.census[:steps], solver.grid.findings, solver.problem.cells
+        flags = [found.bad_cell >= 0, found.alarmed, self.signals.received, False, False]
         if team.rank == 0:
             flags[3:] = self.clock.time_is_up(batch_seconds), self.clock.checkpoint_due()
         own_loads = solver.store.stop - solver.store.start + solver.extra_load(census)
@@ -187,21 +176,14 @@ class Simulation:
             float(np.minimum(census[:, KINETIC] + census[:, DISCRETE], cells).sum()) / cells
         )
         progress.discrete_sum += float(census[:, DISCRETE].sum()) / cells
-        self._wide_share = census[-1, DISCRETE] / cells
+        self._discrete_share = census[-1, DISCRETE] / cells
         progress.imbalance_sum += float((largest / mean).sum())
         diverged, alarmed, number, time_is_up, due = maxima[: len(flags)].tolist()
-        return Verdict(
-            bool(diverged),
-            bool(alarmed),
-            int(number),
-            bool(time_is_up),
-            bool(due),
-            largest[-1],
-            mean[-1],
-        )
+        told = bool(diverged), bool(alarmed), int(number), bool(time_is_up), bool(due)
+        return Verdict(*told, largest[-1], mean[-1])
 
     def _write_due_snapshot(self) -> None:
-        if self.progress.time >= self.solver.grid.target:
+        if self.progress.time >= self.solver.control.target:
             self.outputs.pop()
             self._timed_write(self.recorder.snapshot)
 

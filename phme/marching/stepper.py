@@ -25,7 +25,8 @@ def stretch_length(start: int, calm_steps: int, most: int) -> int:
 class Stepper:
     def __init__(self, domain: Domain, signals: Signals) -> None:
         self._domain, self._solver, self._signals = domain, domain.solver, signals
-        self._grid, self._status = domain.solver.grid, domain.solver.link.status.data
+        self._clock, self._control = domain.solver.grid.clock, domain.solver.control
+        self._status = domain.solver.link.status.data
         self._boundaries_vary = domain.problem.boundaries_vary
         self._agreed = np.zeros(len(self._status))
         self._calm_steps = 0  # since the wave speed last left its band
@@ -51,8 +52,8 @@ class Stepper:
 
     def _stretch(self, longest: int) -> bool:
         """Returns whether another may follow."""
-        grid, solver = self._grid, self._solver
-        start, held, cfl = grid.step, float(grid.speed), float(grid.cfl)
+        clock, control, solver = self._clock, self._control, self._solver
+        start, held, cfl = clock.step, float(control.speed), float(control.cfl)
         steps = self._safe_steps(start, held, longest)
         if steps > 1:
             solver.store.save()
@@ -71,14 +72,14 @@ class Stepper:
             for each, copy in saved:
                 each[...] = copy
             self._advance(start, good)
-        grid.speed = next_speed(held, speeds[good - 1], cfl, start + good)
-        return not halt and start + good < grid.batch_end and grid.time < grid.target
+        control.speed = next_speed(held, speeds[good - 1], cfl, start + good)
+        return not halt and start + good < control.batch_end and clock.time < control.target
 
     def _safe_steps(self, start: int, held: float, longest: int) -> int:
         """None but the last may land on the target."""
-        grid = self._grid
-        before_target = (grid.target - grid.time) / self._solver.full_step(held)
-        most = int(min(longest, grid.batch_end - start, before_target))
+        clock, control = self._clock, self._control
+        before_target = (control.target - clock.time) / self._solver.full_step(held)
+        most = int(min(longest, control.batch_end - start, before_target))
         return stretch_length(start, self._calm_steps, most)
 
     def _changing_arrays(self) -> list[np.ndarray]:
@@ -86,10 +87,10 @@ class Stepper:
 
     def _advance(self, start: int, steps: int) -> None:
         """A rank that had to stop still trades halos, so that no neighbour waits for it."""
-        grid, status, exchange = self._grid, self._status, self._domain.exchange
-        grid.stretch_start, grid.stretch_end = start, start + steps
+        control, status, exchange = self._control, self._status, self._domain.exchange
+        control.stretch_start, control.stretch_end = start, start + steps
         status[HALT] = 0.0  # type: ignore[call-overload]
-        each = grid.halo_steps
+        each = control.halos.steps
         for taken in range(0, steps, each):
             for _ in range(min(each, steps - taken) if self._boundaries_vary else 1):
                 if not status[HALT]:

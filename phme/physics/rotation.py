@@ -57,3 +57,18 @@ def after_exchange(old: Gas, transported: Gas, decay: Decay, species: Species) -
 def bulk_share(species: Species) -> float:
     """The bulk viscosity, 2d Zμ/(3(3 + d)), over (4/3)μ."""
     return species.capacity / (species.rates.exchange * (3.0 + 2.0 * species.capacity))
+
+
+@kernel
+def largest_diffusivity(species: Species) -> float:
+    """The larger diffusivity, of momentum or of heat, over μ/ρ."""
+    if not system.rotation:
+        return max(4 / 3, gamma_of(species) / species.rates.heat)
+    conduction = (2.5 / species.rates.heat) * (1.0 + rotational_share(species))
+    return max(4 / 3 * (1.0 + bulk_share(species)), conduction / (1.5 + species.capacity))
+
+
+@kernel
+def rotational_share(species: Species) -> float:
+    """The rotational heat flux over the translational one."""
+    return 0.4 * species.rates.heat * species.capacity / species.rates.rotational_heat

@@ -1,6 +1,7 @@
 """What the time loop needs from a solver, and the parts that all solvers share."""
 
 import abc
+import functools
 import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -21,6 +22,7 @@ from phme.ragged import HALO, Ragged
 from phme.solvers import records
 from phme.solvers.drive import Drive
 from phme.solvers.ends.march import EndModel
+from phme.solvers.records import Control, Grid
 
 _KINDS = {
     "periodic": records.WRAP,
@@ -62,7 +64,6 @@ class Solver(abc.ABC):
     counter_rules: dict[str, str] = {}  # noqa: RUF012 - never changed
     kinetic_cost = 1.0  # of the cells that a kinetic region gains, in fluid cells
     front_speed = 0.2  # cells per step that it is expected to gain on each side
-    handover_rows = 0
     march: Callable[[], object]
     link: Link
     model: Record  # the solver's own values for its kernels
@@ -72,40 +73,41 @@ class Solver(abc.ABC):
         self, problem: Problem, scales: FlowScales, layout: CellLayout, compiled: Compile
     ) -> None:
         self.problem, self.scales, self.layout = problem, scales, layout
-        self.store = CellStore(layout, problem.relaxation_scale, compiled, self.handover_rows)
-        self.grid = grid = self.store.grid
+        self.grid, self.control = grid, control = Grid(), Control()
+        self.store = CellStore(grid, layout, problem.relaxation_scale, compiled)
         self.ends = grid.left, grid.right
+        self._compiled = functools.cache(compiled)
         self._inflow_speeds = [0.0, 0.0]
         self._drive = Drive(problem, scales.uy_reference)
-        self.records: list[Record] = [grid]  # all that the kernels write to
+        self.records: list[Record] = [grid, control]  # all that the kernels write to
         self.census = np.zeros((records.LONGEST_BATCH, records.CENSUS_SIZE))
-        grid.loads = Table(self.census)
-        grid.dx, grid.cfl, grid.bad_cell = problem.dx, cfl_number(problem.case), -1
-        grid.longest_step = np.inf
+        control.censuses, grid.findings.census = Table(self.census), Table(self.census[0].copy())
+        control.cfl, control.longest_step = cfl_number(problem.case), np.inf
+        grid.dx, grid.findings.bad_cell = problem.dx, -1
         grid.species.memory[()] = problem.species.memory
         grid.force_x, grid.force_y = problem.force_x, problem.force_y
         if problem.has_emitting_end:
-            ends = EndModel()
+            ends, system = EndModel(), System(shear=True, rotation=problem.species.is_molecular)
             ends.ideal = not problem.case.method.traits.kinetic
-            system = System(shear=True, rotation=problem.species.is_molecular)
-            grid.meet_ends = self.kernel("ends.march", system, compiled, ends)
+            control.meet_ends = self.kernel("ends.march", system, ends)
 
-    def kernel(self, module: str, system: System, compiled: Compile, *more: Record) -> Call:
+    def kernel(self, module: str, system: System, *more: Record) -> Call:
+        """The module's `march`, on the grid and these records."""
         entry, trial = f"phme.solvers.{module}:march", "phme.solvers.trial:few_steps"
         spec = KernelSpec(entry, trial, system, (system.collisions.__name__,))
         self.records += [record for record in more if record not in self.records]
-        return bind(spec, compiled, self.grid, *more)
+        return bind(spec, self._compiled, self.grid, *more)
 
     def connect(self, rank: int, ranks: int, most_halo_steps: int = 1) -> None:
         """Say what lies beyond each end of this rank's range."""
-        grid = self.grid
-        grid.alone, grid.free_running = ranks == 1, not self.problem.boundaries_vary
-        grid.halo_steps, self.store.deepest_halo = 1, HALO * most_halo_steps
+        control = self.control
+        control.alone, control.free_running = ranks == 1, not self.problem.boundaries_vary
+        control.halos.steps, self.store.deepest_halo = 1, HALO * most_halo_steps
         inboxes, outboxes = np.zeros((2, 2, self.store.deepest_halo * (1 + self.store.rows)))
         if ranks == 1:  # its halos wrap around
             inboxes = outboxes[::-1]
         self.link = Link(np.zeros(1 + records.LONGEST_STRETCH), inboxes, outboxes, np.zeros(2))
-        grid.status, grid.sent = Table(self.link.status), Table(self.link.sent)
+        control.status, control.halos.sent = Table(self.link.status), Table(self.link.sent)
         for side, end in enumerate(self.ends):
             outermost = rank == side * (ranks - 1)
             end.kind = _KINDS[self.problem.sides[side].type] if outermost else records.NEIGHBOUR
@@ -125,24 +127,24 @@ class Solver(abc.ABC):
                 self._inflow_speeds[side] = self.scales.speed + sound
             if boundary.type == "inflow":
                 self._inflow_speeds[side] = self.wave_speed(Profile(*np.array(held[:4])[:, None]))
-        self.grid.least_speed = max(self._inflow_speeds)
+        self.control.least_speed = max(self._inflow_speeds)
 
     def full_step(self, speed: float) -> float:
         """Δt at this wave speed, where nothing cuts it short."""
-        return self.grid.cfl * self.grid.dx / speed
+        return self.control.cfl * self.grid.dx / speed
 
     def follow_boundaries(self) -> None:
         """Keep the coming step as short as their formulas need, and take them at its middle."""
-        time, speed, target = self.grid.time, self.grid.speed, self.grid.target
+        time, speed, target = self.grid.clock.time, self.control.speed, self.control.target
         full, sides = self.full_step(speed), self.problem.varying_sides
         longest = min(full, self.problem.timeline.longest_step(time))
-        if longest == full and speed >= self.grid.least_speed:
+        if longest == full and speed >= self.control.least_speed:
             self._drive.expect(time, full, target)
         self.set_boundaries(time + 0.5 * min(longest, target - time), sides)
-        if (allowed := self.full_step(max(speed, self.grid.least_speed))) < longest:
+        if (allowed := self.full_step(max(speed, self.control.least_speed))) < longest:
             longest = allowed  # an inflow is faster than the gas inside
             self.set_boundaries(time + 0.5 * min(longest, target - time), sides)
-        self.grid.longest_step = longest
+        self.control.longest_step = longest
 
     def initialise(self) -> None:
         """Fill the rank's range from the case."""
@@ -155,7 +157,7 @@ class Solver(abc.ABC):
 
     def fill_outboxes(self) -> None:
         """Between steps the kernels do this. It is needed at the start and after a migration."""
-        depth = HALO * self.grid.halo_steps
+        depth = HALO * self.control.halos.steps
         for side, start in enumerate((self.store.start, self.store.stop - depth)):
             halo = np.concatenate(self.store.pack(start, start + depth))
             self.link.outboxes[side, : len(halo)] = halo

@@ -1,10 +1,11 @@
 """Kernels that fill the ghost cells, for any solver."""
 
-from phme.cells.packing import locate, pack, unpack
+from phme.cells.blocks import locate
+from phme.cells.packing import pack, unpack
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import part_of
 from phme.ragged import HALO
-from phme.solvers.records import MIRROR, NEIGHBOUR, OUTFLOW, OUTLET, WRAP, End, Grid
+from phme.solvers.records import MIRROR, NEIGHBOUR, OUTFLOW, OUTLET, WRAP, End, Grid, Halos
 
 
 @kernel
@@ -14,19 +15,19 @@ def is_linked(end: End) -> bool:
 
 
 @subroutine
-def pack_halos(grid: Grid) -> None:
-    depth = HALO * grid.halo_steps
+def pack_halos(grid: Grid, halos: Halos) -> None:
+    depth = HALO * halos.steps
     for side in range(2):
         end = grid.right if side else grid.left
         if is_linked(end):
             first = grid.own_first + side * (grid.own_count - depth)
             values = part_of(end.outbox, depth, depth * grid.layout.rows)
-            grid.sent[side] = depth + pack(grid, first, depth, end.outbox, values)
+            halos.sent[side] = depth + pack(grid, first, depth, end.outbox, values)
 
 
 @subroutine
-def unpack_halos(grid: Grid) -> None:
-    depth = HALO * grid.halo_steps
+def unpack_halos(grid: Grid, halos: Halos) -> None:
+    depth = HALO * halos.steps
     for side in range(2):
         end = grid.right if side else grid.left
         if is_linked(end):
@@ -57,8 +58,8 @@ def fill_boundaries(grid: Grid) -> None:
 @kernel
 def _make_like(grid: Grid, source: int, ghost: int) -> int:
     """Give the ghost the source's kind. Returns the rows that it needs."""
-    grid.orders[ghost], grid.wide[ghost] = grid.orders[source], grid.wide[source]
-    return grid.layout.rows if grid.wide[source] else grid.layout.common_rows
+    grid.orders[ghost], grid.discrete[ghost] = grid.orders[source], grid.discrete[source]
+    return grid.layout.rows if grid.discrete[source] else grid.layout.common_rows
 
 
 @kernel
@@ -87,11 +88,13 @@ def _extrapolate(grid: Grid, edge: int, outward: int) -> None:
     second_rows, second_lane = locate(grid, edge - outward)
     third_rows, third_lane = locate(grid, edge - 2 * outward)
     ghost_rows, ghost_lane = locate(grid, edge + outward)
-    all_wide = grid.wide[edge - outward] + grid.wide[edge - 2 * outward] == 2.0
+    all_discrete = grid.discrete[edge - outward] + grid.discrete[edge - 2 * outward] == 2.0
     for row in range(_make_like(grid, edge, edge + outward)):
         value, second = rows[row, lane], second_rows[row, second_lane]
         near, far = value - second, 2.0 * (second - third_rows[row, third_lane])
         ghost = value + max(min(near, far), min(max(near, far), 0.0))
         if row == 0 or row == grid.layout.theta:
             ghost = max(ghost, 0.25 * value)
-        ghost_rows[row, ghost_lane] = ghost if row < grid.layout.common_rows or all_wide else value
+        ghost_rows[row, ghost_lane] = (
+            ghost if row < grid.layout.common_rows or all_discrete else value
+        )

@@ -1,12 +1,13 @@
 """The force along x in each lane of a block. Beyond a mirror it points the other way."""
 
+from phme.cells.blocks import lanes_between
 from phme.jit.marks import kernel, subroutine
 from phme.jit.vector import Mask, Vec, where
 from phme.physics.conservation import Gas
 from phme.physics.hllc import edge_states
 from phme.physics.hydrostatics import Pressures, Tilt, held_weight, tilt_of
 from phme.solvers.records import MIRROR, Grid
-from phme.solvers.stepping import end_face, lanes_between
+from phme.solvers.stepping import end_face
 
 _BEYOND_ALL = 1 << 40  # as a slot
 

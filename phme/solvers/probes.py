@@ -1,26 +1,25 @@
 """The kernel that keeps a few rows of a few cells after each step. It knows no physics.
 
 A sample holds the time, the full Δt, the fluxes through both ends, and then for each cell a mark,
-its order, whether it is wide, and the rows. A rank leaves alone the cells that are not its own.
+its order, whether it is discrete, and the rows. A rank leaves alone the cells that are not its own.
 """
 
-from phme.cells.packing import locate
+from phme.cells.blocks import locate
 from phme.jit.marks import subroutine
 from phme.jit.memory import part_of
-from phme.solvers.records import Grid
+from phme.solvers.records import Grid, Probes
 
 TIME, FULL_DT, FLUXES, HEADER = 0, 1, 2, 10
-MARK, ORDER, WIDE, FIRST_ROW = range(4)
+MARK, ORDER, IS_DISCRETE, FIRST_ROW = range(4)
 
 
 @subroutine
-def take_sample(grid: Grid) -> None:
-    probes = grid.probes
+def take_sample(grid: Grid, probes: Probes) -> None:
     if not probes.width:
         return
     sample = part_of(probes.samples, probes.taken * probes.width, probes.width)
     probes.taken += 1
-    sample[TIME], sample[FULL_DT] = grid.time, grid.full_dt
+    sample[TIME], sample[FULL_DT] = grid.clock.time, grid.clock.full_dt
     for side in range(2):
         flux, place = grid.right.flux if side else grid.left.flux, FLUXES + 4 * side
         sample[place], sample[place + 1] = flux.mass, flux.momentum
@@ -31,6 +30,6 @@ def take_sample(grid: Grid) -> None:
             rows, lane = locate(grid, slot)
             place = HEADER + index * (FIRST_ROW + probes.row_count)
             sample[place + MARK], sample[place + ORDER] = 1.0, grid.orders[slot]
-            sample[place + WIDE] = grid.wide[slot]
+            sample[place + IS_DISCRETE] = grid.discrete[slot]
             for row in range(probes.row_count):
                 sample[place + FIRST_ROW + row] = rows[int(probes.rows[row]), lane]

@@ -1,6 +1,6 @@
 """The records that Python and the kernels of every solver share."""
 
-from phme.cells.layout import RowNumbers
+from phme.cells.blocks import Blocks
 from phme.jit.call import Call
 from phme.jit.memory import Table
 from phme.jit.record import Record
@@ -15,13 +15,10 @@ NEIGHBOUR, WRAP, OUTFLOW, MIRROR, INFLOW, WALL, RESERVOIR, OUTLET = range(8)
 # wave speed after its nth step. Entry HALT is the higher, the earlier a rank had to stop.
 LONGEST_STRETCH = 50
 HALT = 0
+EVENT_SIZE = 4  # the doubles of an entry in a `SwitchLog`
 
 # A rank's census: its cells above order 4, the sum of their orders, its discrete and still cells.
 KINETIC, ORDER_SUM, DISCRETE, SKIPPED, CENSUS_SIZE = range(5)
-
-# A block's rows of marks, each 0 or 1, and its entries of `rest`; see moments/stillness.py.
-FLAT, STILL, MOVING, MOTION_ROWS = range(4)
-ALL_STILL, ASLEEP, FASTEST, REST_SIZE = range(4)
 
 
 class Totals(Record):
@@ -92,68 +89,71 @@ class Probes(Record):
     taken: int
 
 
-class Grid(Record):
-    """One rank's cells. A cell's slot is its place in the blocks."""
+class Clock(Record):
+    step: int  # the number of those that are done
+    time: float
+    next_time: float  # at the end of the step in progress
+    full_dt: float  # before it was cut
 
-    cells: Table
-    orders: Table  # by slot, as are the next two
-    wide: Table  # 1 for a cell that uses all rows
-    inverse_kn: Table
-    motion: Table
-    rest: Table
-    handover: Table  # some rows for each block; see handover.py
-    handover_rows: int
-    own_first: int  # the slot of the rank's first cell
-    own_count: int
-    first: int  # the cells that the step advances: those, and the halo that later steps will need
+
+class SwitchLog(Record):
+    """Each is the step, the time, the cell, and its new order, negative if it is discrete."""
+
+    events: Table
     count: int
-    origin: int  # the global number of slot 0
+    capacity: int
+    crowded: bool  # it must be emptied
 
-    layout: RowNumbers
 
-    status: Table
-    sent: Table
-    loads: Table  # the census after each step of the batch
-    step: int
+class Findings(Record):
+    """What a step has to report."""
+
+    gained: Totals  # from the boundaries and the force, since the start
+    hottest: float  # the largest θ_eq that a molecular gas has had
+    bad_cell: int  # the leftmost that is not physical, or -1
+    alarmed: bool  # a cell is about to outgrow the plan
+    census: Table
+    switches: SwitchLog
+
+
+class Grid(Blocks):
+    """What a scheme needs to advance the cells by one step."""
+
+    first: int  # the slots to advance: the rank's own, and the halo that later steps will need
+    count: int
+    dx: float
+    dt: float
+    clock: Clock
+    species: Species
+    force_x: float
+    force_y: float
+    left: End
+    right: End
+    findings: Findings
+
+
+class Halos(Record):
+    steps: int  # that a fresh one lasts for
+    steps_left: int  # and that the one in place still lasts for
+    sent: Table  # how much of each outbox is in use
+
+
+class Control(Record):
+    """How long a step is, and when the kernels hand back to Python. No scheme sees it."""
+
+    cfl: float
+    speed: float  # that Δt is set for; see pace.py
+    least_speed: float  # of an inflow, which the cells may not show yet
+    longest_step: float  # that the boundaries' formulas allow
+    target: float  # the next output time
     batch_start: int
     batch_end: int
     stretch_start: int
     stretch_end: int
-    halo_steps: int  # that a fresh halo lasts for
-    halo_left: int  # and that the one in place still lasts for
     alone: bool  # there is no other rank
     free_running: bool  # no boundary changes between two steps
-    crowded: bool  # the log of switches must be emptied
-    alarmed: bool  # a cell is about to outgrow the plan
-    hottest: float  # the largest θ_eq that a molecular gas has had
-    bad_cell: int  # the leftmost that is not physical, or -1
-
-    dx: float
-    cfl: float
-    speed: float  # that Δt is set for; see pace.py
-    least_speed: float  # of an inflow, which the cells may not show yet
-    species: Species
-    force_x: float
-    force_y: float
-    time: float
-    target: float  # the next output time
-    longest_step: float  # that the boundaries' formulas allow
-    full_dt: float
-    dt: float
-
-    left: End
-    right: End
-    meet_ends: Call
-    gained: Totals  # from the boundaries and the force, since the start
+    status: Table
+    censuses: Table  # one for each step of the batch
+    halos: Halos
     probes: Probes
-
-
-class Transfer(Record):
-    """A request to copy a range of slots to a buffer, or back."""
-
-    first: int
-    count: int
-    lengths: Table
-    values: Table
-    unpack: bool
-    whole_blocks: bool
+    meet_ends: Call

@@ -11,16 +11,20 @@ from phme.physics.system import System
 from phme.planning.scales import scales_of
 from phme.solvers.factory import make_solver
 
-_CELLS, _STEPS = 21, 3
+_CELLS, _STEPS = 21, 3  # several blocks, and enough steps for a cell to switch
+_SERIES_ALONE = "moments", "hybrid"
 
 
 def _case(package: str, system: System) -> Case:
     """A jump under a force, which calls on all that this system's kernels can do."""
-    hybrid = system.switching or package in ("dense", "discrete")
+    hybrid = package in ("hybrid", "dense", "discrete")
     method = {
         "name": "hybrid" if hybrid else {"moments": "hme", "ends": "dvm"}.get(package, package)
     }
-    method |= {"order": "auto" if system.graded else "7", "discrete": str(package != "moments")}
+    method |= {
+        "order": "auto" if system.graded else "7",
+        "discrete": str(package not in _SERIES_ALONE),
+    }
     wall = {"type": "wall", "theta": 1.2, "accommodation": 0.7, "u": 0.01}
     outlet = {"type": "outlet", "p": 0.9}
     emitting = system.walls or package in ("ends", "euler")
@@ -40,7 +44,10 @@ def _case(package: str, system: System) -> Case:
             {"x": [0.8, 1], "rho": 20 if package == "discrete" else 1.5, "u": -0.2, "theta": 1.1},
         ],
         "boundaries": {"left": outlet, "right": wall} if emitting else {"right": "specular"},
-        "force": {"x": 0.1 * (system.tilting or package != "moments"), "y": 0.2 * system.shear},
+        "force": {
+            "x": 0.1 * (system.tilting or package not in _SERIES_ALONE),
+            "y": 0.2 * system.shear,
+        },
         "time": {"end": 1},
     }
     return Case(**case)
@@ -56,8 +63,10 @@ def few_steps(spec: KernelSpec, compiled: Compile) -> np.ndarray:
     solver.initialise()
     solver.take_switches()
     solver.set_boundaries(0.0)
-    solver.grid.speed = solver.current_speed()
-    solver.grid.target, solver.grid.batch_end = problem.end_time, _STEPS
+    solver.control.speed = solver.current_speed()
+    solver.control.target, solver.control.batch_end = problem.end_time, _STEPS
     solver.march()
     cells = solver.store.pack(0, _CELLS)
-    return np.concatenate([cells.lengths / solver.store.rows, cells.values, [solver.grid.time]])
+    return np.concatenate(
+        [cells.lengths / solver.store.rows, cells.values, [solver.grid.clock.time]]
+    )

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from phme.cells.blocks import Blocks
 from phme.cells.layout import CellLayout, series_names
 from phme.cells.store import CellStore
 from phme.jit.cache import object_code
@@ -18,7 +19,7 @@ def address_space():
 
 def store_of(rows):
     layout = CellLayout(("g", "h"), series_names(("g", "h"), 1), (), rows // 2 - 2)
-    return CellStore(layout, np.ones_like, lambda spec: object_code(spec, print))
+    return CellStore(Blocks(), layout, np.ones_like, lambda spec: object_code(spec, print))
 
 
 def test_the_copy_has_room_only_for_the_wide_cells_that_there_are():

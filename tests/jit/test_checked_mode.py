@@ -78,7 +78,7 @@ def test_a_view_ends_where_its_own_part_of_the_memory_does(access):
 
 @pytest.mark.long
 def test_mypy_reports_a_misspelt_field_and_a_mask_used_as_a_number():
-    old = "grid.time = time_after_step(grid)"
+    old = "log = grid.findings.switches"
     new = "grid.tmie = grid.left.thetta + lane_sum(owned_cells(grid, 0))"
     edited_phme("solvers/stepping.py", old, new)
     command = [sys.executable, "-m", "mypy", "--follow-imports=silent", "phme/solvers/stepping.py"]

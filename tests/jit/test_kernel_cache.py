@@ -55,8 +55,10 @@ def test_a_read_only_install_with_an_edited_helper_or_another_processor_compiles
     if cache.cache_folder().exists():
         shutil.copytree(cache.cache_folder(), "cache")
     cli(*tube("before", {"method": "euler"}), env=env)
-    helper = Path("copy/phme/solvers/stepping.py")
-    helper.write_text(helper.read_text().replace("grid.cfl * grid.dx", "0.5 * grid.cfl * grid.dx"))
+    helper = Path("copy/phme/solvers/control.py")
+    helper.write_text(
+        helper.read_text().replace("control.cfl * grid.dx", "0.5 * control.cfl * grid.dx")
+    )
     installed = tree("copy")
     cli(*tube("after", {"method": "euler"}), env=env)
     assert summary("after")["steps"] > 1.8 * summary("before")["steps"]

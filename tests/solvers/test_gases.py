@@ -54,10 +54,10 @@ def disturbed_uniform_gas(gas, method, end):
     cells.values[:] = table.ravel()
     solver.store.unpack(0, cells)
     domain.start_from(Progress())
-    solver.grid.target, solver.grid.batch_end = end, 1000
+    solver.control.target, solver.control.batch_end = end, 1000
     solver.reported = lambda moments: moments
     solver.march()
-    return problem, moment_fields(series, layout), solver.fields(), solver.grid.step
+    return problem, moment_fields(series, layout), solver.fields(), solver.grid.clock.step
 
 
 @pytest.mark.parametrize("method", ["hme", "dvm"])

@@ -139,11 +139,11 @@ def test_stress_and_heat_flux_decay_at_their_rates(method, gas, tau, prandtl):
         table[:, 3] = 0.03
     solver.store.unpack(0, cells)
     domain.start_from(Progress())
-    solver.grid.target, solver.grid.batch_end = 0.1, 1024
-    while solver.grid.time < 0.1:
-        solver.grid.batch_start, solver.grid.batch_end = (
-            solver.grid.step,
-            solver.grid.step + 1000,
+    solver.control.target, solver.control.batch_end = 0.1, 1024
+    while solver.grid.clock.time < 0.1:
+        solver.control.batch_start, solver.control.batch_end = (
+            solver.grid.clock.step,
+            solver.grid.clock.step + 1000,
         )
         solver.march()
     assert solver.fields()["sigma"] == pytest.approx(0.1 * math.exp(-0.1 / tau), rel=1e-5)

@@ -7,7 +7,6 @@ from standing_ranks import on_ranks
 
 from phme.bench.replay import History
 from phme.solvers.moments import solver as moments
-from phme.solvers.records import ASLEEP, REST_SIZE
 
 DRIFTING = {
     "domain.cells": 403,
@@ -58,8 +57,8 @@ def steps_of(folder, woken):
     solver, store = domain.solver, domain.solver.store
     for _ in history.follow(domain):
         cells = np.concatenate(store.pack(store.start, store.stop))
-        steps.append([cells.tobytes(), solver.grid.speed, solver.census[0].tolist()])
-        asleep.append(solver.grid.rest.values[ASLEEP::REST_SIZE].mean())
+        steps.append([cells.tobytes(), solver.control.speed, solver.census[0].tolist()])
+        asleep.append(solver.grid.activity.asleep.values.mean())
         if woken:
             store.own(store.start, store.stop)
     return steps, np.mean(asleep)

@@ -65,13 +65,18 @@ def _write(context: Any, builder: Any, signature: Any, args: Any, name: str) -> 
         store(builder, (rows, cgutils.intp_t(row), member))
 
 
-def _beside(function: Any, rows: Any) -> None:
-    typed(function, lambda first, second: _NamedType(first.view, rows)(first, second))
-    lower_builtin(function, _NamedType, _NamedType)(lambda _, b, __, args: joined(b, *args))
+def _beside(function: Any, offset: Any, shift: int) -> None:
+    @lower_builtin(function, _NamedType)
+    def make(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        distance = cgutils.intp_t(shift * signature.args[0].view.size)
+        other = rows_from(builder, builder.extract_value(args[0], 0), distance, None)
+        return joined(builder, *(args[0], other)[::shift])
+
+    typed(function, lambda view: _NamedType(view.view, offset)(view))
 
 
-_beside(on_left, from_left)
-_beside(on_right, from_right)
+_beside(on_left, from_left, -1)
+_beside(on_right, from_right, 1)
 
 
 def register(view: type[NamedRows]) -> None:

@@ -1,37 +1,35 @@
 """The entry point of the discrete-velocity solver: whole time steps, each one sweep in place."""
 
+from phme.cells.blocks import owned_cells
 from phme.cells.layout import CellState
 from phme.jit.marks import kernel
 from phme.jit.memory import flush_denormals, restore_denormals
+from phme.solvers.control import begin_step, end_step, prepare_ends
 from phme.solvers.dvm.buffers import cells_of, distributions, gas_of
 from phme.solvers.dvm.force import shift_velocities
 from phme.solvers.dvm.layout import VelocityModel
 from phme.solvers.dvm.scheme import face_values, trace, update, watch_limits
-from phme.solvers.records import Grid
+from phme.solvers.records import Control, Grid
 from phme.solvers.stepping import (
     Span,
     account_boundary,
-    begin_step,
     check_health,
-    end_step,
     ends_in_block,
     half_kick,
     is_forced,
-    owned_cells,
-    prepare_ends,
 )
 
 
-def march(grid: Grid, model: VelocityModel) -> None:
+def march(grid: Grid, control: Control, model: VelocityModel) -> None:
     mode = flush_denormals()
     going = True
     while going:
-        span = begin_step(grid)
+        span = begin_step(grid, control)
         _accelerate(grid, model, span)
-        prepare_ends(grid)
+        prepare_ends(grid, control)
         _sweep(grid, model, span)
         _accelerate(grid, model, span)
-        going = end_step(grid, grid.least_speed)
+        going = end_step(grid, control, control.least_speed)
     restore_denormals(mode)
 
 

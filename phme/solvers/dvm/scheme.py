@@ -9,9 +9,10 @@ Navier-Stokes fluxes when Δt ≫ τ. Over Δt it advances the cell.
 
 from math import inf
 
+from phme.cells.blocks import in_block, left_of
 from phme.cells.layout import CellState
 from phme.jit.marks import kernel, subroutine
-from phme.jit.memory import Rows, left_neighbours, right_neighbours, rows_at
+from phme.jit.memory import Rows, left_neighbours, right_neighbours
 from phme.jit.vector import Mask, Vec, lane_max, maximum, splat, sqrt, where
 from phme.physics.collisions.decay import Decay, decay_over, relax
 from phme.physics.conservation import Conserved, Fluxes, Gas, after_fluxes, either
@@ -71,7 +72,7 @@ def trace(grid: Grid, model: VelocityModel, block: int) -> None:
         holds_heat_flux(grid.species),
         model,
     )
-    rate = _rate(grid.species, gas.rho, gas.theta, rows_at(grid.inverse_kn, block, 1)[0])
+    rate = _rate(grid.species, gas.rho, gas.theta, in_block(grid.inverse_kn, block))
     decay = decay_over(0.5 * grid.dt * rate)
     surviving = decay.keep / decay.gain
     for row in range(system.count * model.velocities):
@@ -94,10 +95,9 @@ def face_values(grid: Grid, model: VelocityModel, block: int) -> Conserved:
     gas = either(
         sound, gas, either(CellState(left).rho < CellState(cells).rho, gas_of(left), gas_of(cells))
     )
-    inverse_kn = rows_at(grid.inverse_kn, block, 1)
-    beside = left_neighbours(rows_at(grid.inverse_kn, block - 1, 1), inverse_kn)[0]
+    inverse_kn, beside = in_block(grid.inverse_kn, block), left_of(grid.inverse_kn, block)
     # The mean of Kn, so that particles from a thin cell do not collide before they leave it.
-    mean = where(beside == inverse_kn[0], beside, 2.0 / (1.0 / beside + 1.0 / inverse_kn[0]))
+    mean = where(beside == inverse_kn, beside, 2.0 / (1.0 / beside + 1.0 / inverse_kn))
     gain = decay_over(0.5 * grid.dt * _rate(grid.species, gas.rho, gas.theta, mean)).gain
     fluxes, relative = fluxes_about(moments, gas), grid.species.relative
     stress = _held_at_face(gain, relative.stress, sound)
@@ -144,18 +144,12 @@ def _held_at_face(gain: Vec, ratio: float, sound: Mask) -> Vec:
 
 @subroutine
 def update(grid: Grid, model: VelocityModel, block: int) -> None:
-    cells, work, after = (
-        cells_of(grid, model, block),
-        work_of(model, block),
-        work_of(model, block + 1),
-    )
+    cells = cells_of(grid, model, block)
+    work, after = work_of(model, block), work_of(model, block + 1)
     old, f, nu = gas_of(cells), distributions(cells), grid.dt / grid.dx
-    left_flux = flux_seen_from(header_of(work.face), old.u)
-    right_flux = flux_seen_from(
-        right_neighbours(header_of(work.face), header_of(after.face)), old.u
-    )
-    new = after_fluxes(old, left_flux, right_flux, nu)
-    inverse_kn = rows_at(grid.inverse_kn, block, 1)[0]
+    near, far = header_of(work.face), right_neighbours(header_of(work.face), header_of(after.face))
+    new = after_fluxes(old, flux_seen_from(near, old.u), flux_seen_from(far, old.u), nu)
+    inverse_kn = in_block(grid.inverse_kn, block)
     middle_rho, middle_theta = 0.5 * (old.rho + new.rho), 0.5 * (old.theta + new.theta)
     z = grid.dt * _rate(grid.species, middle_rho, middle_theta, inverse_kn)
     keep, gain = decay_over(z)
@@ -209,4 +203,4 @@ def watch_limits(grid: Grid, model: VelocityModel, cells: Rows, counted: Mask) -
     model.edge_weight = max(model.edge_weight, lane_max(weight))
     model.coldest = min(model.coldest, -lane_max(where(counted, -gas.theta, -inf)))
     if model.edge_weight > model.most_edge_weight or model.coldest < model.least_theta:
-        grid.alarmed = True
+        grid.findings.alarmed = True

@@ -22,11 +22,11 @@ class VelocitySolver(Solver):
         velocities = self._velocities = Velocities(problem, scales, layout)
         super().__init__(problem, scales, layout, compiled)
         self.cell_nanoseconds, self.model = 2.0 * velocities.rows, velocities.model
-        self.march = self.kernel("dvm.march", velocities.system, compiled, self.model)
+        self.march = self.kernel("dvm.march", velocities.system, self.control, self.model)
 
     def set_boundaries(self, time: float, sides: Sequence[int] = (0, 1)) -> None:
         super().set_boundaries(time, sides)
-        self.grid.least_speed = self._velocities.fastest
+        self.control.least_speed = self._velocities.fastest
 
     def wave_speed(self, state: Profile) -> float:
         return self._velocities.fastest

@@ -1,5 +1,6 @@
 """The flux and the distribution of the gas at an end's face, for each solver to take."""
 
+from phme.cells.blocks import lanes_between
 from phme.jit.marks import kernel
 from phme.jit.vector import Mask, Vec, splat
 from phme.physics.collisions.series import Stress, heat_flux_coefficient, stress_coefficient
@@ -7,7 +8,7 @@ from phme.physics.conservation import Conserved, Gas, either_flux
 from phme.physics.positivity import side_of
 from phme.physics.shear import Reduced, added, boosted
 from phme.solvers.records import Face, Grid
-from phme.solvers.stepping import emits, end_face, lanes_between
+from phme.solvers.stepping import emits, end_face
 
 CHAPMAN_ENSKOG_TOP = 3
 

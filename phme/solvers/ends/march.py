@@ -8,7 +8,7 @@ exact Riemann solution instead, with Fourier's and Newton's laws over half a cel
 import math
 from typing import NamedTuple
 
-from phme.cells.packing import block_of
+from phme.cells.blocks import block_of
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows, left_neighbours, right_neighbours
 from phme.jit.record import Record

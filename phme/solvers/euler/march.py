@@ -1,7 +1,8 @@
 """The entry point of the Euler solver: MUSCL-Hancock in ρ, u, p and uy, with the HLLC flux."""
 
+from phme.cells.blocks import owned_cells
 from phme.jit.marks import kernel
-from phme.jit.memory import Table, right_neighbours, rows_at
+from phme.jit.memory import Rows, Table, left_neighbours, right_neighbours, rows_at
 from phme.jit.named import NamedRows, on_left, on_right
 from phme.jit.record import Record
 from phme.jit.vector import Vec, lane_max, maximum, splat, sqrt, where
@@ -9,22 +10,19 @@ from phme.physics.conservation import Gas, after_fluxes
 from phme.physics.hllc import hllc
 from phme.physics.rotation import e_rot_at, gamma_of, in_equilibrium
 from phme.physics.species import Species
+from phme.solvers.control import begin_step, end_step, prepare_ends
 from phme.solvers.ends.flux import end_lane, with_end_flux
 from phme.solvers.gravity import fluid_edges
-from phme.solvers.records import Grid
+from phme.solvers.records import Control, Grid
 from phme.solvers.stepping import (
     FLUX_ROWS,
     Span,
     account_boundary,
-    begin_step,
     check_health,
-    end_step,
     ends_in_block,
     flux_seen_from,
     half_kick,
     is_forced,
-    owned_cells,
-    prepare_ends,
     store_flux,
 )
 
@@ -41,15 +39,15 @@ class EulerModel(Record):
     fluxes: Table  # and the flux through their left faces
 
 
-def march(grid: Grid, model: EulerModel) -> None:
+def march(grid: Grid, control: Control, model: EulerModel) -> None:
     going = True
     while going:
-        span = begin_step(grid)
+        span = begin_step(grid, control)
         _accelerate(grid, span)
-        prepare_ends(grid)
+        prepare_ends(grid, control)
         speed = _sweep(grid, model, span)
         _accelerate(grid, span)
-        going = end_step(grid, speed)
+        going = end_step(grid, control, speed)
 
 
 @kernel
@@ -63,19 +61,20 @@ def _store(cell: EulerCell, gas: Gas) -> None:
 
 
 @kernel
+def _buffer(table: Table, block: int) -> Rows:
+    return rows_at(table, (block & 1) * FLUX_ROWS, FLUX_ROWS)
+
+
+@kernel
 def _sweep(grid: Grid, model: EulerModel, span: Span) -> float:
     nu, speed = grid.dt / grid.dx, splat(0.0)
     for block in range(span.first, span.last + 2):
-        now, before = block & 1, 1 - (block & 1)
-        plus, fluxes = (
-            EulerCell(model.edges, now),
-            rows_at(model.fluxes, now * FLUX_ROWS, FLUX_ROWS),
-        )
+        plus, fluxes = _buffer(model.edges, block), _buffer(model.fluxes, block)
         if block <= span.last:
             minus, right_edge = _edges(grid, block)
-            _store(plus, right_edge)
-            arriving = _gas(grid.species, on_left(EulerCell(model.edges, before), plus))
-            flux = hllc(arriving, minus, gamma_of(grid.species))
+            _store(EulerCell(plus), right_edge)
+            arriving = EulerCell(left_neighbours(_buffer(model.edges, block - 1), plus))
+            flux = hllc(_gas(grid.species, arriving), minus, gamma_of(grid.species))
             for side in range(2):
                 if ends_in_block(grid, block, side):
                     face = grid.right.face if side else grid.left.face
@@ -83,8 +82,7 @@ def _sweep(grid: Grid, model: EulerModel, span: Span) -> float:
                     account_boundary(grid, side, flux)
             store_flux(fluxes, flux)
         if block > span.first:
-            cells = EulerCell(grid.cells, block - 1)
-            left = rows_at(model.fluxes, before * FLUX_ROWS, FLUX_ROWS)
+            cells, left = EulerCell(grid.cells, block - 1), _buffer(model.fluxes, block - 1)
             old, right = _gas(grid.species, cells), right_neighbours(left, fluxes)
             new = after_fluxes(old, flux_seen_from(left, old.u), flux_seen_from(right, old.u), nu)
             new = in_equilibrium(new, grid.species)
@@ -98,8 +96,7 @@ def _sweep(grid: Grid, model: EulerModel, span: Span) -> float:
 @kernel
 def _edges(grid: Grid, block: int) -> tuple[Gas, Gas]:
     cells = EulerCell(grid.cells, block)
-    left = _gas(grid.species, on_left(EulerCell(grid.cells, block - 1), cells))
-    right = _gas(grid.species, on_right(cells, EulerCell(grid.cells, block + 1)))
+    left, right = _gas(grid.species, on_left(cells)), _gas(grid.species, on_right(cells))
     return fluid_edges(grid, block, left, _gas(grid.species, cells), right, grid.force_x == 0.0)
 
 

@@ -20,11 +20,11 @@ class EulerSolver(Solver):
     ) -> None:
         super().__init__(problem, scales, layout, compiled)
         self.model = model = EulerModel()
-        model.edges, model.fluxes = row_table(2 * layout.rows), row_table(2 * FLUX_ROWS)
+        model.edges, model.fluxes = row_table(2 * FLUX_ROWS), row_table(2 * FLUX_ROWS)
         system = System(
             shear=True, rotation=problem.species.is_molecular
         )  # uy costs next to nothing
-        self.march = self.kernel("euler.march", system, compiled, model)
+        self.march = self.kernel("euler.march", system, self.control, model)
 
     def maxwellians(self, state: Profile, cells: np.ndarray | None) -> Ragged:
         return Ragged.from_table(np.transpose(state), self.layout.rows)

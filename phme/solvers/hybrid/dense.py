@@ -1,4 +1,4 @@
-"""The dense part of a hybrid step: Navier-Stokes fluxes where a cell is many free paths wide.
+"""The dense stage of a hybrid step: Navier-Stokes fluxes where a cell is many free paths wide.
 
 A moment flux damps every wave at the thermal speed, which smears contacts and shear layers, and a
 series cannot bridge a strong jump. HLLC with central viscous fluxes has neither fault.
@@ -6,172 +6,166 @@ series cannot bridge a strong jump. HLLC with central viscous fluxes has neither
 
 import math
 
-from phme.cells.packing import block_of
-from phme.cells.series import Orders, gas_of, part, set_maxwellian
+from phme.cells.blocks import (
+    block_of,
+    discrete_cells,
+    has_moving_face,
+    in_block,
+    is_asleep,
+    left_of,
+    marks_of,
+    neighbours_of,
+    orders_in,
+    right_of,
+)
+from phme.cells.series import Orders, add_heat_flux, add_stress, gas_of, part, set_maxwellian
 from phme.jit.marks import kernel, subroutine
-from phme.jit.memory import every, left_neighbours, right_neighbours, rows_at
+from phme.jit.memory import Table
+from phme.jit.named import NamedRows, on_left, on_right
+from phme.jit.record import Record
 from phme.jit.vector import Mask, Vec, any_lane, holds_in_lane, maximum, minimum, splat, sqrt, where
 from phme.physics.collisions.series import Stress
-from phme.physics.conservation import Conserved, Gas, after_fluxes, either, either_flux
+from phme.physics.conservation import Conserved, Gas, after_fluxes, either, either_flux, seen_moving
 from phme.physics.hllc import hllc
 from phme.physics.positivity import keep_positive, side_of
-from phme.physics.rotation import bulk_share, e_rot_at, exchanged, gamma_of, in_equilibrium
-from phme.physics.species import collision_rate
+from phme.physics.rotation import (
+    bulk_share,
+    e_rot_at,
+    exchanged,
+    gamma_of,
+    in_equilibrium,
+    largest_diffusivity,
+    rotational_share,
+)
+from phme.physics.species import Species, collision_rate
 from phme.physics.system import FLUID_ORDER, system
-from phme.solvers.dense.layout import ROUGH_JUMP, DenseModel
 from phme.solvers.ends.flux import end_lane, with_end_flux
 from phme.solvers.gravity import fluid_edges, kick_jump
-from phme.solvers.handover import (
-    FIXED,
-    GIVEN,
-    MAY_SWITCH,
-    NEW,
-    NEW_E_ROT,
-    OPEN,
-    RATE,
-    ROUGH,
-    SETTLED,
-    SPARE,
-    STIR,
-    WAVE,
-    handover_of,
-    on_left,
-    on_right,
-    wide_cells,
-)
-from phme.solvers.moments.events import away_from_walls
-from phme.solvers.moments.relaxation import add_heat_flux, add_stress
-from phme.solvers.moments.stillness import around, is_asleep, motion_of
-from phme.solvers.records import MOVING, STILL, Grid
-from phme.solvers.stepping import (
-    active_faces,
-    emitting_in,
-    flux_in,
-    flux_seen_from,
-    inner_faces,
-    span_of,
-    store_flux,
-)
+from phme.solvers.handover import Handover, Indicators, Prescribed, advanced_cells
+from phme.solvers.records import Grid
+from phme.solvers.stepping import active_faces, away_from_walls, emitting_in, inner_faces, span_of
 
-_EDGE = SPARE  # four rows: the state at each cell's right edge
-_STRESS, _DRAG, _HEAT, _VISCOSITY = range(SPARE + 4, SPARE + 8)  # at its left face
-_U, _UY, _THETA = range(SPARE + 8, SPARE + 11)  # each cell's forecast for the step's end
+STEEP_JUMP = 0.3  # between two cells, relative or in thermal speeds; a series rings beyond it
 _MOST_DIFFUSION = 0.45  # D Δt/Δx²; the step follows D, but one step late
+_MOST_EXCESS = 0.3  # θ - θ_eq over either energy, so that a shock's cell keeps both positive
 _MOST_FREE_PATH = 2.0  # in cells; the step is not cut for a longer one
 
 
-def march(grid: Grid, dense: DenseModel) -> None:
+class DenseModel(Record):
+    least_rate: float  # the 1/τ above which a cell is dense
+    fluid_rate: float  # and above which it stays a fluid, whatever the indicator says
+    takes_jumps: bool  # steep faces too, in gas of any density
+    faces: Table
+
+
+class DenseFaces(NamedRows):
+    edge: Gas  # at each cell's right edge
+    stress: Vec  # this and the next three are at its left face
+    drag: Vec
+    heat: Vec
+    viscosity: Vec
+    u: Vec  # this and the next two are its forecast for the step's end
+    uy: Vec
+    theta: Vec
+
+
+def march(grid: Grid, dense: DenseModel, handover: Handover) -> None:
     span = span_of(grid)
     for block in range(span.first, span.last + 1):
         if not is_asleep(grid, block):
-            _measure(grid, dense, block)
+            _measure(grid, dense, block, Indicators(handover.indicators, block))
     for block in range(span.first, span.last + 1):
         if not is_asleep(grid, block):
-            _share_out(grid, dense, block)
+            _share_out(grid, dense, handover, block)
     for block in range(span.first, span.last + 2):
         if is_asleep(grid, block - 1) and is_asleep(grid, block):
             continue
-        if block <= span.last and any_lane(around(grid, block, MOVING) > 0.0):
+        if block <= span.last and has_moving_face(grid, block):
             if grid.force_x != 0.0 or emitting_in(grid, block):
-                _any_fluxes(grid, block)
+                _any_fluxes(grid, dense, handover, block)
             else:
-                _fluxes(grid, block, True)
+                _fluxes(grid, dense, handover, block, True)
         if block > span.first:
-            settled = handover_of(grid, block - 1)[SETTLED] > OPEN
-            motion = motion_of(grid, block - 1)
-            if any_lane(settled & (motion[MOVING] > 0.0)):
-                _settle(grid, block - 1)
-            if any_lane(settled & (motion[STILL] > 0.0)):
-                _note_still_waves(grid, block - 1)
+            ours, marks = Prescribed(handover.prescribed, block - 1), marks_of(grid, block - 1)
+            if any_lane(ours.advanced & marks.moving):
+                _advance(grid, dense, handover, block - 1)
+            if any_lane(ours.advanced & marks.still):
+                ours.wave = where(marks.still, _still_wave(grid, handover, block - 1), ours.wave)
 
 
 @kernel
-def _left_gas(grid: Grid, block: int) -> Gas:
-    return gas_of(left_neighbours(block_of(grid, block - 1), block_of(grid, block)))
-
-
-@kernel
-def _measure(grid: Grid, dense: DenseModel, block: int) -> None:
-    rows, gas = handover_of(grid, block), gas_of(block_of(grid, block))
-    inverse_kn = rows_at(grid.inverse_kn, block, 1)[0]
-    rows[RATE] = collision_rate(gas.rho, gas.theta, inverse_kn, grid.species)
+def _measure(grid: Grid, dense: DenseModel, block: int, own: Indicators) -> None:
+    gas = gas_of(block_of(grid, block))
+    own.rate = collision_rate(gas.rho, gas.theta, in_block(grid.inverse_kn, block), grid.species)
     if dense.takes_jumps:
-        left = _left_gas(grid, block)
+        left = gas_of(neighbours_of(grid, block)[0])
         du, duy, cold = gas.u - left.u, gas.uy - left.uy, minimum(gas.theta, left.theta)
         jump = maximum(abs(gas.theta - left.theta), sqrt((du * du + duy * duy) * cold)) / cold
         jump = maximum(abs(gas.rho - left.rho) / minimum(gas.rho, left.rho), jump)
-        rows[ROUGH] = where(jump > ROUGH_JUMP, 1.0, 0.0)
-        rows[STIR] = jump * minimum(1.0, sqrt(cold) / (grid.dx * rows[RATE]))
+        own.steep = jump > STEEP_JUMP
+        own.local_kn = jump * minimum(1.0, sqrt(cold) / (grid.dx * own.rate))
 
 
 @kernel
-def _share_out(grid: Grid, dense: DenseModel, block: int) -> None:
-    """Discrete cells have their faces already. A rough face is taken here until it is theirs."""
-    rows, left, right = handover_of(grid, block), on_left(grid, block), on_right(grid, block)
-    dense_face = minimum(left[RATE], rows[RATE]) > dense.least_rate
-    rough_cell = rows[ROUGH] + right[ROUGH] > 0.0
-    ours = inner_faces(grid, block) & (rough_cell | (left[ROUGH] > 0.0))
-    ours |= active_faces(grid, block) & dense_face
-    rows[GIVEN] = where(_discrete_faces(grid, block) | ours, 1.0, 0.0)
+def _share_out(grid: Grid, dense: DenseModel, handover: Handover, block: int) -> None:
+    """Discrete cells have their faces already. A steep face is taken here until it is theirs."""
+    own, given = Indicators(handover.indicators, block), Prescribed(handover.prescribed, block)
+    left, right = on_left(own), on_right(own)
+    dense_face, steep = minimum(left.rate, own.rate) > dense.least_rate, own.steep | right.steep
+    ours = inner_faces(grid, block) & (steep | left.steep)
+    given.has_flux = _discrete_faces(grid, block) | ours | (active_faces(grid, block) & dense_face)
     # The cell at an end keeps its order, for the day when it is no longer dense.
-    at_end = ~away_from_walls(grid, block)
-    fluid = at_end | (rows_at(grid.orders, block, 1)[0] == FLUID_ORDER)
-    fluid = (fluid & dense_face & (right[RATE] > dense.least_rate)) | (rough_cell & ~at_end)
-    verdict = where(rough_cell | at_end | (rows[RATE] > dense.fluid_rate), FIXED, MAY_SWITCH)
-    rows[SETTLED] = where(wide_cells(grid, block), FIXED, where(fluid, verdict, OPEN))
+    at_end, discrete = ~away_from_walls(grid, block), discrete_cells(grid, block)
+    fluid = at_end | (orders_in(grid, block) == FLUID_ORDER)
+    fluid = (fluid & dense_face & (right.rate > dense.least_rate)) | (steep & ~at_end)
+    given.advanced = discrete | fluid
+    given.keeps_order = discrete | (fluid & (steep | at_end | (own.rate > dense.fluid_rate)))
 
 
 @kernel
 def _discrete_faces(grid: Grid, block: int) -> Mask:
-    on_its_left = left_neighbours(rows_at(grid.wide, block - 1, 1), rows_at(grid.wide, block, 1))[0]
-    return wide_cells(grid, block) | (on_its_left > 0.0)
+    return discrete_cells(grid, block) | (left_of(grid.discrete, block) > 0.0)
 
 
 @kernel
-def _own_faces(grid: Grid, block: int) -> Mask:
-    return (handover_of(grid, block)[GIVEN] > 0.0) & ~_discrete_faces(grid, block)
+def _own_faces(grid: Grid, handover: Handover, block: int) -> Mask:
+    return Prescribed(handover.prescribed, block).has_flux & ~_discrete_faces(grid, block)
 
 
 @subroutine
-def _any_fluxes(grid: Grid, block: int) -> None:
+def _any_fluxes(grid: Grid, dense: DenseModel, handover: Handover, block: int) -> None:
     """Apart, so that a force and the ends cost the plain blocks nothing."""
-    _fluxes(grid, block, False)
+    _fluxes(grid, dense, handover, block, False)
 
 
 @kernel
-def _fluxes(grid: Grid, block: int, plain: bool) -> None:
+def _fluxes(grid: Grid, dense: DenseModel, handover: Handover, block: int, plain: bool) -> None:
     """σ = -(4/3) μ ∂u,  σ_xy = -μ ∂uy,  q = -(5/2)(μ/Pr) ∂θ,  with μ = pτ.
 
     A molecular gas adds the bulk viscosity and the conduction of rotational energy.
     """
-    rows, beside, nu = handover_of(grid, block), on_left(grid, block), grid.dt / grid.dx
-    ours = _own_faces(grid, block)
-    if not any_lane(ours) and not holds_in_lane(_own_faces(grid, block + 1), 0):
+    ours, species, nu = _own_faces(grid, handover, block), grid.species, grid.dt / grid.dx
+    if not any_lane(ours) and not holds_in_lane(_own_faces(grid, handover, block + 1), 0):
         return
-    cells = block_of(grid, block)
-    species = grid.species
-    left, gas = (
-        in_equilibrium(_left_gas(grid, block), species),
-        in_equilibrium(gas_of(cells), species),
-    )
-    right = in_equilibrium(gas_of(right_neighbours(cells, block_of(grid, block + 1))), species)
+    faces, own = DenseFaces(dense.faces, block), Indicators(handover.indicators, block)
+    before, after = neighbours_of(grid, block)
+    left, right = in_equilibrium(gas_of(before), species), in_equilibrium(gas_of(after), species)
+    gas = in_equilibrium(gas_of(block_of(grid, block)), species)
     minus, plus = fluid_edges(grid, block, left, gas, right, plain or grid.force_x == 0.0)
-    rows[_EDGE], rows[_EDGE + 1], rows[_EDGE + 2], rows[_EDGE + 3], _ = plus
-    theta = beside[_EDGE + 2]
-    arriving = Gas(
-        beside[_EDGE], beside[_EDGE + 1], theta, beside[_EDGE + 3], e_rot_at(theta, species)
-    )
-    ideal = hllc(arriving, minus, gamma_of(species))
+    faces.edge = plus
+    rho, u, theta, uy, _ = on_left(faces).edge
+    ideal = hllc(Gas(rho, u, theta, uy, e_rot_at(theta, species)), minus, gamma_of(species))
 
-    mu = (left.rho * left.theta / beside[RATE] + gas.rho * gas.theta / rows[RATE]) * (0.5 / grid.dx)
-    rows[_VISCOSITY] = mu
-    mu = minimum(mu, minimum(left.rho, gas.rho) * (_MOST_DIFFUSION / (_diffusion(grid) * nu)))
+    mu = left.rho * left.theta / on_left(own).rate + gas.rho * gas.theta / own.rate
+    faces.viscosity = mu = mu * (0.5 / grid.dx)
+    stable = _MOST_DIFFUSION / (largest_diffusivity(species) * nu)
+    mu = minimum(mu, minimum(left.rho, gas.rho) * stable)
     stress, drag = (4 / 3) * mu * (left.u - gas.u), mu * (left.uy - gas.uy)
-    heat = (2.5 / grid.species.rates.heat) * mu * (left.theta - gas.theta)
-    _note_gradients(grid, block, gas, minus, plus, mu)
+    heat = (2.5 / species.rates.heat) * mu * (left.theta - gas.theta)
+    _note_gradients(faces, gas, minus, plus, mu, species)
     if not plain:  # the kicks before and after the step are no strain
         stress += (4 / 3) * mu * kick_jump(grid, block)
-        rows[_STRESS] -= (4 / 3) * mu * kick_jump(grid, block)
+        faces.stress -= (4 / 3) * mu * kick_jump(grid, block)
     if system.rotation:
         stress *= 1.0 + bulk_share(species)
     work = 0.5 * (stress * (left.u + gas.u) + drag * (left.uy + gas.uy))
@@ -180,118 +174,87 @@ def _fluxes(grid: Grid, block: int, plain: bool) -> None:
         ideal.momentum + stress,
         ideal.momentum_y + drag,
         ideal.energy + heat + work,
-        ideal.rotation + _rotational_share(grid) * heat,
+        ideal.rotation + rotational_share(species) * heat if system.rotation else ideal.rotation,
     )
     flux = keep_positive(flux, side_of(left), side_of(gas), nu, ours)
     if not plain:
-        flux = _at_end(grid, block, 1, _at_end(grid, block, 0, flux))
-    store_flux(rows, either_flux(ours, flux, flux_in(rows)))
+        flux = _at_end(grid, faces, block, 1, _at_end(grid, faces, block, 0, flux))
+    given = Prescribed(handover.prescribed, block)
+    given.flux = either_flux(ours, flux, given.flux)
 
 
 @kernel
-def _at_end(grid: Grid, block: int, side: int, flux: Conserved) -> Conserved:
-    rows, here = handover_of(grid, block), end_lane(grid, block, side)
-    face = grid.right.face if side else grid.left.face
-    rows[_DRAG] = where(here, face.drag, rows[_DRAG])
-    rows[_HEAT] = where(here, face.heat, rows[_HEAT])
+def _at_end(grid: Grid, faces: DenseFaces, block: int, side: int, flux: Conserved) -> Conserved:
+    here, face = end_lane(grid, block, side), grid.right.face if side else grid.left.face
+    faces.drag, faces.heat = where(here, face.drag, faces.drag), where(here, face.heat, faces.heat)
     return with_end_flux(flux, face, here, 1.0)
 
 
 @kernel
-def _note_gradients(grid: Grid, block: int, gas: Gas, minus: Gas, plus: Gas, mu: Vec) -> None:
+def _note_gradients(
+    faces: DenseFaces, gas: Gas, minus: Gas, plus: Gas, mu: Vec, species: Species
+) -> None:
     """The stresses and the heat flux at the step's end. Those of the flux would be a step late."""
-    rows, beside = handover_of(grid, block), on_left(grid, block)
-    rows[_U], rows[_UY] = minus.u + plus.u - gas.u, minus.uy + plus.uy - gas.uy
-    rows[_THETA] = minus.theta + plus.theta - gas.theta
-    rows[_STRESS] = (4 / 3) * mu * (beside[_U] - rows[_U])
-    rows[_DRAG] = mu * (beside[_UY] - rows[_UY])
-    rows[_HEAT] = (2.5 / grid.species.rates.heat) * mu * (beside[_THETA] - rows[_THETA])
+    faces.u, faces.uy = minus.u + plus.u - gas.u, minus.uy + plus.uy - gas.uy
+    faces.theta, left = minus.theta + plus.theta - gas.theta, on_left(faces)
+    faces.stress, faces.drag = (4 / 3) * mu * (left.u - faces.u), mu * (left.uy - faces.uy)
+    faces.heat = (2.5 / species.rates.heat) * mu * (left.theta - faces.theta)
 
 
 @kernel
-def _diffusion(grid: Grid) -> float:
-    """The larger diffusivity, of momentum or of heat, over μ/ρ."""
-    if not system.rotation:
-        return max(4 / 3, gamma_of(grid.species) / grid.species.rates.heat)
-    conduction = (2.5 / grid.species.rates.heat) * (1.0 + _rotational_share(grid))
-    return max(4 / 3 * (1.0 + bulk_share(grid.species)), conduction / (1.5 + grid.species.capacity))
-
-
-@kernel
-def _rotational_share(grid: Grid) -> float:
-    """The rotational heat flux over the translational one."""
-    return (
-        0.4 * grid.species.rates.heat * grid.species.capacity / grid.species.rates.rotational_heat
-    )
-
-
-@kernel
-def _settle(grid: Grid, block: int) -> None:
+def _advance(grid: Grid, dense: DenseModel, handover: Handover, block: int) -> None:
     """The new state, with Chapman and Enskog's terms for the mean stress and heat flux of
     its faces that are not discrete.
 
     They are held to what a distribution can have. A discrete cell keeps its own elsewhere.
     """
-    rows, right, old = (
-        handover_of(grid, block),
-        on_right(grid, block),
-        gas_of(block_of(grid, block)),
-    )
-    gas = after_fluxes(
-        old, flux_seen_from(rows, old.u), flux_seen_from(right, old.u), grid.dt / grid.dx
-    )
-    new, wide = every(rows, NEW, 1), wide_cells(grid, block)
+    given, old = Prescribed(handover.prescribed, block), gas_of(block_of(grid, block))
+    near, far = seen_moving(given.flux, -old.u), seen_moving(on_right(given).flux, -old.u)
+    gas, species = after_fluxes(old, near, far, grid.dt / grid.dx), grid.species
+    new, discrete = advanced_cells(handover, block), discrete_cells(grid, block)
     if system.rotation:  # a discrete cell has made its own exchange
-        own = exchanged(gas, (gas.e_rot - rows[NEW_E_ROT]) * (2 / 3))
-        gas = either(wide, own, in_equilibrium(gas, grid.species))
+        own = exchanged(gas, (gas.e_rot - given.e_rot) * (2 / 3))
+        gas = either(discrete, own, in_equilibrium(gas, species))
     thermal = sqrt(gas.theta)
     set_maxwellian(new, gas, FLUID_ORDER)
-    rows[WAVE] = _sound(grid, gas, thermal)
-    if not any_lane(~wide):
+    given.wave = _sound(species, gas, thermal)
+    if not any_lane(~discrete):
         return
     from_left = ~_discrete_faces(grid, block)
-    from_right = ~wide & (_wide_on_right(grid, block) == 0.0)
-    half = 0.5 * gas.rho * gas.theta
-    stress = _within(_mean(rows[_STRESS], from_left, right[_STRESS], from_right), half)
-    drag = _within(_mean(rows[_DRAG], from_left, right[_DRAG], from_right), half)
-    heat = _within(_mean(rows[_HEAT], from_left, right[_HEAT], from_right), half * thermal)
+    from_right = ~discrete & (right_of(grid.discrete, block) == 0.0)
+    left, half = DenseFaces(dense.faces, block), 0.5 * gas.rho * gas.theta
+    right = on_right(left)
+    stress = _within(_mean(left.stress, from_left, right.stress, from_right), half)
+    drag = _within(_mean(left.drag, from_left, right.drag, from_right), half)
+    heat = _within(_mean(left.heat, from_left, right.heat, from_right), half * thermal)
     fluid, zero = Orders(splat(FLUID_ORDER), FLUID_ORDER, FLUID_ORDER), splat(0.0)
     if system.rotation:
-        excess = _within(
-            bulk_share(grid.species) * stress / gas.rho, 0.3 * minimum(gas.theta, gas.e_rot)
-        )
-        set_maxwellian(new, either(wide, gas, exchanged(gas, excess)), FLUID_ORDER)
-        part(new, system.e)[1] = _rotational_share(grid) * heat
+        most = _MOST_EXCESS * minimum(gas.theta, gas.e_rot)
+        excess = _within(bulk_share(species) * stress / gas.rho, most)
+        set_maxwellian(new, either(discrete, gas, exchanged(gas, excess)), FLUID_ORDER)
+        part(new, system.e)[1] = rotational_share(species) * heat
     add_stress(new, Stress(stress, drag, zero), fluid)
     add_heat_flux(new, 0.2 * heat, zero, fluid)
-    mu = maximum(where(from_left, rows[_VISCOSITY], 0.0), where(from_right, right[_VISCOSITY], 0.0))
-    rows[WAVE] += _spreading(grid, mu / gas.rho, thermal)
+    mu = maximum(where(from_left, left.viscosity, 0.0), where(from_right, right.viscosity, 0.0))
+    given.wave += _spreading(species, mu / gas.rho, thermal)
 
 
 @kernel
-def _note_still_waves(grid: Grid, block: int) -> None:
-    rows, gas = handover_of(grid, block), gas_of(block_of(grid, block))
-    thermal = sqrt(gas.theta)
-    wave = _sound(grid, gas, thermal) + _spreading(
-        grid, gas.theta / (grid.dx * rows[RATE]), thermal
-    )
-    rows[WAVE] = where(motion_of(grid, block)[STILL] > 0.0, wave, rows[WAVE])
+def _still_wave(grid: Grid, handover: Handover, block: int) -> Vec:
+    gas, rate = gas_of(block_of(grid, block)), Indicators(handover.indicators, block).rate
+    thermal, viscosity = sqrt(gas.theta), gas.theta / (grid.dx * rate)
+    return _sound(grid.species, gas, thermal) + _spreading(grid.species, viscosity, thermal)
 
 
 @kernel
-def _sound(grid: Grid, gas: Gas, thermal: Vec) -> Vec:
-    return abs(gas.u) + math.sqrt(gamma_of(grid.species)) * thermal
+def _sound(species: Species, gas: Gas, thermal: Vec) -> Vec:
+    return abs(gas.u) + math.sqrt(gamma_of(species)) * thermal
 
 
 @kernel
-def _spreading(grid: Grid, viscosity: Vec, thermal: Vec) -> Vec:
+def _spreading(species: Species, viscosity: Vec, thermal: Vec) -> Vec:
     """What diffusion adds to the wave speed, from μ/(ρ Δx)."""
-    return 2.0 * _diffusion(grid) * minimum(viscosity, _MOST_FREE_PATH * thermal)
-
-
-@kernel
-def _wide_on_right(grid: Grid, block: int) -> Vec:
-    return right_neighbours(rows_at(grid.wide, block, 1), rows_at(grid.wide, block + 1, 1))[0]
+    return 2.0 * largest_diffusivity(species) * minimum(viscosity, _MOST_FREE_PATH * thermal)
 
 
 @kernel

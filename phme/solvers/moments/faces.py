@@ -2,9 +2,10 @@
 
 from typing import NamedTuple
 
+from phme.cells.blocks import left_of, orders_in
 from phme.cells.series import Orders, entry, frame_of, part, regularising_term, set_frame
 from phme.jit.marks import kernel
-from phme.jit.memory import Rows, Table, every, left_neighbours, looked_up, rows_at
+from phme.jit.memory import Rows, Table, every, left_neighbours, looked_up
 from phme.jit.vector import Vec, any_lane, maximum, minimum, splat, sqrt, where
 from phme.physics.conservation import Conserved, seen_moving
 from phme.physics.hermite import (
@@ -57,11 +58,8 @@ def face_fluxes(
     right_shift = shift_between(right_frame, frame, stiffness, active)
     upwinding = _upwinding(model, frame, left_frame, right_frame, wave_factor(model, orders.each))
 
-    cell_orders = rows_at(grid.orders, block, 1)
-    left_matches = (
-        left_neighbours(rows_at(grid.orders, block - 1, 1), cell_orders)[0] == orders.each
-    )
-    right_matches = cell_orders[0] == orders.each
+    left_matches = left_of(grid.orders, block) == orders.each
+    right_matches = orders_in(grid, block) == orders.each
     far_apart = any_lane(needs_higher_terms(left_shift) | needs_higher_terms(right_shift))
     for function in range(system.count):
         left = left_neighbours(part(before.plus, function), part(work.plus, function))

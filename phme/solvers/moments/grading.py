@@ -5,28 +5,15 @@ a_d is the largest |f_k| √k!/(ρ θ^(d/2)) of total degree d. A cell of order 
 also with the coefficients that it drops. Degrees below 4 never count.
 """
 
-from phme.cells.packing import block_of
-from phme.cells.series import gas_of, orders_of, peculiar
+from phme.cells.blocks import block_of
+from phme.cells.series import coefficient_size, gas_of, orders_of
 from phme.jit.marks import kernel
-from phme.jit.memory import Rows, rows_at
-from phme.jit.vector import Mask, Vec, any_lane, maximum, splat, sqrt, where
-from phme.physics.shear import carried
-from phme.physics.system import FLUID_ORDER, A, R, system
-from phme.solvers.moments.events import away_from_walls, log_switches
+from phme.jit.memory import rows_at
+from phme.jit.vector import Mask, any_lane, maximum, splat, sqrt, where
+from phme.physics.system import FLUID_ORDER, system
 from phme.solvers.moments.layout import Model
 from phme.solvers.records import Grid
-
-
-@kernel
-def coefficient_size(cells: Rows, model: Model, degree: int) -> Vec:
-    """a_d, times ρ θ^(d/2). Of the shear functions only j counts, as it drives the others."""
-    size = splat(0.0)
-    for function in range(system.count):
-        k = degree - system.degrees[function]
-        if k > 0 and system.kinds[function] != A and system.kinds[function] != R:
-            value = carried(peculiar(cells, k, min(k + 3, model.order)), function)
-            size = maximum(abs(value) * model.root_factorials[k], size)
-    return size
+from phme.solvers.stepping import away_from_walls, log_switches
 
 
 @kernel
@@ -50,4 +37,4 @@ def grade_orders(grid: Grid, model: Model, block: int, free: Mask) -> None:
         for degree in range(max(own.lowest - 1, FLUID_ORDER + 1), own.highest + 1):
             for row in range(system.count * degree, system.count * (degree + 1)):
                 cells[row] = where(orders[0] < degree, 0.0, cells[row])
-        log_switches(grid, model, block, rising | falling)
+        log_switches(grid, block, rising | falling)

@@ -2,28 +2,23 @@
 
 from typing import NamedTuple
 
-from phme.jit.call import Call
+from phme.cells.series import Series
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows, Table, rows_at
 from phme.jit.named import NamedRows
-from phme.jit.record import Record
 from phme.jit.vector import Vec
 from phme.physics.collisions.decay import Decay
 from phme.physics.hermite import Frame
 from phme.physics.system import system
+from phme.solvers.handover import Handover
 
 FIRST_FILTERED = 5
 
 SCRATCH_BUFFERS = 7
 WALL_SERIES = 6  # that the flux at an end keeps in one buffer
 
-# An order switch is four doubles: step, time, cell, new order. The order is negative for a cell
-# that has turned discrete.
-EVENT_SIZE = 4
 
-
-class Model(Record):
-    order: int
+class Model(Series):
     paper: bool
     maxent: bool
     watching: bool  # this and the next four are for watch.py
@@ -49,22 +44,13 @@ class Model(Record):
     buffer_rows: int
     damping: Table  # √k + √(k+1)
     filter_weights: Table  # (k/k₀)⁸, for each degree of a function in turn
-    root_factorials: Table
     inverse_root_factorials: Table
     quadrature: Table
     maxent_space: Table
     half_range_space: Table
 
-    # The other parts of a hybrid step. Velocities come only with the dense part.
-    with_dense: bool
-    with_velocities: bool
-    dense_step: Call
-    discrete_step: Call
-    discrete_speed: float  # the fastest particle, if this rank has a discrete cell
+    handover: Handover
 
-    events: Table
-    event_count: int
-    event_capacity: int
     failed_closures: int
     bounded_count: int
     bounded_first_time: float

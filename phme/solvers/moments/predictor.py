@@ -2,10 +2,12 @@
 
 from typing import NamedTuple
 
+from phme.cells.blocks import block_of, in_block, neighbours_of
 from phme.cells.layout import row_of
-from phme.cells.packing import block_of
 from phme.cells.series import (
+    Departures,
     Orders,
+    departures_of,
     entry,
     frame_of,
     gas_of,
@@ -15,7 +17,7 @@ from phme.cells.series import (
     set_frame,
 )
 from phme.jit.marks import kernel, subroutine
-from phme.jit.memory import Rows, left_neighbours, prefetch, right_neighbours, rows_at
+from phme.jit.memory import Rows, left_neighbours, prefetch, right_neighbours
 from phme.jit.vector import Vec, splat, where
 from phme.physics.collisions.decay import Decay, decay_over, doubled, split
 from phme.physics.conservation import Gas
@@ -27,13 +29,7 @@ from phme.physics.species import collision_rate, holds_heat_flux
 from phme.physics.system import FLUID_ORDER, G, H, J, system
 from phme.solvers.gravity import tilt_in
 from phme.solvers.moments.layout import Model, Notes, Work
-from phme.solvers.moments.relaxation import (
-    HIGHEST_TOUCHED,
-    Decays,
-    Departures,
-    complete_collisions,
-    departures_of,
-)
+from phme.solvers.moments.relaxation import HIGHEST_TOUCHED, Decays, complete_collisions
 from phme.solvers.records import Grid
 
 
@@ -73,7 +69,7 @@ def predict(grid: Grid, model: Model, block: int, orders: Orders, work: Work) ->
     _constrain_slopes(gas, slopes)
     motion, rho = _frame_motion(cells, slopes, gas, 0.5 * grid.dt / grid.dx)
     frame = Frame(gas.u - motion.loss.u, gas.theta - motion.loss.theta)
-    inverse_kn, warming = rows_at(grid.inverse_kn, block, 1)[0], splat(0.0)
+    inverse_kn, warming = in_block(grid.inverse_kn, block), splat(0.0)
     rate = collision_rate(rho, frame.theta, inverse_kn, grid.species)
     decays = _decays_in_step(grid, model, rate, work.notes)
     if system.rotation:
@@ -135,8 +131,7 @@ def _limit_low_slopes(stencil: Stencil, slopes: Rows) -> None:
 def _tilt_slopes(grid: Grid, block: int, steepness: float, slopes: Rows, notes: Notes) -> None:
     """Only k = 0 is part of a gas in hydrostatic balance."""
     cells = block_of(grid, block)
-    left = left_neighbours(block_of(grid, block - 1), cells)
-    right = right_neighbours(cells, block_of(grid, block + 1))
+    left, right = neighbours_of(grid, block)
     tilt = tilt_in(grid, block, gas_of(left), gas_of(cells), gas_of(right))
     for function in range(system.count):
         row = row_of(function, 0, system.degrees)
@@ -203,12 +198,7 @@ def _half_and_whole(z: Vec, model: Model) -> tuple[Decay, Decay]:
 
 @kernel
 def _half_step(
-    work: Work,
-    stencil: Stencil,
-    function: int,
-    orders: Orders,
-    motion: Motion,
-    decay: Decay,
+    work: Work, stencil: Stencil, function: int, orders: Orders, motion: Motion, decay: Decay
 ) -> None:
     """Both edges: f_k½ ± ½ δf_k, with f_k½ = keep f_k - gain (ν/2)(T_k - U f_{k-1} - ½Θ f_{k-2}).
 

@@ -1,7 +1,6 @@
 """The Python side of the moment solver: its tables, its starting cells and its output."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +8,7 @@ from phme.case.problem import Problem, Profile
 from phme.cells.decoding import moment_fields
 from phme.cells.layout import CellLayout
 from phme.jit.binding import Compile
+from phme.jit.call import Call
 from phme.jit.memory import Table, aligned_zeros, row_table
 from phme.physics import half_range, tables
 from phme.physics.shear import maxwellian
@@ -18,25 +18,14 @@ from phme.planning.replanning import may_turn_strong
 from phme.planning.scales import FlowScales
 from phme.ragged import Ragged
 from phme.solvers.base import Evidence, Fields, Solver
-from phme.solvers.dense.layout import DenseModel
-from phme.solvers.handover import NEW
-from phme.solvers.moments.layout import EVENT_SIZE, SCRATCH_BUFFERS, WALL_SERIES, Model, Notes
-from phme.solvers.records import KINETIC, ORDER_SUM, SKIPPED
+from phme.solvers.moments.layout import SCRATCH_BUFFERS, WALL_SERIES, Model, Notes
 
 FLUID_NANOSECONDS = 30.0
 _TOLERATED_TRUNCATION = 1.5e-3
 _TOLERATED_BOUNDED_SHARE = 0.02
 _WALL_FILTER_CELLS = 5  # between walls, the filter ends up as weak as on so coarse a grid
 _FILTER_ORDER = 40  # above this order the filter stays where it is
-_COST_OFFSET, _COST_PER_ORDER = 0.42, 0.159  # in fluid cells, fitted to `phme bench`
-# On the high side: the few ranks that hold the still cells would keep all others waiting.
-STILL_COST, _STILL_COST_IF_DENSE, _STILL_COST_IF_AWAKE = 0.03, 0.06, 0.2
 _ROUND_OFF = 1e-16
-
-
-def kinetic_cost(order: int) -> float:
-    """The time of a cell of this order over that of a fluid cell."""
-    return 1.0 if order == FLUID_ORDER else _COST_OFFSET + _COST_PER_ORDER * order
 
 
 def _fastest(state: Profile, order: int) -> float:
@@ -63,15 +52,9 @@ class MomentSolver(Solver):
         self.system, self._order, self._functions = plan.system, plan.order, plan.system.count
         self._starting_order = FLUID_ORDER if self.system.switching else plan.order
         self._wall_cells = np.array([0, problem.cells - 1])[[side.emits for side in problem.sides]]
-        self.handover_rows = (NEW + self._functions * (FLUID_ORDER + 1)) * plan.has_dense_part
         super().__init__(problem, scales, layout, compiled)
 
         self.cell_nanoseconds = FLUID_NANOSECONDS * self._functions / 2
-        if self.system.switching:
-            self.kinetic_cost = kinetic_cost(FLUID_ORDER + 4 if self.system.graded else plan.order)
-        self._still_cost = _STILL_COST_IF_DENSE if plan.has_dense_part else STILL_COST
-        if plan.velocities or problem.force_x or problem.force_y:
-            self._still_cost = _STILL_COST_IF_AWAKE
         model = self.model = Model()
         model.order, model.paper = plan.order, method.scheme == "paper"
         model.maxent = method.closure == "maxent"
@@ -89,18 +72,10 @@ class MomentSolver(Solver):
         model.crossing_time = problem.length / math.sqrt(scales.coldest)
         model.lasting_filter = _WALL_FILTER_CELLS / problem.cells if problem.has_walls else 1.0
         self._attach_tables()
-        self._events = np.zeros((0, EVENT_SIZE))
-        self.march = self.kernel("moments.march", self.system, compiled, model)
-        if plan.has_dense_part:
-            dense = DenseModel()
-            dense.least_rate, dense.fluid_rate = plan.least_rate, plan.fluid_rate
-            dense.takes_jumps, model.with_dense = plan.velocities, True
-            model.dense_step = self.kernel(
-                "hybrid.dense",
-                replace(self.system, target="shakhov", walls=False, switching=False, graded=False),
-                compiled,
-                dense,
-            )
+        self.march = self._entry()
+
+    def _entry(self) -> Call:
+        return self.kernel("moments.march", self.system, self.control, self.model)
 
     def _attach_tables(self) -> None:
         order = self._order
@@ -153,29 +128,9 @@ class MomentSolver(Solver):
         """The first step is as short as order M needs, as cells at a jump are about to switch."""
         return _fastest(self.state(), self._order)
 
-    def cell_costs(self) -> np.ndarray:
-        orders, fluid = self.store.orders, np.where(self.store.still, self._still_cost, 1.0)
-        return np.where(orders > FLUID_ORDER, _COST_OFFSET + _COST_PER_ORDER * orders, fluid)
-
-    def extra_load(self, census: np.ndarray) -> np.ndarray:
-        extra = (_COST_OFFSET - 1) * census[:, KINETIC] + _COST_PER_ORDER * census[:, ORDER_SUM]
-        extra += (self._still_cost - 1) * census[:, SKIPPED]
-        return extra * self.system.switching
-
-    def take_switches(self) -> np.ndarray:
-        taken = self._events[: self.model.event_count].copy()
-        self.model.event_count, self.grid.crowded = 0, False
-        # The kernel halts a batch once a further step could overfill the buffer.
-        needed = 2 * (self.store.stop - self.store.start) * self.system.switching + 4096
-        if not needed <= len(self._events) <= 4 * needed:
-            self._events = np.empty((needed + needed // 4, EVENT_SIZE))
-            self.model.events = Table(self._events)
-            self.model.event_capacity = len(self._events)
-        return taken
-
     @property
     def series_failing(self) -> bool:
-        return self.model.may_give_way and self.grid.alarmed
+        return self.model.may_give_way and self.grid.findings.alarmed
 
     def truncation(self) -> float:
         """The largest normalised coefficient in the upper half of the series, times a factor.
@@ -228,6 +183,4 @@ class MomentSolver(Solver):
     def fields(self) -> Fields:
         found = self.reported(self.moments())
         fields = {name: found.pop(name) for name in ("rho", "u", "theta", "q", "sigma")}
-        fields |= {"order": self.store.orders.astype(np.int32)} | found
-        discrete = {"discrete": self.store.wide.astype(np.int32)}
-        return fields | discrete if self.system.switching else fields
+        return fields | {"order": self.store.orders.astype(np.int32)} | found

@@ -8,72 +8,46 @@ A block is asleep if all was still around it in the step before. Then it still i
 the kernels have noted about it holds, so they need not even read it.
 """
 
-from phme.cells.packing import block_of
-from phme.cells.series import entry, frame_of, gas_of
+from phme.cells.blocks import (
+    block_of,
+    discrete_cells,
+    is_asleep,
+    marks_of,
+    neighbours_of,
+    orders_in,
+)
+from phme.cells.series import coefficient_size, entry, frame_of, gas_of
 from phme.jit.marks import kernel, subroutine
-from phme.jit.memory import Rows, Table, left_neighbours, part_of, right_neighbours, rows_at
+from phme.jit.memory import Rows
+from phme.jit.named import on_left, on_right
 from phme.jit.target import LANES
-from phme.jit.vector import Mask, Vec, any_lane, sqrt, where
+from phme.jit.vector import Mask, Vec, any_lane, no_lanes, sqrt
 from phme.physics.conservation import Conserved, Gas
 from phme.physics.rotation import excess_of
 from phme.physics.system import FLUID_ORDER, J, system
-from phme.solvers.handover import OPEN, SETTLED, handover_of, wide_cells
-from phme.solvers.moments.events import away_from_walls
-from phme.solvers.moments.grading import coefficient_size
+from phme.solvers.handover import Handover, Prescribed
 from phme.solvers.moments.layout import Model
-from phme.solvers.records import (
-    ALL_STILL,
-    ASLEEP,
-    FLAT,
-    MOTION_ROWS,
-    MOVING,
-    REST_SIZE,
-    STILL,
-    Grid,
-)
-from phme.solvers.stepping import Span, active_cells, is_forced
+from phme.solvers.records import Grid
+from phme.solvers.stepping import Span, active_cells, away_from_walls, is_forced
 
 _REACH = -(-4 // LANES)  # the blocks that hold the four cells on each side
 _SAME_TEMPERATURE = 1e-15  # of translation and rotation
 
 
-@kernel
-def motion_of(grid: Grid, block: int) -> Rows:
-    return rows_at(grid.motion, MOTION_ROWS * block, MOTION_ROWS)
-
-
-@kernel
-def rest_of(grid: Grid, block: int) -> Table:
-    return part_of(grid.rest, REST_SIZE * block, REST_SIZE)
-
-
-@kernel
-def is_asleep(grid: Grid, block: int) -> bool:
-    return rest_of(grid, block)[ASLEEP] > 0.0
-
-
-@kernel
-def around(grid: Grid, block: int, row: int) -> Vec:
-    """The sum of a mark over each cell and its two neighbours."""
-    rows = motion_of(grid, block)
-    left = left_neighbours(motion_of(grid, block - 1), rows)
-    return left[row] + rows[row] + right_neighbours(rows, motion_of(grid, block + 1))[row]
-
-
 @subroutine
 def mark_still(grid: Grid, model: Model, span: Span) -> None:
     for block in range(span.first, span.last + 1):
-        rest_of(grid, block)[ASLEEP] = asleep = _may_sleep(grid, block)
+        grid.activity.asleep[block] = asleep = _may_sleep(grid, block)
         if not asleep:
-            motion_of(grid, block)[FLAT] = where(_flat(grid, model, block), 1.0, 0.0)
+            marks_of(grid, block).flat = _flat(grid, model, block)
     for block in range(span.first, span.last + 1):
         if not is_asleep(grid, block):
-            still = (around(grid, block, FLAT) == 3.0) & away_from_walls(grid, block)
-            rows = motion_of(grid, block)
-            rows[STILL] = where(still, 1.0, 0.0)
-            rows[MOVING] = where(active_cells(grid, block) & ~still, 1.0, 0.0)
-            rest_of(grid, block)[ALL_STILL] = not any_lane(~still)
-    motion_of(grid, span.first - 1)[MOVING] = motion_of(grid, span.last + 1)[MOVING] = 0.0
+            marks = marks_of(grid, block)
+            still = on_left(marks).flat & marks.flat & on_right(marks).flat
+            still &= away_from_walls(grid, block)
+            marks.still, marks.moving = still, active_cells(grid, block) & ~still
+            grid.activity.all_still[block] = not any_lane(~still)
+    marks_of(grid, span.first - 1).moving = marks_of(grid, span.last + 1).moving = no_lanes()
 
 
 @kernel
@@ -84,28 +58,26 @@ def _may_sleep(grid: Grid, block: int) -> bool:
         return False
     count = 0.0
     for neighbour in range(first, stop):
-        count += rest_of(grid, neighbour)[ALL_STILL]
+        count += grid.activity.all_still[neighbour]
     return count == stop - first and not is_forced(grid)
 
 
 @kernel
-def leave_out_settled(grid: Grid, span: Span) -> None:
+def leave_out_advanced(grid: Grid, handover: Handover, span: Span) -> None:
     """From here on, only the cells that are left to the moment method count as moving."""
     for block in range(span.first, span.last + 1):
         if not is_asleep(grid, block):
-            rows = motion_of(grid, block)
-            rows[MOVING] = where(handover_of(grid, block)[SETTLED] == OPEN, rows[MOVING], 0.0)
+            marks_of(grid, block).moving &= ~Prescribed(handover.prescribed, block).advanced
 
 
 @kernel
 def _flat(grid: Grid, model: Model, block: int) -> Mask:
     """In equilibrium, and level with both neighbours."""
-    cells, orders = block_of(grid, block), rows_at(grid.orders, block, 1)[0]
-    left = left_neighbours(block_of(grid, block - 1), cells)
-    right = right_neighbours(cells, block_of(grid, block + 1))
+    cells, orders = block_of(grid, block), orders_in(grid, block)
+    left, right = neighbours_of(grid, block)
     flat = (left[0] == cells[0]) & (right[0] == cells[0])
     if system.switching:
-        flat &= (orders == FLUID_ORDER) & ~wide_cells(grid, block)
+        flat &= (orders == FLUID_ORDER) & ~discrete_cells(grid, block)
     if not any_lane(flat):
         return flat
     gas = gas_of(cells)

@@ -2,7 +2,7 @@
 
 import math
 
-from phme.cells.packing import block_of
+from phme.cells.blocks import block_of, lanes_between, owned_cells
 from phme.cells.series import entry, gas_of, heat_flux, part, peculiar, tangential_heat_flux
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, rows_at
@@ -31,10 +31,9 @@ from phme.physics.rotation import excess_of
 from phme.physics.shear import Reduced, boosted, carried
 from phme.physics.species import Species
 from phme.physics.system import FLUID_ORDER, G, H, J, system
-from phme.solvers.moments.events import away_from_walls, log_switches
 from phme.solvers.moments.layout import Model
 from phme.solvers.records import Grid
-from phme.solvers.stepping import lanes_between, owned_cells
+from phme.solvers.stepping import away_from_walls, log_switches
 
 
 @kernel
@@ -55,7 +54,7 @@ def switch_orders(grid: Grid, model: Model, block: int, free: Mask) -> None:
     if any_lane(rising):
         _reconstruct(grid, model, cells, rising, owned_cells(grid, block))
     orders[0] = where(rising, model.order, where(falling, FLUID_ORDER, orders[0]))
-    log_switches(grid, model, block, rising | falling)
+    log_switches(grid, block, rising | falling)
 
 
 @kernel

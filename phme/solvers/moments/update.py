@@ -3,11 +3,20 @@
 from math import inf
 from typing import NamedTuple
 
-from phme.cells.packing import block_of
-from phme.cells.series import Orders, frame_of, gas_of, part, restore_constraints, set_frame
+from phme.cells.blocks import block_of, cell_numbers, marks_of, owned_cells
+from phme.cells.series import (
+    Orders,
+    departures_of,
+    frame_of,
+    gas_of,
+    part,
+    restore_constraints,
+    set_frame,
+)
 from phme.jit.elementary import exp
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, part_of, right_neighbours
+from phme.jit.named import on_right
 from phme.jit.vector import (
     Mask,
     Vec,
@@ -23,17 +32,15 @@ from phme.jit.vector import (
     where,
 )
 from phme.physics.collisions.decay import Decay, relax
-from phme.physics.conservation import Gas, after_fluxes, either_flux
+from phme.physics.conservation import Gas, after_fluxes, either_flux, seen_moving
 from phme.physics.hermite import Frame, add_higher_terms, empty_window, shift_between, shifted
 from phme.physics.rotation import after_exchange
 from phme.physics.system import FLUID_ORDER, G, J, system
-from phme.solvers.handover import GIVEN, handover_of, on_right
+from phme.solvers.handover import Prescribed
 from phme.solvers.moments.faces import conserved_flux
 from phme.solvers.moments.layout import FIRST_FILTERED, Model, Work
-from phme.solvers.moments.relaxation import Decays, complete_collisions, departures_of
-from phme.solvers.moments.stillness import motion_of
-from phme.solvers.records import MOVING, Grid
-from phme.solvers.stepping import cell_numbers, flux_seen_from, owned_cells, time_after_step
+from phme.solvers.moments.relaxation import Decays, complete_collisions
+from phme.solvers.records import Grid
 
 _FILTER_GROWTH = 0.06  # ℓ over the distance that a thermal speed has covered
 _LONGEST_FILTER = 1 / 500  # ℓ over the domain's length, which leaves enough for a later jump
@@ -56,7 +63,7 @@ def set_filter_strength(grid: Grid, model: Model) -> None:
     and grows with the flow, so that the rate has a limit as Δx → 0. Between walls it would blur
     the lasting jump at v = 0, so there it fades within a few crossing times T.
     """
-    age = grid.time / model.crossing_time
+    age = grid.clock.time / model.crossing_time
     full = 1.0 / max(model.cells * min(_FILTER_GROWTH * age, _LONGEST_FILTER), 1.0)
     fading = in_lane(exp(splat(-age * age)), 0)
     model.filter_strength = min(model.lasting_filter + full * fading, full)
@@ -65,14 +72,15 @@ def set_filter_strength(grid: Grid, model: Model) -> None:
 @kernel
 def update(grid: Grid, model: Model, block: int, orders: Orders, work: Work, after: Work) -> None:
     cells, moved, notes = block_of(grid, block), work.spare, work.notes
-    nu, active = grid.dt / grid.dx, motion_of(grid, block)[MOVING] > 0.0
+    nu, active = grid.dt / grid.dx, marks_of(grid, block).moving
     old, departures = gas_of(cells), departures_of(cells)
     left_flux = conserved_flux(work.flux, old.u)
     right_flux = conserved_flux(right_neighbours(work.flux, after.flux), old.u)
-    if system.switching and model.with_dense:
-        given, beyond = handover_of(grid, block), on_right(grid, block)
-        left_flux = either_flux(given[GIVEN] > 0.0, flux_seen_from(given, old.u), left_flux)
-        right_flux = either_flux(beyond[GIVEN] > 0.0, flux_seen_from(beyond, old.u), right_flux)
+    if system.switching and model.handover.in_use:
+        near = Prescribed(model.handover.prescribed, block)
+        far = on_right(near)
+        left_flux = either_flux(near.has_flux, seen_moving(near.flux, -old.u), left_flux)
+        right_flux = either_flux(far.has_flux, seen_moving(far.flux, -old.u), right_flux)
     new = after_fluxes(old, left_flux, right_flux, nu)
     decays = Decays(notes.common, notes.second, notes.exchange, notes.rotor_flux)
     decay, before_exchange = decays.common, new.theta
@@ -107,13 +115,7 @@ def update(grid: Grid, model: Model, block: int, orders: Orders, work: Work, aft
 
 @kernel
 def _transport(
-    cells: Rows,
-    new: Gas,
-    nu: float,
-    orders: Orders,
-    active: Mask,
-    work: Work,
-    after: Work,
+    cells: Rows, new: Gas, nu: float, orders: Orders, active: Mask, work: Work, after: Work
 ) -> None:
     """f* = f - ν (F_right - F_left), each moved to the new frame, plus the regularisation."""
     frame, stiffness = Frame(new.u, new.theta), orders.each / new.theta
@@ -175,13 +177,7 @@ def _decay(cells: Rows, moved: Rows, new: Gas, decay: Decay, orders: Orders) -> 
 
 @kernel
 def _finish(
-    model: Model,
-    f: Rows,
-    transported: Rows,
-    degree: int,
-    orders: Orders,
-    scale: Vec,
-    finish: Finish,
+    model: Model, f: Rows, moved: Rows, degree: int, orders: Orders, scale: Vec, finish: Finish
 ) -> Mask:
     """Decay, correct, filter and bound one distribution. Returns the lanes where the bound acted.
 
@@ -193,17 +189,17 @@ def _finish(
     scales = model.inverse_root_factorials
     top, highest = orders.each - degree, orders.highest - degree
     lag, size = finish.lag, splat(inf) if model.paper else scale
-    taken1, taken2 = transported[0] - f[0], splat(0.0)
+    taken1, taken2 = moved[0] - f[0], splat(0.0)
     for k in range(1, min(highest + 1, FIRST_FILTERED)):
         relaxed = f[k]
         f[k] = where(top >= k, relaxed - lag.u * taken1 - lag.theta * taken2, 0.0)
-        taken1, taken2 = transported[k] - relaxed, taken1
+        taken1, taken2 = moved[k] - relaxed, taken1
         size *= finish.thermal
     index, bounded = splat(FIRST_FILTERED), no_lanes()
     for k in range(FIRST_FILTERED, highest + 1):
-        relaxed = relax(f[k], transported[k], finish.decay)
+        relaxed = relax(f[k], moved[k], finish.decay)
         value = where(index <= top, relaxed - lag.u * taken1 - lag.theta * taken2, 0.0)
-        taken1, taken2 = transported[k] - relaxed, taken1
+        taken1, taken2 = moved[k] - relaxed, taken1
         size *= finish.thermal
         filtered, limit = value / (1.0 + finish.filter_rate * weights[k]), size * scales[k]
         f[k] = minimum(limit, maximum(-limit, filtered))
@@ -216,7 +212,7 @@ def _finish(
 def _count_bounded(grid: Grid, model: Model, block: int, bounded: Mask) -> None:
     cells = cell_numbers(grid, block)
     model.bounded_count += int(lane_sum(where(bounded, 1.0, 0.0)))
-    model.bounded_first_time = min(model.bounded_first_time, time_after_step(grid))
-    model.bounded_last_time = time_after_step(grid)
+    model.bounded_first_time = min(model.bounded_first_time, grid.clock.next_time)
+    model.bounded_last_time = grid.clock.next_time
     model.bounded_left = min(model.bounded_left, -lane_max(where(bounded, -cells, -inf)))
     model.bounded_right = max(model.bounded_right, lane_max(where(bounded, cells, -inf)))

@@ -7,20 +7,18 @@ a_k = |g_k| √k!/(ρ θ^(k/2)) is a normalised coefficient. A series fails in t
 - An outflow or an outlet feeds the last cell's gas back in, and with it any error of that cell.
 """
 
-from phme.cells.packing import block_of
-from phme.cells.series import gas_of, part
+from phme.cells.blocks import block_of, in_block, lanes_between, orders_in, owned_cells
+from phme.cells.series import coefficient_size, gas_of, part
 from phme.jit.marks import kernel, subroutine
-from phme.jit.memory import rows_at
 from phme.jit.vector import Mask, any_lane, maximum, no_lanes, splat, sqrt
 from phme.physics.conservation import Gas
 from phme.physics.species import collision_rate
 from phme.physics.system import FLUID_ORDER, G
-from phme.solvers.moments.grading import coefficient_size
 from phme.solvers.moments.layout import Model
 from phme.solvers.records import OUTFLOW, OUTLET, Grid
-from phme.solvers.stepping import Span, end_face, lanes_between, owned_cells
+from phme.solvers.stepping import Span, end_face
 
-WATCH_EVERY = 8  # steps, in which the fastest wave crosses seven cells and sound one
+_WATCH_EVERY = 8  # steps, in which the fastest wave crosses seven cells and sound one
 _LAST_WATCHED = 20  # of k. A sound series can have large coefficients beyond, just after a jump
 _DIVERGING = 0.5  # of a_k; the paper's blast wave reaches 0.4, and stays right to 0.04%
 _TURNED = 0.5  # thermal speeds. At twice this, cells that are converted have an error of 0.8%
@@ -31,11 +29,13 @@ _AT_OUTFLOW = 2e-3  # of a_2 to a_4 over the disturbance: where discrete cells w
 
 @subroutine
 def watch_series(grid: Grid, model: Model, span: Span) -> None:
+    if not model.watching or (grid.clock.step + 1) % _WATCH_EVERY:
+        return
     for block in range(span.first, span.last + 1):
-        kinetic = rows_at(grid.orders, block, 1)[0] > FLUID_ORDER
+        kinetic = orders_in(grid, block) > FLUID_ORDER
         if any_lane(kinetic):
             failing = kinetic & owned_cells(grid, block) & _failing(grid, model, block)
-            grid.alarmed = grid.alarmed or (model.may_give_way and any_lane(failing))
+            grid.findings.alarmed |= model.may_give_way and any_lane(failing)
 
 
 @kernel
@@ -66,8 +66,10 @@ def _failing(grid: Grid, model: Model, block: int) -> Mask:
 @kernel
 def _has_turned(grid: Grid, model: Model, block: int, gas: Gas) -> Mask:
     """|a| min(t, τ) > _TURNED √θ"""
-    rate = collision_rate(gas.rho, gas.theta, rows_at(grid.inverse_kn, block, 1)[0], grid.species)
-    return model.turning > _TURNED * sqrt(gas.theta) * maximum(rate, 1.0 / (grid.time + grid.dt))
+    rate = collision_rate(gas.rho, gas.theta, in_block(grid.inverse_kn, block), grid.species)
+    return model.turning > _TURNED * sqrt(gas.theta) * maximum(
+        rate, 1.0 / (grid.clock.time + grid.dt)
+    )
 
 
 @kernel

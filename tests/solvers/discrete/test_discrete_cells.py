@@ -113,7 +113,7 @@ def test_memory_follows_the_discrete_cells(monkeypatch):
             file.seek(pages.ctypes.data // 4096 * 8)
             entries = np.frombuffer(file.read(len(pages) // 4096 * 8), np.uint64)
         exclusive = (entries >> np.uint64(56)) & np.uint64(1)
-        resident.append(exclusive.mean() - 1.5 * store.wide.mean())
+        resident.append(exclusive.mean() - 1.5 * store.discrete.mean())
 
     monkeypatch.setattr(CellStore, "release", measure)
     overrides = {"gas.kn": 2e-3, "domain.cells": 1000, "method.velocities": 400, "time.end": 0.5}

@@ -6,8 +6,15 @@ multiply-add after the last.
 
 from math import pi
 
-from phme.cells.packing import block_of
-from phme.cells.series import coefficients, gas_of, part, restore_constraints, set_maxwellian
+from phme.cells.blocks import block_of
+from phme.cells.series import (
+    coefficients,
+    departures_of,
+    gas_of,
+    part,
+    restore_constraints,
+    set_maxwellian,
+)
 from phme.jit.elementary import exp
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, rows_at
@@ -26,8 +33,7 @@ from phme.solvers.dvm.buffers import (
 from phme.solvers.dvm.buffers import gas_of as gas_of_cells
 from phme.solvers.dvm.layout import VelocityModel
 from phme.solvers.dvm.target import fill_maxwellian
-from phme.solvers.moments.layout import Model
-from phme.solvers.moments.relaxation import departures_of
+from phme.solvers.hybrid.discrete.layout import DiscreteModel
 from phme.solvers.records import Grid
 
 
@@ -89,10 +95,10 @@ def _project(f: Rows, gas: Gas, out: Rows, order: int, model: VelocityModel, spa
 
 @subroutine
 def refresh_series(
-    grid: Grid, model: Model, velocities: VelocityModel, block: int, lanes: Mask
+    grid: Grid, model: DiscreteModel, velocities: VelocityModel, block: int, lanes: Mask
 ) -> None:
     """Give these discrete cells their projections, in the moment rows."""
-    series, projected = block_of(grid, block), rows_at(model.scratch, 0, model.buffer_rows)
+    series, projected = block_of(grid, block), rows_at(model.projection, 0, grid.layout.common_rows)
     f, spare = distributions(cells_of(grid, velocities, block)), work_of(velocities, block).spare
     _project(f, gas_of(series), projected, model.order, velocities, spare)
     for row in range(grid.layout.common_rows):

@@ -2,74 +2,81 @@
 
 import numpy as np
 
-from phme.case.problem import Problem, Profile
+from phme.case.problem import Profile
 from phme.cells.decoding import on_velocities
 from phme.cells.layout import CellLayout
-from phme.jit.binding import Compile
-from phme.jit.memory import Table
+from phme.jit.call import Call
+from phme.jit.memory import Table, row_table
 from phme.jit.record import Record
+from phme.jit.target import LANES
 from phme.physics.system import FLUID_ORDER
-from phme.planning.plan import plan_of
-from phme.planning.scales import FlowScales
 from phme.ragged import Ragged
 from phme.solvers.base import Evidence, Fields
-from phme.solvers.dense.layout import ROUGH_JUMP
 from phme.solvers.dvm.velocities import COUNTER_RULES, Velocities
-from phme.solvers.hybrid.discrete.layout import MARGIN, DiscreteModel
-from phme.solvers.moments.solver import MomentSolver
+from phme.solvers.hybrid.dense import STEEP_JUMP
+from phme.solvers.hybrid.discrete.layout import MARGIN, DiscreteModel, Needs, Stage
+from phme.solvers.hybrid.solver import HybridSolver
 from phme.solvers.records import DISCRETE
 
 _COST_PER_ROW = 0.0785  # in fluid cells
-_GRADED_STIR = 0.03  # the orders rise quickly enough for less
+_GRADED_LOCAL_KN = 0.03  # the orders rise quickly enough for less
+_SURELY = 2  # times ε₁: a stress or heat flux that needs no look at the series
 _BEYOND_ANY_SERIES = 0.3  # a stress or heat flux, in p and p√θ
 
 
-class DiscreteSolver(MomentSolver):
-    counter_rules = MomentSolver.counter_rules | COUNTER_RULES
+class DiscreteSolver(HybridSolver):
+    counter_rules = HybridSolver.counter_rules | COUNTER_RULES
     front_speed = 0.0  # a discrete cell is too dear to pay for in advance
 
-    def __init__(
-        self, problem: Problem, scales: FlowScales, layout: CellLayout, compiled: Compile
-    ) -> None:
-        plan = plan_of(problem, scales)
-        velocities = self._velocities = Velocities(problem, scales, layout)
-        velocities.model.reciprocals = Table(1 / np.arange(1, plan.order + 2))
-        super().__init__(problem, scales, layout, compiled)
+    def _entry(self) -> Call:
+        entry, order = super()._entry(), self.plan.order
+        velocities = self._velocities = Velocities(self.problem, self.scales, self.layout)
+        velocities.model.reciprocals = Table(1 / np.arange(1, order + 2))
         self.kinetic_cost = _COST_PER_ROW * velocities.rows * 2 / self.system.count
+        self._model = self._settings()
+        self.store.attach(self._model, "needs", LANES * Needs.size)
+        self.store.attach(self._model, "near", 1)
+        stages, advancing, switching = self._stages, Stage(), Stage()
+        stages.with_velocities = switching.switching = True
+        records = self._model, velocities.model, self.model.handover
+        stages.advance_discrete, stages.switch_kinds = (
+            self.kernel("hybrid.discrete.march", velocities.system, *records, stage)
+            for stage in (advancing, switching)
+        )
+        return entry
 
-        model, discrete = self.model, DiscreteModel()
+    def _settings(self) -> DiscreteModel:
+        model, problem = DiscreteModel(), self.problem
+        model.order, model.root_factorials = self.model.order, self.model.root_factorials
+        model.projection = row_table(self.layout.common_rows)
         if self.system.graded:
-            discrete.threshold = model.tolerance * plan.order / FLUID_ORDER
-            discrete.surely_discrete, discrete.most_stir = _BEYOND_ANY_SERIES, _GRADED_STIR
+            model.threshold = self.model.tolerance * model.order / FLUID_ORDER
+            model.surely_discrete, model.most_local_kn = _BEYOND_ANY_SERIES, _GRADED_LOCAL_KN
         else:
-            discrete.threshold = model.eps1
-            discrete.surely_discrete = discrete.most_stir = 2 * discrete.threshold
-        discrete.least_rate, discrete.fastest = plan.least_rate, velocities.fastest
+            model.threshold = self.model.eps1
+            model.surely_discrete = model.most_local_kn = _SURELY * model.threshold
+        model.least_rate, model.fastest = self.plan.least_rate, self._velocities.fastest
         # A periodic halo has numbers beyond the ends.
         left, right = (MARGIN if side.emits else -problem.cells for side in problem.sides)
-        discrete.first_free, discrete.stop_free = left, problem.cells - right
-        self._discrete, model.with_velocities = discrete, True
-        records = model, velocities.model, discrete
-        model.discrete_step = self.kernel(
-            "hybrid.discrete.march", velocities.system, compiled, *records
-        )
+        model.first_free, model.stop_free = left, problem.cells - right
+        return model
 
     def maxwellians(self, state: Profile, cells: np.ndarray | None) -> Ragged:
         series = super().maxwellians(state, None)
         if cells is None:
             return series
-        wide = self._starts_discrete(int(cells[0]), int(cells[-1]) + 1)
-        chosen = Profile(*(values[wide] for values in state))
-        return self._widened(series, wide, self._velocities.maxwellians(chosen))
+        discrete = self._starts_discrete(int(cells[0]), int(cells[-1]) + 1)
+        chosen = Profile(*(values[discrete] for values in state))
+        return self._extended(series, discrete, self._velocities.maxwellians(chosen))
 
-    def _widened(self, series: Ragged, wide: np.ndarray, table: np.ndarray) -> Ragged:
+    def _extended(self, series: Ragged, discrete: np.ndarray, table: np.ndarray) -> Ragged:
         """These cells gain the rows of the table."""
-        narrow = self.layout.common_rows
-        lengths = np.where(wide, self.store.rows, series.lengths)
+        common = self.layout.common_rows
+        lengths = np.where(discrete, self.store.rows, series.lengths)
         starts, values = (np.cumsum(lengths) - lengths).astype(int), np.zeros(int(lengths.sum()))
-        own = np.arange(narrow) < series.lengths[:, None]
-        values[(starts[:, None] + np.arange(narrow))[own]] = series.values
-        values[starts[wide, None] + np.arange(narrow, self.store.rows)] = table
+        own = np.arange(common) < series.lengths[:, None]
+        values[(starts[:, None] + np.arange(common))[own]] = series.values
+        values[starts[discrete, None] + np.arange(common, self.store.rows)] = table
         return Ragged(lengths, values)
 
     def _starts_discrete(self, start: int, stop: int) -> np.ndarray:
@@ -78,47 +85,47 @@ class DiscreteSolver(MomentSolver):
         first, last = max(start - MARGIN, 0), min(stop + MARGIN, problem.cells)
         numbers, (rho, u, theta, uy) = np.arange(first, last), problem.initial(first, last)
         rate = problem.species.rate(rho, theta) / problem.relaxation_scale(numbers)
-        sparse, cold = rate <= self.plan.least_rate, np.minimum(theta[1:], theta[:-1])
+        thin, cold = rate <= self.plan.least_rate, np.minimum(theta[1:], theta[:-1])
         jump = np.maximum(np.abs(np.diff(theta)), np.hypot(np.diff(u), np.diff(uy)) * np.sqrt(cold))
         jump = np.maximum(np.abs(np.diff(rho)) / np.minimum(rho[1:], rho[:-1]), jump / cold)
-        stir = jump / np.maximum(1.0, problem.dx * rate[1:] / np.sqrt(cold))
-        calling = (jump > ROUGH_JUMP) | (stir > self._discrete.most_stir)
+        local_kn = jump / np.maximum(1.0, problem.dx * rate[1:] / np.sqrt(cold))
+        calling = (jump > STEEP_JUMP) | (local_kn > self._model.most_local_kn)
         left, right = (side.type != "outflow" for side in problem.sides)
-        rough = np.concatenate(
+        steep = np.concatenate(
             [
-                [left and first == 0 and sparse[0]],
-                calling & (sparse[1:] | sparse[:-1]),
-                [right and last == problem.cells and sparse[-1]],
+                [left and first == 0 and thin[0]],
+                calling & (thin[1:] | thin[:-1]),
+                [right and last == problem.cells and thin[-1]],
             ]
         )
-        near = np.convolve(rough, np.ones(2 * MARGIN))[MARGIN : MARGIN + len(numbers)] > 0
+        near = np.convolve(steep, np.ones(2 * MARGIN))[MARGIN : MARGIN + len(numbers)] > 0
         return np.asarray((near | self._at_wall(numbers))[start - first : stop - first])
 
     def _at_wall(self, numbers: np.ndarray) -> np.ndarray:
-        return (numbers <= self._discrete.first_free) | (numbers >= self._discrete.stop_free - 1)
+        return (numbers <= self._model.first_free) | (numbers >= self._model.stop_free - 1)
 
     def adapt(self, cells: Ragged, old: CellLayout) -> Ragged:
         """Discrete cells move to the new velocities. So do those whose order is now too high."""
-        old_narrow = len(old.series)
-        was_wide = cells.lengths > old_narrow
+        old_common = len(old.series)
+        was_discrete = cells.lengths > old_common
         numbers = np.arange(self.store.start, self.store.stop)
-        wide = was_wide | (cells.lengths > self.layout.common_rows) | self._at_wall(numbers)
+        discrete = was_discrete | (cells.lengths > self.layout.common_rows) | self._at_wall(numbers)
         starts = (np.cumsum(cells.lengths) - cells.lengths).astype(int)
-        lengths = np.minimum(cells.lengths, old_narrow)
-        kept = np.arange(old_narrow) < lengths[:, None]
-        series = Ragged(lengths, cells.values[(starts[:, None] + np.arange(old_narrow))[kept]])
-        table = on_velocities(series.to_table(old_narrow)[wide], self.layout)
-        if was_wide.any():
-            rows = np.arange(old_narrow, int(cells.lengths.max()))
-            held = cells.values[starts[was_wide, None] + rows]
-            table[was_wide[wide]] = self._velocities.adapt(held, old.speeds)
-        return self._widened(super().adapt(series, old), wide, table)
+        lengths = np.minimum(cells.lengths, old_common)
+        kept = np.arange(old_common) < lengths[:, None]
+        series = Ragged(lengths, cells.values[(starts[:, None] + np.arange(old_common))[kept]])
+        table = on_velocities(series.to_table(old_common)[discrete], self.layout)
+        if was_discrete.any():
+            rows = np.arange(old_common, int(cells.lengths.max()))
+            held = cells.values[starts[was_discrete, None] + rows]
+            table[was_discrete[discrete]] = self._velocities.adapt(held, old.speeds)
+        return self._extended(super().adapt(series, old), discrete, table)
 
     def current_speed(self) -> float:
-        return max(super().current_speed(), self._velocities.fastest * self.store.wide.any())
+        return max(super().current_speed(), self._velocities.fastest * self.store.discrete.any())
 
     def cell_costs(self) -> np.ndarray:
-        return np.where(self.store.wide, self.kinetic_cost, super().cell_costs())
+        return np.where(self.store.discrete, self.kinetic_cost, super().cell_costs())
 
     def extra_load(self, census: np.ndarray) -> np.ndarray:
         return np.asarray(
@@ -142,10 +149,10 @@ class DiscreteSolver(MomentSolver):
         for name in ("q", "sigma", "sigma_xy", "q_y", "q_rot"):
             if name in moments:
                 own = self.store.row(self.layout.state_row(name))
-                moments[name] = np.where(self.store.wide, own, moments[name])
+                moments[name] = np.where(self.store.discrete, own, moments[name])
         return moments
 
     def fields(self) -> Fields:
         fields = super().fields()
-        fields["order"][self.store.wide] = self.problem.case.method.highest_order
+        fields["order"][self.store.discrete] = self.problem.case.method.highest_order
         return fields

@@ -1,1 +1,0 @@
-"""Fluid cells that are many mean free paths wide, by the Navier-Stokes equations."""
