@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from phme import __version__
-from phme.cli.options import number, positive_integer
+from phme.cli.options import COUNT, FOLDER, number
 from phme.cli.solve import abort_on_crash
 from phme.parallel.launch import phme_command, world
 
@@ -21,32 +21,14 @@ if TYPE_CHECKING:
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--out",
-        type=Path,
-        default=Path("bench.out"),
-        metavar="DIR",
-        help="for bench.json and bench.png",
-    )
-    parser.add_argument(
-        "--ranks", type=positive_integer, default=1, metavar="N", help="start mpirun with N ranks"
-    )
-    parser.add_argument(
-        "--repeats", type=positive_integer, default=5, metavar="N", help="tries of each measurement"
-    )
-    parser.add_argument(
-        "--quick", action="store_true", help="one try each, and no trial that compiles anew"
-    )
-    parser.add_argument("--scaling", action="store_true", help="only what the scaling needs")
-    parser.add_argument(
-        "--replay",
-        type=Path,
-        metavar="DIR",
-        help="a hybrid run to solve again, and model on many ranks",
-    )
-    parser.add_argument(
-        "--latency", type=number, default=1.0, metavar="US", help="of the modelled network, in µs"
-    )
+    add = parser.add_argument
+    add("--out", **FOLDER, default=Path("bench.out"), help="for bench.json and bench.png")
+    add("--ranks", **COUNT, default=1, help="start mpirun with N ranks")
+    add("--repeats", **COUNT, default=5, help="tries of each measurement")
+    add("--quick", action="store_true", help="one try each, and no trial that compiles anew")
+    add("--scaling", action="store_true", help="only what the scaling needs")
+    add("--replay", **FOLDER, help="a hybrid run to solve again, and model on many ranks")
+    add("--latency", type=number, default=1.0, metavar="US", help="of the modelled network, in µs")
 
 
 def execute(args: argparse.Namespace) -> int:
@@ -100,15 +82,8 @@ def _measure(team: "Team", trials: "Trials", args: argparse.Namespace) -> dict[s
         if team.rank == 0:
             print(as_text(name, value), flush=True)
 
-    note(
-        "machine",
-        {
-            "phme": __version__,
-            "processor": processor()[0],
-            "vector_width": LANES,
-            "ranks": team.size,
-        },
-    )
+    machine = {"phme": __version__, "processor": processor()[0], "vector_width": LANES}
+    note("machine", machine | {"ranks": team.size})
     alone: list[Callable[[Trials], Any]] = [single.cell_costs]
     shared: list[Callable[[Team, Trials], Any]] = [scaling.step_overhead, scaling.strong_scaling]
     shared.append(scaling.weak_scaling)

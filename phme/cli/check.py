@@ -3,17 +3,13 @@
 import argparse
 from pathlib import Path
 
-from phme.cli.options import add_case_arguments, positive_integer
+from phme.cli.options import COUNT, add_case_arguments
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_case_arguments(parser)
-    parser.add_argument(
-        "--nodes",
-        type=positive_integer,
-        metavar="N",
-        help="allow the whole memory of N such machines, whatever limits hold here",
-    )
+    text = "allow the whole memory of N such machines, whatever limits hold here"
+    parser.add_argument("--nodes", **COUNT, help=text)
 
 
 def execute(args: argparse.Namespace) -> None:

@@ -10,26 +10,15 @@ from phme.errors import PhmeError
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("result", type=Path, metavar="A", help="a run, a snapshot or a table")
-    parser.add_argument(
-        "reference", type=Path, metavar="B", help="the reference; errors are relative to it"
-    )
-    parser.add_argument(
-        "--time", type=number, metavar="T", help="snapshot time (default: the last)"
-    )
-    parser.add_argument(
-        "--fields", metavar="rho,u,...", help="which to compare (default: all that both have)"
-    )
-    parser.add_argument(
-        "--tolerance", "--tol", type=number, metavar="E", help="exit with 1 if an error exceeds it"
-    )
-    parser.add_argument(
-        "--norm",
-        type=str.lower,
-        choices=("l1", "l2", "max"),
-        help="for the tolerance (default: l1)",
-    )
-    parser.add_argument("--json", action="store_true", help="print JSON in place of a table")
+    add = parser.add_argument
+    add("result", type=Path, metavar="A", help="a run, a snapshot or a table")
+    add("reference", type=Path, metavar="B", help="the reference; errors are relative to it")
+    add("--time", type=number, metavar="T", help="snapshot time (default: the last)")
+    add("--fields", metavar="rho,u,...", help="which to compare (default: all that both have)")
+    add("--tolerance", "--tol", type=number, metavar="E", help="exit with 1 if an error exceeds it")
+    norms = ("l1", "l2", "max")
+    add("--norm", type=str.lower, choices=norms, help="for the tolerance (default: l1)")
+    add("--json", action="store_true", help="print JSON in place of a table")
 
 
 def execute(args: argparse.Namespace) -> None:
@@ -53,8 +42,6 @@ def execute(args: argparse.Namespace) -> None:
         warn(["--norm is ignored without --tolerance"])
     if args.tolerance is not None:
         norm = args.norm or "l1"
-        missed = [
-            name for name, norms in errors.items() if not getattr(norms, norm) <= args.tolerance
-        ]
-        if missed:
+        sizes = {name: getattr(norms, norm) for name, norms in errors.items()}
+        if missed := [name for name, size in sizes.items() if not size <= args.tolerance]:
             raise PhmeError(f"the {norm} error of {', '.join(missed)} exceeds {args.tolerance:g}")

@@ -99,11 +99,8 @@ def _conclude(study: "Study") -> int:
     save(outputs.as_figure(verdict, study.tolerance), paths[1])
     print(*outputs.as_lines(verdict), f"wrote {paths[0]} and {paths[1]}", sep="\n", flush=True)
     warn(verdict.finest.summary.get("warnings", []))
-    warn(
-        f"the run has no {name} to count"
-        for name in study.wanted or ()
-        if name not in verdict.fields
-    )
+    absent = [name for name in study.wanted or () if name not in verdict.fields]
+    warn(f"the run has no {name} to count" for name in absent)
     if verdict.meets(study.tolerance):
         print(f"the tolerance of {study.tolerance:g} is met")
         return 0

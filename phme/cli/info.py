@@ -22,6 +22,7 @@ def execute(args: argparse.Namespace) -> None:
 
     mpi, library = load_mpi()
     packages = ("numpy", "numba", "llvmlite", "h5py", "mpi4py", "pydantic")
+    threads = (f"{name}={os.environ.get(name, 'unset')}" for name in THREAD_VARIABLES)
     facts = {
         "phme": f"{__version__} in {os.path.dirname(os.path.dirname(__file__))}",
         "Python": f"{platform.python_version()} on {platform.platform()}",
@@ -32,9 +33,7 @@ def execute(args: argparse.Namespace) -> None:
         "HDF5 writer": f"{writer_name()}, HDF5 {h5py.version.hdf5_version}",
         "vector width": f"{LANES} doubles, for {processor()[0]}",
         "kernel cache": f"{cache_folder()} ({len(list(cache_folder().glob('*.kernel')))} kernels)",
-        "threads": ", ".join(
-            f"{name}={os.environ.get(name, 'unset')}" for name in THREAD_VARIABLES
-        ),
+        "threads": ", ".join(threads),
     }
     if launcher_rank() == 0:
         print("\n".join(f"{name + ':':14}{value}" for name, value in facts.items()))

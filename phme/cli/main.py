@@ -7,6 +7,7 @@ import gc
 import importlib
 import os
 import sys
+import time
 from typing import NoReturn
 
 from phme import __version__
@@ -90,6 +91,4 @@ def main() -> int:
 def _wait_for_other_ranks() -> None:
     """A launcher kills the job when the first rank fails, which could cut off rank 0's message."""
     if launcher_rank() != 0 and "mpi4py.MPI" not in sys.modules:
-        import time
-
         time.sleep(1.0)

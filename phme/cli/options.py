@@ -2,6 +2,7 @@
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 
 def add_case_arguments(parser: argparse.ArgumentParser) -> None:
@@ -42,3 +43,10 @@ def number(text: str) -> float:
 
 def numbers(text: str) -> list[float]:
     return [number(part) for part in text.split(",")]
+
+
+# An option's type, and how --help shows its value.
+COUNT: dict[str, Any] = {"type": positive_integer, "metavar": "N"}
+FOLDER: dict[str, Any] = {"type": Path, "metavar": "DIR"}
+FILE: dict[str, Any] = {"type": Path, "metavar": "FILE"}
+TIMES: dict[str, Any] = {"type": numbers, "metavar": "T,..."}

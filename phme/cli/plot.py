@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from phme.cli.options import number, numbers
+from phme.cli.options import FILE, FOLDER, TIMES, number
 from phme.cli.profiles import field_list, warn
 from phme.errors import InputError
 
@@ -22,44 +22,21 @@ _UNUSED = {
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "sources",
-        nargs="+",
-        type=Path,
-        metavar="DIR",
-        help="runs, sweeps, snapshots or tables",
-    )
-    parser.add_argument(
-        "-o",
-        "--out",
-        type=Path,
-        metavar="FILE",
-        help=".png, .pdf or .svg (default: in the first DIR)",
-    )
-    parser.add_argument(
-        "--time",
-        "--times",
-        type=numbers,
-        metavar="T,...",
-        help="snapshot times (default: the last)",
-    )
-    parser.add_argument("--fields", metavar="rho,u,...", help="which profiles to draw")
-    parser.add_argument("--labels", metavar="A,B,...", help="a name for each DIR")
-    parser.add_argument(
-        "--exact", action="store_true", help="add the exact Euler solution of a Riemann problem"
-    )
-    kind = parser.add_mutually_exclusive_group()
-    kind.add_argument(
+    add = parser.add_argument
+    add("sources", nargs="+", **FOLDER, help="runs, sweeps, snapshots or tables")
+    add("-o", "--out", **FILE, help=".png, .pdf or .svg (default: in the first DIR)")
+    add("--time", "--times", **TIMES, help="snapshot times (default: the last)")
+    add("--fields", metavar="rho,u,...", help="which profiles to draw")
+    add("--labels", metavar="A,B,...", help="a name for each DIR")
+    add("--exact", action="store_true", help="add the exact Euler solution of a Riemann problem")
+    kind = parser.add_mutually_exclusive_group().add_argument
+    kind(
         "--order-map", action="store_true", help="only the x-t order map, with the rank boundaries"
     )
-    kind.add_argument(
-        "--distribution", type=number, metavar="X", help="g(v) at this x, from a checkpoint"
-    )
-    kind.add_argument("--probes", action="store_true", help="the probes and wall loads over time")
-    kind.add_argument("--animate", action="store_true", help="a GIF of all snapshots")
-    kind.add_argument(
-        "--result", metavar="NAME,...", help="a sweep's results against its varied key"
-    )
+    kind("--distribution", type=number, metavar="X", help="g(v) at this x, from a checkpoint")
+    kind("--probes", action="store_true", help="the probes and wall loads over time")
+    kind("--animate", action="store_true", help="a GIF of all snapshots")
+    kind("--result", metavar="NAME,...", help="a sweep's results against its varied key")
 
 
 def execute(args: argparse.Namespace) -> None:
@@ -78,19 +55,16 @@ def execute(args: argparse.Namespace) -> None:
 
     if kind == "--animate":
         path = target("animation.gif")
-        runs = {
-            label: list(map(Snapshot.read, snapshot_paths(each))) for label, each in sources.items()
-        }
-        plots.animate(
-            runs, plots.field_names([(label, run[0]) for label, run in runs.items()], wanted), path
-        )
+        runs = {}
+        for label, source in sources.items():
+            runs[label] = list(map(Snapshot.read, snapshot_paths(source)))
+        starts = [(label, run[0]) for label, run in runs.items()]
+        plots.animate(runs, plots.field_names(starts, wanted), path)
     else:
         if kind == "--result":
             warn(f"--result draws one sweep, so {each} is ignored" for each in args.sources[1:])
-            path, figure = (
-                target("results.png"),
-                sweeps.result_figure(Manifest.read(first), args.result.split(",")),
-            )
+            figure = sweeps.result_figure(Manifest.read(first), args.result.split(","))
+            path = target("results.png")
         elif kind == "--probes":
             from phme.analysis.probes import probe_figure
 
@@ -100,9 +74,8 @@ def execute(args: argparse.Namespace) -> None:
         elif kind == "--order-map":
             path, figure = target("order_map.png"), plots.order_figure(sources)
         elif kind == "--distribution":
-            found = {
-                label: distribution_at(each, args.distribution) for label, each in sources.items()
-            }
+            x = args.distribution
+            found = {label: distribution_at(each, x) for label, each in sources.items()}
             path, figure = target("distribution.png"), plots.distribution_figure(found)
         else:
             path, figure = target("profiles.png"), _profiles(sources, args, wanted)

@@ -53,9 +53,8 @@ class _BarLog(Log):
             self._next_refresh = now + _REFRESH
             self._bar = self._bar or _start_bar()
             text = f"{state}, {format_duration(seconds_left)} left"
-            self._bar.update(
-                self._bar.task_ids[0], completed=fraction, description=text, refresh=True
-            )
+            task = self._bar.task_ids[0]
+            self._bar.update(task, completed=fraction, description=text, refresh=True)
 
     def end_progress(self) -> None:
         if self._bar is not None:
@@ -68,9 +67,8 @@ def _start_bar() -> Any:
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
     columns = BarColumn(20), TaskProgressColumn(), TextColumn("{task.description}")
-    bar = Progress(
-        *columns, console=Console(force_terminal=True), auto_refresh=False, transient=True
-    )
+    console = Console(force_terminal=True)
+    bar = Progress(*columns, console=console, auto_refresh=False, transient=True)
     bar.add_task("", total=1.0)
     bar.start()
     return bar

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from phme.cli.mistakes import about_unknown_command
-from phme.cli.options import add_case_arguments, duration, positive_integer
+from phme.cli.options import COUNT, FOLDER, add_case_arguments, duration
 from phme.errors import STOPPED, InputError, PhmeError
 from phme.parallel.launch import world
 from phme.parallel.signals import Signals, ignore_signals
@@ -26,25 +26,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     _signals.install()
     atexit.register(ignore_signals)
     add_case_arguments(parser)
-    parser.add_argument("--out", type=Path, metavar="DIR", help="output folder (default: CASE.out)")
-    existing = parser.add_mutually_exclusive_group()
-    existing.add_argument(
-        "--resume", action="store_true", help="continue from the newest checkpoint, or start"
-    )
-    existing.add_argument("--overwrite", action="store_true", help="replace the run in the folder")
-    parser.add_argument(
-        "--restart-from", type=Path, metavar="CHECKPOINT", help="start a new folder from it"
-    )
-    parser.add_argument(
-        "--max-walltime", type=duration, metavar="23h30m", help="stop with a checkpoint in time"
-    )
-    parser.add_argument(
-        "--max-steps",
-        type=positive_integer,
-        metavar="N",
-        help="stop with a checkpoint after N more",
-    )
-    parser.add_argument("--quiet", action="store_true", help="print only warnings and errors")
+    add = parser.add_argument
+    add("--out", **FOLDER, help="output folder (default: CASE.out)")
+    existing = parser.add_mutually_exclusive_group().add_argument
+    existing("--resume", action="store_true", help="continue from the newest checkpoint, or start")
+    existing("--overwrite", action="store_true", help="replace the run in the folder")
+    add("--restart-from", type=Path, metavar="CHECKPOINT", help="start a new folder from it")
+    add("--max-walltime", type=duration, metavar="23h30m", help="stop with a checkpoint in time")
+    add("--max-steps", **COUNT, help="stop with a checkpoint after N more")
+    add("--quiet", action="store_true", help="print only warnings and errors")
 
 
 def execute(args: argparse.Namespace) -> int:
@@ -75,9 +65,8 @@ def _solve(args: argparse.Namespace, comm: Any) -> int:
         args.resume, args.overwrite, args.restart_from, args.max_walltime, args.max_steps
     )
     out, log = args.out or default_folder(args.case), log_for(team.rank, args.quiet)
-    outcome = run_job(
-        team, args.case, parse_settings(args.settings), out, options, log, _signals, _started
-    )
+    overrides = parse_settings(args.settings)
+    outcome = run_job(team, args.case, overrides, out, options, log, _signals, _started)
     return STOPPED if outcome.summary["status"] == "stopped" else 0
 
 

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from phme.cli.options import add_case_arguments, duration, positive_integer
+from phme.cli.options import COUNT, FILE, FOLDER, add_case_arguments, duration
 from phme.errors import STOPPED, InputError, PhmeError
 from phme.parallel.launch import launched_ranks, phme_command
 from phme.sweep.local import Crew
@@ -22,42 +22,24 @@ _MOST_CURVES = 12  # more cannot be told apart
 def configure(parser: argparse.ArgumentParser) -> None:
     add_case_arguments(parser)
     parser.epilog = "With a sweep's folder in place of CASE.yaml, it finishes that sweep."
-    parser.add_argument(
+    add = parser.add_argument
+    add(
         "--vary",
         action="append",
         default=[],
         metavar="KEY=VALUES",
         help="a list (gas.kn=0.05,0.5) or a range (gas.kn=log:1e-3:10:9); may be repeated",
     )
-    parser.add_argument(
-        "--out", type=Path, metavar="DIR", help="the sweep's folder (default: CASE.sweep)"
-    )
-    parser.add_argument(
-        "--ranks", type=positive_integer, default=1, metavar="N", help="MPI ranks per member"
-    )
-    parser.add_argument(
-        "--jobs",
-        type=positive_integer,
-        metavar="N",
-        help="members at once here (default: cores / ranks)",
-    )
-    parser.add_argument(
-        "--slurm", action="store_true", help="write a job array in place of running here"
-    )
-    parser.add_argument("--submit", action="store_true", help="write the job array and submit it")
-    parser.add_argument(
-        "--time", type=duration, default=3600.0, metavar="1h", help="time limit of each SLURM job"
-    )
-    parser.add_argument(
-        "--site", type=Path, metavar="FILE", help="site settings (default: slurm/site.sh if there)"
-    )
-    parser.add_argument("--status", action="store_true", help="only show each member's state")
-    parser.add_argument(
-        "--collect", action="store_true", help="only write results.csv, sweep.nc and profiles.png"
-    )
-    parser.add_argument(
-        "--plot", metavar="RESULT,...", help="also plot these results against the varied key"
-    )
+    add("--out", **FOLDER, help="the sweep's folder (default: CASE.sweep)")
+    add("--ranks", **COUNT, default=1, help="MPI ranks per member")
+    add("--jobs", **COUNT, help="members at once here (default: cores / ranks)")
+    add("--slurm", action="store_true", help="write a job array in place of running here")
+    add("--submit", action="store_true", help="write the job array and submit it")
+    add("--time", type=duration, default=3600.0, metavar="1h", help="time limit of each SLURM job")
+    add("--site", **FILE, help="site settings (default: slurm/site.sh if there)")
+    add("--status", action="store_true", help="only show each member's state")
+    add("--collect", action="store_true", help="only write results.csv, sweep.nc and profiles.png")
+    add("--plot", metavar="RESULT,...", help="also plot these results against the varied key")
 
 
 def execute(args: argparse.Namespace) -> int:
@@ -127,9 +109,8 @@ def _plan(args: argparse.Namespace, on_cluster: bool) -> "Manifest":
     document = overridden(open_case(args.case), parse_settings(args.settings))
     # The limits of a login node say nothing of the jobs.
     memory = machine_memory() * math.ceil(args.ranks / 8) if on_cluster else node_memory(args.ranks)
-    return plan.plan_sweep(
-        document, values.parse_axes(args.vary), _folder(args), args.ranks, memory
-    )
+    axes = values.parse_axes(args.vary)
+    return plan.plan_sweep(document, axes, _folder(args), args.ranks, memory)
 
 
 def _hand_to_slurm(manifest: "Manifest", todo: "list[Member]", args: argparse.Namespace) -> int:
@@ -164,9 +145,8 @@ def _show_states(manifest: "Manifest") -> int:
         queued = set()
     for member in manifest.members:
         state = manifest.state_of(member)
-        state = (
-            "queued" if member.number in queued and state not in ("running", "finished") else state
-        )
+        if member.number in queued and state not in ("running", "finished"):
+            state = "queued"
         print(f"{state:8} {member.label():30}  {manifest.folder_of(member)}")
     return 0
 
