@@ -102,9 +102,8 @@ def run(
     except ValueError as error:
         raise InputError(f"max_walltime: {error}") from None
     steps = _step_limit(max_steps)
-    options = Options(
-        resume, overwrite, None if restart_from is None else Path(restart_from), limit, steps
-    )
+    checkpoint = None if restart_from is None else Path(restart_from)
+    options = Options(resume, overwrite, checkpoint, limit, steps)
     folder = default_folder(case) if out is None else Path(out)
     comm = world() if comm is None else comm
     # A copy keeps phme's messages apart from the caller's.

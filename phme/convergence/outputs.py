@@ -15,6 +15,14 @@ def as_json(study: Study, verdict: Verdict) -> dict[str, Any]:
     def inside(folder: Any) -> str:
         return str(folder.relative_to(study.runner.folder))
 
+    results = {}
+    for name, error in verdict.loads.items():
+        value = finest.loads[name]
+        results[name] = {
+            "value": value,
+            "error": error.total * abs(value),
+            "trusted": error.trusted,
+        }
     return {
         "run": inside(finest.folder),
         "cells": finest.cells,
@@ -24,14 +32,7 @@ def as_json(study: Study, verdict: Verdict) -> dict[str, Any]:
         "order": {name: error.order for name, error in fields.items()},
         "trusted": {name: error.trusted for name, error in fields.items()},
         "vanishing": verdict.vanishing,
-        "results": {
-            name: {
-                "value": finest.loads[name],
-                "error": error.total * abs(finest.loads[name]),
-                "trusted": error.trusted,
-            }
-            for name, error in verdict.loads.items()
-        },
+        "results": results,
         "tolerance": study.tolerance,
         "met": verdict.meets(study.tolerance),
         "grids": [inside(each.folder) for each in verdict.grids],
@@ -39,9 +40,9 @@ def as_json(study: Study, verdict: Verdict) -> dict[str, Any]:
     }
 
 
-def _row(name: str, error: Error, counted: bool, doubt: str) -> str:
+def _row(name: str, error: Error, counted: bool, caveat: str) -> str:
     order = "" if error.order is None else f"{error.order:.2f}"
-    remarks = [f"cannot tell: {doubt}"] * (not error.trusted)
+    remarks = [f"cannot tell: {caveat}"] * (not error.trusted)
     remarks += ["not counted"] * (not counted)
     numbers = f"{error.total:9.1e} {error.grid:9.1e} {error.method:9.1e} {order:>6}"
     return f"  {name:9}{numbers}  {'; '.join(remarks)}".rstrip()
@@ -49,20 +50,20 @@ def _row(name: str, error: Error, counted: bool, doubt: str) -> str:
 
 def as_lines(verdict: Verdict) -> list[str]:
     finest = verdict.finest
-    doubt = "an end is not resolved" if finest.unresolved else "the order is too irregular to trust"
+    caveat = (
+        "an end is not resolved" if finest.unresolved else "the order is too irregular to trust"
+    )
     lines = [
         f"relative L1 error on {finest.cells} cells, in {finest.folder}:",
         f"  {'':9}{'error':>9} {'grid':>9} {'method':>9} {'order':>6}",
-        *(
-            _row(name, error, name in verdict.counted, doubt)
-            for name, error in verdict.fields.items()
-        ),
     ]
+    for name, error in verdict.fields.items():
+        lines.append(_row(name, error, name in verdict.counted, caveat))
     if verdict.vanishing:
         lines.append(f"  zero, as far as the runs can tell: {', '.join(verdict.vanishing)}")
     for name, error in verdict.loads.items():
         value = finest.loads[name]
-        remark = "" if error.trusted else f"  (a rough bar: {doubt})"
+        remark = "" if error.trusted else f"  (a rough bar: {caveat})"
         if error.total < 1:
             bar = error.total * abs(value)
             lines.append(f"  {name.replace('_', ' '):20} {value:13.6g} ± {bar:.1e}{remark}")

@@ -30,11 +30,8 @@ class Result:
     def read(cls, folder: Path, summary: dict[str, Any], scales: FlowScales) -> "Result":
         stored = snapshot_at(folder, None).fields
         fields = {n: stored[n] for n in QUANTITIES if n in stored and n not in ("x", *CELL_KINDS)}
-        loads = {
-            name: value
-            for name, value in results_of(summary).items()
-            if name in _SCALARS or name.startswith(("left_", "right_"))
-        }
+        results = results_of(summary).items()
+        loads = {n: v for n, v in results if n in _SCALARS or n.startswith(("left_", "right_"))}
         p, speed = stored["p"].mean(), np.sqrt(stored["p"] / stored["rho"]).mean()
         sizes = {"speed": speed, "pressure": p, "energy_flux": p * speed}
         full_sizes = {name: float(sizes.get(QUANTITIES[name][0], 0.0)) for name in fields}

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -46,17 +47,16 @@ class _FileLog(Log):
         pass
 
 
+@dataclass
 class Runner:
-    def __init__(
-        self,
-        folder: Path,
-        ranks: int,
-        deadline: float,
-        signals: Signals,
-        say: Callable[[str], None],
-    ) -> None:
-        self.folder, self._case = folder, folder / "case.yaml"
-        self._ranks, self._deadline, self._signals, self._say = ranks, deadline, signals, say
+    folder: Path
+    ranks: int
+    deadline: float
+    signals: Signals
+    say: Callable[[str], None]
+
+    def __post_init__(self) -> None:
+        self._case = self.folder / "case.yaml"
         self._done: dict[str, Result] = {}
 
     def prepare(self, case: Case) -> None:
@@ -77,7 +77,7 @@ class Runner:
 
     def examine(self, settings: Settings) -> tuple[Case, FlowScales]:
         document = overridden(open_case(self._case), settings)
-        return examine_with_files(document, node_memory(self._ranks))
+        return examine_with_files(document, node_memory(self.ranks))
 
     def result(self, settings: Settings) -> Result:
         name = "_".join(
@@ -88,7 +88,7 @@ class Runner:
             (case, scales), folder = self.examine(settings), RunFolder(self.folder / "runs" / name)
             summary = folder.read_summary()
             if summary is None or summary["status"] != "finished":
-                self._say(f"running {name.replace('_', ', ')}")
+                self.say(f"running {name.replace('_', ', ')}")
                 summary = self._solve(case, settings, folder)
             if checkpoints := folder.whole_files("checkpoints"):
                 scales = FlowScales.from_dict(read_header(checkpoints[-1])["survey"])
@@ -96,19 +96,16 @@ class Runner:
         return self._done[name]
 
     def _solve(self, case: Case, settings: Settings, folder: RunFolder) -> dict[str, Any]:
-        left = self._deadline - time.monotonic()
-        if left <= 0 or self._signals.received:
+        left = self.deadline - time.monotonic()
+        if left <= 0 or self.signals.received:
             raise StoppedError
-        ranks = min(self._ranks, case.domain.cells // _CELLS_PER_RANK)
+        ranks = min(self.ranks, case.domain.cells // _CELLS_PER_RANK)
         if ranks > 1 and case.method.traits.marches:
             self._launch(ranks, settings, folder.path, left)
         else:
-            options, log = (
-                Options(resume=True, max_walltime=left),
-                _FileLog(speaking=True, quiet=True),
-            )
-            now = time.monotonic()
-            run_job(Team(), self._case, settings, folder.path, options, log, self._signals, now)
+            options, now = Options(resume=True, max_walltime=left), time.monotonic()
+            log = _FileLog(speaking=True, quiet=True)
+            run_job(Team(), self._case, settings, folder.path, options, log, self.signals, now)
         if (summary := folder.read_summary()) is None or summary["status"] != "finished":
             raise StoppedError
         return summary
@@ -130,10 +127,9 @@ class Runner:
             try:
                 said = process.communicate(timeout=0.2)[0].decode(errors="replace")
             except subprocess.TimeoutExpired:
-                if self._signals.received and RunFolder(out).lock.is_taken:  # it can catch one
+                if self.signals.received and RunFolder(out).lock.is_taken:  # it can catch one
                     process.send_signal(signal.SIGUSR1)
-        if process.returncode not in (0, STOPPED) and not self._signals.received:
+        if process.returncode not in (0, STOPPED) and not self.signals.received:
             kind = DivergedError if process.returncode == DivergedError.exit_code else PhmeError
-            raise kind(
-                said.rpartition("phme: error: ")[2].strip() or f"the run in {out} was killed"
-            )
+            complaint = said.rpartition("phme: error: ")[2].strip()
+            raise kind(complaint or f"the run in {out} was killed")

@@ -51,9 +51,8 @@ class Verdict:
 
 def differences(grids: list[Result], name: str) -> list[float]:
     """Between successive grids, relative to the finest's size."""
-    return [
-        fine.distance(coarse, name) / _size(grids[-1], name) for coarse, fine in pairwise(grids)
-    ]
+    size = _size(grids[-1], name)
+    return [fine.distance(coarse, name) / size for coarse, fine in pairwise(grids)]
 
 
 def _size(result: Result, name: str) -> float:
@@ -73,13 +72,12 @@ def judge(
         trusted = (grid.trusted or grid.error < _UNSEEN * change) and not finest.unresolved
         return Error(grid.error, _UNSEEN * change, grid.order, trusted)
 
+    def is_noise(name: str, error: Error) -> bool:
+        is_tiny = finest.size(name) < 1e-13 * finest.full_sizes[name]
+        return finest.is_faint(name) and (error.total > _NOISE or is_tiny)
+
     fields = {name: error_of(name) for name in finest.fields}
-    vanishing = [
-        name
-        for name, error in fields.items()
-        if finest.is_faint(name)
-        and (error.total > _NOISE or finest.size(name) < 1e-13 * finest.full_sizes[name])
-    ]
+    vanishing = [name for name, error in fields.items() if is_noise(name, error)]
     fields = {name: error for name, error in fields.items() if name not in vanishing}
     counted = [n for n in fields if (n in wanted if wanted else not finest.is_faint(n))]
     loads = {name: error_of(name) for name, value in finest.loads.items() if abs(value) > 1e-14}

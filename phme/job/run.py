@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 from phme.case.keys import BadValueError
 from phme.case.loading import CaseSource, open_case, overridden
 from phme.case.problem import Problem
-from phme.case.schema import Case
 from phme.errors import InputError, PhmeError
 from phme.job import startup
 from phme.job.march import march
@@ -17,7 +16,6 @@ from phme.job.startup import Options, Start
 from phme.parallel.partition import check_rank_count
 from phme.parallel.signals import Signals
 from phme.parallel.team import Team
-from phme.planning.scales import FlowScales
 from phme.report.log import Log
 from phme.storage.folder import RunFolder
 from phme.storage.inputs import examine_with_files
@@ -53,11 +51,20 @@ def run_job(
     case, scales = team.on_root(
         lambda: examine_with_files(overridden(open_case(source), overrides), memory, spares)
     )
+
+    def must_stop() -> bool:
+        deadline = started + (options.max_walltime or math.inf)
+        return bool(signals.received) or time.monotonic() > deadline
+
+    def solve_steady() -> Outcome:
+        from phme.job.steady import run_steady
+
+        summary = run_steady(case, scales, folder, options, log, team.size, must_stop)
+        return Outcome(summary, signals.received)
+
     try:
         if not case.method.traits.marches:
-            return team.on_root(
-                lambda: _steady(team, case, scales, folder, options, log, signals, started)
-            )
+            return team.on_root(solve_steady)
         check_rank_count(case.domain.cells, team.size)
         team.together(writer_name)
         team.on_root(lambda: startup.claim_folder(folder, options))
@@ -83,27 +90,6 @@ def run_job(
         folder.lock.release()
 
 
-def _steady(
-    team: Team,
-    case: Case,
-    scales: FlowScales,
-    folder: RunFolder,
-    options: Options,
-    log: Log,
-    signals: Signals,
-    started: float,
-) -> Outcome:
-    from phme.job.steady import run_steady
-
-    deadline = started + (options.max_walltime or math.inf)
-
-    def must_stop() -> bool:
-        return bool(signals.received) or time.monotonic() > deadline
-
-    summary = run_steady(case, scales, folder, options, log, team.size, must_stop)
-    return Outcome(summary, signals.received)
-
-
 def run_silently(
     source: CaseSource,
     overrides: Mapping[str, Any],
@@ -114,10 +100,8 @@ def run_silently(
 ) -> dict[str, Any]:
     """Replace the run in `out`, or go on with it, and print nothing. The summary has warnings."""
     options = Options(resume=resume, overwrite=not resume, max_steps=max_steps)
-    log = Log(speaking=False, quiet=True)
-    return run_job(
-        team or Team(), source, overrides, out, options, log, Signals(), time.monotonic()
-    ).summary
+    team, log = team or Team(), Log(speaking=False, quiet=True)
+    return run_job(team, source, overrides, out, options, log, Signals(), time.monotonic()).summary
 
 
 def _already_finished(
@@ -126,11 +110,8 @@ def _already_finished(
     progress, goal = start.progress, problem.case.time
     if not start.resumed or not (progress.case_time >= goal.end or progress.is_steady(goal.steady)):
         return None
-    summary = team.on_root(folder.read_summary)
-    if summary is None or (summary.get("status"), summary.get("steps")) != (
-        "finished",
-        progress.step,
-    ):
+    summary = team.on_root(folder.read_summary) or {}
+    if summary.get("status") != "finished" or summary.get("steps") != progress.step:
         return None
     log.say(f"{folder.path} is already finished, at t = {progress.case_time:g}; nothing to do")
     return summary

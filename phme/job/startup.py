@@ -93,10 +93,8 @@ def find_start(
         if saved := restart.newest_whole(team, folder, log):
             restart.check_resume(saved.case, case, folder)
             restart.check_probes(saved.case, case, folder)
-            if case.time.end < saved.progress.case_time:
-                raise InputError(
-                    f"time.end lies before the checkpoint's time, {saved.progress.case_time:g}"
-                )
+            if case.time.end < (reached := saved.progress.case_time):
+                raise InputError(f"time.end lies before the checkpoint's time, {reached:g}")
             return _going_on(case, scales, saved, saved.progress, resumed=True)
         if earlier := team.on_root(
             lambda: validated(open_case(folder.case)) if folder.holds_run else None
@@ -166,11 +164,10 @@ def announce(
         f"phme {__version__}: {method.name}{size}, "
         f"{problem.cells} cells on {ranks}, up to about {steps_needed(problem, scales):.2g} steps"
     )
-    threads = ", ".join(
-        f"{name}={os.environ[name]}" for name in THREAD_VARIABLES if name in os.environ
-    )
+    limits = [f"{name}={os.environ[name]}" for name in THREAD_VARIABLES if name in os.environ]
+    threads = ", ".join(limits) or "not limited"
     kinds = " and ".join(provenance(team)["processors"])
-    log.note(f"processor {kinds}, vector width {LANES}; threads: {threads or 'not limited'}")
+    log.note(f"processor {kinds}, vector width {LANES}; threads: {threads}")
     if team.size > 1:
         log.note(f"{load_mpi()[1]}; HDF5 writer {writer}")
         if writer == "serial" and not os.environ.get("PHME_WRITER"):
@@ -178,15 +175,12 @@ def announce(
     if remark := launcher_remark():
         log.say(remark)
     if start.saved is not None:
-        verb, progress = "resuming" if start.resumed else "restarting", start.progress
-        log.say(
-            f"{verb} from {start.saved.path} at t = {progress.case_time:g}, step {progress.step}"
-        )
+        verb, at = "resuming" if start.resumed else "restarting", start.progress
+        log.say(f"{verb} from {start.saved.path} at t = {at.case_time:g}, step {at.step}")
         if scales.shear and not start.saved.scales.shear:
             log.say("new plan: the case now has shear, so the cells gain its distributions")
     for text in remarks_on(problem):
         log.say(text)
-    for text in advice_for(
-        problem, scales, better_command(problem, scales, folder.case, folder.path, team.size)
-    ):
+    command = better_command(problem, scales, folder.case, folder.path, team.size)
+    for text in advice_for(problem, scales, command):
         log.warn(text)

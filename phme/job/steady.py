@@ -64,7 +64,8 @@ def run_steady(
 
     code = object_code(kernel_for(flow), log.say)
     work = Work(lambda _: code, log.note, watch)
-    with _one_thread():
+    # The matrices are too small to gain from threads, and the last bits would depend on how many.
+    with _thread_pools().limit(limits=1, user_api="blas"):
         began = time.perf_counter()
         try:
             solution = solve(flow, case.method.steady_tolerance, work)
@@ -119,31 +120,14 @@ def _thread_pools() -> Any:
     return ThreadpoolController()
 
 
-def _one_thread() -> Any:
-    """The matrices are too small to gain from more, and the last bits would depend on how many."""
-    return _thread_pools().limit(limits=1, user_api="blas")
-
-
 def _summary(
     problem: Problem, status: str, ranks: int, solution: Solution, work: Work, seconds: float
 ) -> dict[str, Any]:
-    return (
-        heading(problem, status, 0.0, 0, ranks)
-        | {
-            "solve_seconds": seconds,
-            "stage_seconds": {"kernels": seconds},
-            "kinetic_fraction": 1.0,
-            "imbalance": 1.0,
-            "rebalances": 0,
-            "bounded_cell_steps": 0,
-        }
-        | provenance(Team())
-        | {
-            "converged": status == "finished",
-            "estimated_error": solution.error,
-            "jacobians": work.jacobians,
-        }
-    )
+    summary = heading(problem, status, 0.0, 0, ranks)
+    summary.update(solve_seconds=seconds, stage_seconds={"kernels": seconds})
+    summary.update(kinetic_fraction=1.0, imbalance=1.0, rebalances=0, bounded_cell_steps=0)
+    summary.update(provenance(Team()), converged=status == "finished")
+    return summary | {"estimated_error": solution.error, "jacobians": work.jacobians}
 
 
 def _finish(

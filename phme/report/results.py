@@ -68,9 +68,8 @@ def ends_near_shock(problem: Problem, mean_rho: float, mean_square: float) -> li
     """
     before, after = (float(problem.boundary_state(side, 0.0).rho) for side in range(2))
     place = (after - mean_rho) / (after - before)
-    thickness = (
-        4 * ((before + after) * mean_rho - before * after - mean_square) / (after - before) ** 2
-    )
+    mixing = (before + after) * mean_rho - before * after - mean_square
+    thickness = 4 * mixing / (after - before) ** 2
     return [distance < _SHOCK_REACH * abs(thickness) for distance in (place, 1 - place)]
 
 
@@ -102,8 +101,8 @@ def warnings_about_results(case: Case, results: dict[str, Any]) -> list[str]:
     if case.shock is None or results.get("shock_thickness") is None:
         return []
     (low, high), cells = case.domain.x, case.domain.cells
-    settled = not case.method.traits.marches or case.time.steady is not None
-    if results["shock_end_gap"] > (_LARGEST_END_GAP if settled else _LARGEST_PASSING_GAP):
+    steady = not case.method.traits.marches or case.time.steady is not None
+    if results["shock_end_gap"] > (_LARGEST_END_GAP if steady else _LARGEST_PASSING_GAP):
         more = 1.5 * (high - low)
         return [
             f"the shock does not fit the domain: at an end, its density is still "

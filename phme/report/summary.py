@@ -46,47 +46,40 @@ def plain(value: Any) -> Any:
 
 def report(summary: dict[str, Any]) -> list[str]:
     """Besides the heading it needs `solve_seconds`, and tells of the rest what is there."""
+    method = METHODS[summary["method"]]
     took = f"solve time {format_duration(summary['solve_seconds'])}"
-    if not METHODS[summary["method"]].marches:
+    if not method.marches:
         lines = [
             f"converged, with an estimated error of {summary['estimated_error']:.1e}; {took}",
             "  {elements} elements of degree {degree}, {velocities} velocities".format(**summary),
         ]
     else:
-        lines = [
-            f"{summary['status']} at t = {summary['time']:g} after {summary['steps']} steps; {took}"
-        ]
+        lines = ["{status} at t = {time:g} after {steps} steps; ".format(**summary) + took]
         if summary.get("converged"):
             lines.append(f"  steady: residual {summary['residual']:.2g}")
-    if METHODS[summary["method"]].switches:
+    if method.switches:
         lines.append(f"  kinetic cells: {summary['kinetic_fraction']:.1%} on average")
     if summary.get("discrete_fraction"):
         lines[-1] += f", and {summary['discrete_fraction']:.1%} with discrete velocities"
-    if summary["ranks"] > 1 and METHODS[summary["method"]].marches:
-        lines.append(
-            f"  imbalance {summary['imbalance']:.2f}, with {summary['rebalances']} rebalances"
-        )
+    if summary["ranks"] > 1 and method.marches:
+        lines.append("  imbalance {imbalance:.2f}, with {rebalances} rebalances".format(**summary))
     if drift := summary.get("drift"):
         shown = (f"{name} {drift[name]:.0e}" for name in ("mass", "momentum", "energy"))
         lines.append(f"  drift: {', '.join(shown)}")
     if region := summary.get("bounded_region"):
-        lines.append(
-            f"  the coefficient bound acted on {summary['bounded_cell_steps']} cell-steps, "
-            "for x in [{:.4g}, {:.4g}] and t in [{:.3g}, {:.3g}]".format(
-                *region["x"], *region["time"]
-            )
+        where = "x in [{:.4g}, {:.4g}] and t in [{:.3g}, {:.3g}]".format(
+            *region["x"], *region["time"]
         )
-    if summary.get("failed_closures"):
-        lines.append(
-            f"  maximum entropy failed, and zeros were used, {summary['failed_closures']} times"
-        )
+        count = summary["bounded_cell_steps"]
+        lines.append(f"  the coefficient bound acted on {count} cell-steps, for {where}")
+    if failures := summary.get("failed_closures"):
+        lines.append(f"  maximum entropy failed, and zeros were used, {failures} times")
     for side, loads in summary.get("walls", {}).items():
-        lines.append(
-            f"  {side}: " + ", ".join(f"{k.replace('_', ' ')} {v:.6g}" for k, v in loads.items())
-        )
+        shown = (f"{name.replace('_', ' ')} {value:.6g}" for name, value in loads.items())
+        lines.append(f"  {side}: {', '.join(shown)}")
     for name in ("mass_flow_rate", "shock_thickness"):
         if abs(summary.get(name) or 0) > 1e-14:
             lines.append(f"  {name.replace('_', ' ')} {summary[name]:.6g}")
-    if summary["status"] == "finished" and METHODS[summary["method"]].marches:
+    if summary["status"] == "finished" and method.marches:
         lines.append("  the grid's error is not checked; 'phme converge' estimates it")
     return lines
