@@ -25,9 +25,8 @@ def _spanning(*values: Any) -> Bounds:
 
 
 def _unbounded_where(condition: Any, bounds: Bounds) -> Bounds:
-    return Bounds(
-        np.where(condition, -np.inf, bounds.low), np.where(condition, np.inf, bounds.high)
-    )
+    low = np.where(condition, -np.inf, bounds.low)
+    return Bounds(low, np.where(condition, np.inf, bounds.high))
 
 
 def _holds_zero(a: Bounds) -> Any:
@@ -84,10 +83,8 @@ def _divide(a: Bounds, b: Bounds) -> Bounds:
 
 def either(test: Bounds, yes: Bounds, no: Bounds) -> Bounds:
     always, never = (test.low > 0) | (test.high < 0), (test.low == 0) & (test.high == 0)
-    both = _spanning(*yes, *no)
-    return Bounds(
-        *(np.where(always, y, np.where(never, n, b)) for y, n, b in zip(yes, no, both, strict=True))
-    )
+    ends = zip(yes, no, _spanning(*yes, *no), strict=True)
+    return Bounds(*(np.where(always, y, np.where(never, n, both)) for y, n, both in ends))
 
 
 # Every other operation is monotone.

@@ -75,13 +75,9 @@ def parse_document(text: str, name: str) -> Document:
             warnings.simplefilter("ignore")
             root = YAML(typ="safe", pure=True).compose(text.replace("\t", " "))
     except MarkedYAMLError as error:
-        mark = error.problem_mark or error.context_mark
-        context = (
-            f" ({error.context}, line {error.context_mark.line + 1})" if error.context_mark else ""
-        )
-        raise InputError(
-            f"{name}, line {mark.line + 1}: bad YAML: {error.problem}{context}"
-        ) from None
+        line, start = (error.problem_mark or error.context_mark).line + 1, error.context_mark
+        context = f" ({error.context}, line {start.line + 1})" if start else ""
+        raise InputError(f"{name}, line {line}: bad YAML: {error.problem}{context}") from None
     except RecursionError:
         raise InputError(f"{name}: nested more than {DEEPEST_NESTING} deep") from None
     except (YAMLError, ValueError, AssertionError) as error:

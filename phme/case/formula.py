@@ -136,7 +136,6 @@ def _parse(text: str) -> ast.expr:
     source = re.sub(r"[\u00d7\u00b7]", "*", source.replace("^", "**"))
     source = re.sub(r"(?<![\w.])\.(inf|nan)\b", r"\1", source)
     source = re.sub(r"(?<![\w.])0+(?=\d)", "", source)  # Python reads 010 as a bad octal
-    tree = None
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         try:

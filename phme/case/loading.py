@@ -4,6 +4,7 @@ import copy
 import os
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -56,8 +57,7 @@ def parse_settings(settings: list[str]) -> dict[str, Any]:
 
 def overridden(document: Document, overrides: Mapping[str, Any]) -> Document:
     """A copy with the given keys replaced. A value of None restores the default."""
-    result = Document(copy.deepcopy(document.data), document.name, dict(document.places))
-    result.folder, result.overridden = document.folder, document.overridden
+    result = replace(document, data=copy.deepcopy(document.data), places=dict(document.places))
     for text, value in without_numpy(dict(overrides)).items():
         key = parse_key(text)
         if isinstance(value, str) and key == ("method",):
@@ -87,12 +87,9 @@ def _replaced(node: Any, key: Key, depth: int, value: Any) -> Any:
     if node is None and depth == 2 and key[0] == "boundaries":
         node = {"type": "outflow"}
     if not isinstance(node, dict | None):
-        hint = (
-            f"; pick an item, as in {spell(key[:depth])}.0.{part}" if isinstance(node, list) else ""
-        )
-        raise InputError(
-            f"cannot set {spell(key)}: {spell(key[:depth]) or 'the case'} has no keys{hint}"
-        )
+        parent = spell(key[:depth])
+        hint = f"; pick an item, as in {parent}.0.{part}" if isinstance(node, list) else ""
+        raise InputError(f"cannot set {spell(key)}: {parent or 'the case'} has no keys{hint}")
     entries = {canonical_key(name): item for name, item in (node or {}).items()}
     entries[part] = _replaced(entries.get(part), key, depth + 1, value)
     if entries[part] is None:

@@ -13,14 +13,8 @@ from phme.case.keys import BadValueError, Key
 from phme.case.schema import Boundaries, Boundary, Case, Region, Shock
 from phme.case.timeline import Timeline
 from phme.case.units import Units
-from phme.physics.named_gases import (
-    AVOGADRO,
-    BOLTZMANN,
-    DENSEST_MATTER,
-    NAMED_GASES,
-    VHS_TEMPERATURE,
-    vhs_factor,
-)
+from phme.physics import named_gases as gases
+from phme.physics.named_gases import NAMED_GASES, vhs_factor
 from phme.physics.riemann import State, behind_shock
 
 _CHUNK = 1 << 15
@@ -125,18 +119,11 @@ class Problem:
             cells = np.arange(max(start, math.floor(low)), min(stop, math.ceil(high)))
             left, right = np.maximum(cells, low), np.minimum(cells + 1, high)
             x = self.position(0.5 * (left + right))
-            added = np.array(
-                self._scaled(self._state(self._regions[index], "x", x, ("initial", index)))
-            )
-            places, share = cells - start, right - left
+            given = self._state(self._regions[index], "x", x, ("initial", index))
+            added, places, share = np.array(self._scaled(given)), cells - start, right - left
             for i in np.flatnonzero(filled[places]):
-                added[:, i] = _mixed(
-                    state[:, places[i]],
-                    filled[places[i]],
-                    added[:, i],
-                    share[i],
-                    self.species.capacity,
-                )
+                there, taken = state[:, places[i]], filled[places[i]]
+                added[:, i] = _mixed(there, taken, added[:, i], share[i], self.species.capacity)
             state[:, places] = added
             filled[places] += share
         return Profile(*state)
@@ -144,13 +131,12 @@ class Problem:
     def boundary_state(self, side: int, times: Any) -> Profile:
         """What an end holds at these scaled times. A wall has ρ = 1; of an outlet, ρθ counts."""
         times = np.asarray(times) * self.units.of("time")
-        if self.sides[side].type == "vacuum":
+        boundary = self.sides[side]
+        if boundary.type == "vacuum":
             zero = np.zeros(times.shape)
             return Profile(zero, zero, zero + 1, zero)
-        state = self._scaled(self._state(self.sides[side], "t", times, self._boundary_key(side)))
-        return (
-            state._replace(rho=np.ones(times.shape)) if self.sides[side].type == "wall" else state
-        )
+        state = self._scaled(self._state(boundary, "t", times, self._boundary_key(side)))
+        return state._replace(rho=np.ones(times.shape)) if boundary.type == "wall" else state
 
     def accommodation(self, side: int, times: Any) -> np.ndarray:
         times = np.asarray(times) * self.units.of("time")
@@ -186,7 +172,7 @@ class Problem:
         return Profile(rho, values.get("u", zero), theta, values.get("uy", zero))
 
     def _refuse_number_density(self, rho: np.ndarray, key: Key, written: bool) -> None:
-        if (largest := float(np.max(rho, initial=0.0))) > DENSEST_MATTER:
+        if (largest := float(np.max(rho, initial=0.0))) > gases.DENSEST_MATTER:
             cure = f"n: {largest:g}, or rho: {largest * self.molecule_mass:.6g}"
             raise BadValueError(
                 f"is in kg/m³, and no matter is as dense as {largest:g}. A number density of that "
@@ -197,7 +183,7 @@ class Problem:
     @property
     def molecule_mass(self) -> float:
         """In kg, for a real gas."""
-        return BOLTZMANN / self._gas_constant
+        return gases.BOLTZMANN / self._gas_constant
 
     def _scaled(self, state: Profile) -> Profile:
         units, speed = self.units, self.units.of("speed")
@@ -223,9 +209,8 @@ class Problem:
         spans = [tuple(map(in_cells, region.x or (low, high))) for region in self._regions]
         for index, (left, right) in enumerate(spans):
             if left == right:
-                raise BadValueError(
-                    f"lies outside the domain [{low:g}, {high:g}]", "initial", index, "x"
-                )
+                message = f"lies outside the domain [{low:g}, {high:g}]"
+                raise BadValueError(message, "initial", index, "x")
         pieces = []
         for left, right in pairwise(sorted({0, self.cells}.union(*spans))):
             covering = [i for i, span in enumerate(spans) if span[0] <= left and right <= span[1]]
@@ -238,19 +223,14 @@ class Problem:
     def _normal_shock(self, shock: Shock) -> tuple[list[Region], Boundaries]:
         given = self._state(shock, "x", 0.0, ("shock",))
         rho, specific = float(given.rho), float(given.theta) * self._gas_constant
-        upstream = State(
-            rho,
-            shock.mach * math.sqrt(self.species.gamma * specific),
-            rho * specific,
-            self.species.gamma,
-        )
+        gamma = self.species.gamma
+        upstream = State(rho, shock.mach * math.sqrt(gamma * specific), rho * specific, gamma)
         before, after = (_keys_of(state) for state in (upstream, behind_shock(upstream)))
         low, high = self.case.domain.x
         middle = 0.5 * (low + high) if shock.x is None else shock.x
         left, right = Boundary(type="inflow", **before), Boundary(type="inflow", **after)
-        return [Region(**before), Region(x=(middle, high), **after)], Boundaries(
-            left=left, right=right
-        )
+        regions = [Region(**before), Region(x=(middle, high), **after)]
+        return regions, Boundaries(left=left, right=right)
 
     def _choose_units(self) -> Units:
         """A real gas is scaled by the domain's length and the state in its first cell."""
@@ -264,7 +244,7 @@ class Problem:
         """From τ = μ/p."""
         gas = self.case.gas
         viscosity = gas.viscosity or NAMED_GASES[str(gas.name)].viscosity
-        warming = self.units.temperature / (gas.reference_temperature or VHS_TEMPERATURE)
+        warming = self.units.temperature / (gas.reference_temperature or gases.VHS_TEMPERATURE)
         tau = viscosity * self.species.viscosity(warming) / self.units.of("pressure")
         return float(tau / self.units.of("time") / self.tau_per_kn)
 
@@ -278,9 +258,8 @@ def gas_constant(case: Case) -> float:
     gas = case.gas
     if not gas.is_real:
         return 1.0
-    return BOLTZMANN / (
-        gas.molar_mass / AVOGADRO if gas.molar_mass else NAMED_GASES[str(gas.name)].mass
-    )
+    mass = gas.molar_mass / gases.AVOGADRO if gas.molar_mass else NAMED_GASES[str(gas.name)].mass
+    return gases.BOLTZMANN / mass
 
 
 def _keys_of(state: State) -> dict[str, Any]:
@@ -302,7 +281,6 @@ def _mixed(
     weight = b[0] * b_share / mass
     mixed = a + weight * (b - a)
     mixed[0] = mass / (a_share + b_share)
-    mixed[2] += (
-        weight * (1 - weight) * ((a[1] - b[1]) ** 2 + (a[3] - b[3]) ** 2) / (3 + 2 * rot_capacity)
-    )
+    slip = (a[1] - b[1]) ** 2 + (a[3] - b[3]) ** 2
+    mixed[2] += weight * (1 - weight) * slip / (3 + 2 * rot_capacity)
     return mixed

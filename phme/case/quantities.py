@@ -49,12 +49,11 @@ def _walk(node: Any, units: Any, key: Key, scaled: bool) -> Any:
     if isinstance(node, list | tuple):
         return [_walk(item, units, (*key, index), scaled) for index, item in enumerate(node)]
     if isinstance(node, dict) and isinstance(units, dict):
-        return {
-            name: _walk(item, units[known], (*key, known), scaled)
-            if (known := canonical_key(name)) in units
-            else item
-            for name, item in node.items()
-        }
+        walked = dict(node)
+        for name, item in node.items():
+            if (known := canonical_key(name)) in units:
+                walked[name] = _walk(item, units[known], (*key, known), scaled)
+        return walked
     if isinstance(node, str) and isinstance(units, str):
         return _converted(node.strip(), units, key, scaled)
     return node
@@ -81,10 +80,8 @@ def _converted(text: str, si: str, key: Key, scaled: bool) -> float | str:
     if _NO_UNIT.match(unit) or re.search(r"[+(]|\s-", unit.replace("/(", "/")):
         return text
     try:
-        zero, one, value = (
-            to_si(number, re.sub("^/", "1/", unit), si)
-            for number in (0.0, 1.0, float(formula(0.0)))
-        )
+        whole_unit = re.sub("^/", "1/", unit)
+        zero, one, value = (to_si(n, whole_unit, si) for n in (0.0, 1.0, float(formula(0.0))))
     except ValueError as error:
         if scaled and isinstance(error, UnknownUnitError):
             return text

@@ -34,8 +34,8 @@ def resolve(formula: Function, start: float, stop: float, positive: bool) -> Pie
 
     for _ in range(_HALVINGS):
         low, high = formula.bounds(left, right)
-        rough = ~(high - low <= np.maximum(allowed(high), 1e-13 * np.abs(high))) | np.isinf(high)
-        left, right = left[rough], right[rough]
+        coarse = ~(high - low <= np.maximum(allowed(high), 1e-13 * np.abs(high))) | np.isinf(high)
+        left, right = left[coarse], right[coarse]
         middle = 0.5 * (left + right)
         found.append(middle)
         if sum(map(len, found)) > MOST_PIECES:

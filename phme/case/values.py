@@ -90,17 +90,14 @@ def _interval(value: Any) -> tuple[float, float]:
 def seconds(value: Any) -> float:
     """A wall time: seconds, or 10min, 23h30m, or SLURM's [days-]hours:minutes:seconds."""
     text = str(value).strip().lower()
+    is_number = re.match(r"[\d.]+d\d+$", text)  # with Fortran's exponent, and not so many days
     if clock := _CLOCK.fullmatch(text):
         days, *parts = clock.groups()
         if parts[2] is None and days is None:  # as in SLURM, this is minutes:seconds
             parts = [None, *parts[:2]]
         amounts = [float(part or 0) for part in (days, *parts)]
         total = sum(a * unit for a, unit in zip(amounts, _SECONDS.values(), strict=True))
-    elif (
-        len(text) < 100
-        and re.fullmatch(f"(?:{_PART})+", text)
-        and not re.match(r"[\d.]+d\d+$", text)
-    ):
+    elif len(text) < 100 and re.fullmatch(f"(?:{_PART})+", text) and not is_number:
         total = sum(float(a) * _SECONDS[unit[0]] for a, unit in re.findall(_PART, text))
     else:
         try:
@@ -126,6 +123,7 @@ def one_of(literal: Any) -> BeforeValidator:
 
 _NUMBER_SCHEMA = {"type": ["number", "string"]}
 _AS_TEXT_TOO = WithJsonSchema(_NUMBER_SCHEMA)
+_IN_X_OR_INFINITE = BeforeValidator(lambda value: number_or_formula(value, "x"))
 POSITIVE = AfterValidator(_positive)
 
 Number = Annotated[float, BeforeValidator(_finite), _AS_TEXT_TOO]
@@ -140,9 +138,4 @@ Interval = Annotated[
 ]
 InX = Annotated[float | str, BeforeValidator(lambda value: _finite(value, "x")), _AS_TEXT_TOO]
 InT = Annotated[float | str, BeforeValidator(lambda value: _finite(value, "t")), _AS_TEXT_TOO]
-Knudsen = Annotated[
-    float | str,
-    BeforeValidator(lambda value: number_or_formula(value, "x")),
-    POSITIVE,
-    _AS_TEXT_TOO,
-]
+Knudsen = Annotated[float | str, _IN_X_OR_INFINITE, POSITIVE, _AS_TEXT_TOO]

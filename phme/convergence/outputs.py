@@ -17,12 +17,8 @@ def as_json(study: Study, verdict: Verdict) -> dict[str, Any]:
 
     results = {}
     for name, error in verdict.loads.items():
-        value = finest.loads[name]
-        results[name] = {
-            "value": value,
-            "error": error.total * abs(value),
-            "trusted": error.trusted,
-        }
+        value, trusted = finest.loads[name], error.trusted
+        results[name] = {"value": value, "error": error.total * abs(value), "trusted": trusted}
     return {
         "run": inside(finest.folder),
         "cells": finest.cells,
@@ -40,9 +36,9 @@ def as_json(study: Study, verdict: Verdict) -> dict[str, Any]:
     }
 
 
-def _row(name: str, error: Error, counted: bool, caveat: str) -> str:
+def _row(name: str, error: Error, counted: bool, why: str) -> str:
     order = "" if error.order is None else f"{error.order:.2f}"
-    remarks = [f"cannot tell: {caveat}"] * (not error.trusted)
+    remarks = [f"cannot tell: {why}"] * (not error.trusted)
     remarks += ["not counted"] * (not counted)
     numbers = f"{error.total:9.1e} {error.grid:9.1e} {error.method:9.1e} {order:>6}"
     return f"  {name:9}{numbers}  {'; '.join(remarks)}".rstrip()
@@ -50,20 +46,18 @@ def _row(name: str, error: Error, counted: bool, caveat: str) -> str:
 
 def as_lines(verdict: Verdict) -> list[str]:
     finest = verdict.finest
-    caveat = (
-        "an end is not resolved" if finest.unresolved else "the order is too irregular to trust"
-    )
+    why = "an end is not resolved" if finest.unresolved else "the order is too irregular to trust"
     lines = [
         f"relative L1 error on {finest.cells} cells, in {finest.folder}:",
         f"  {'':9}{'error':>9} {'grid':>9} {'method':>9} {'order':>6}",
     ]
     for name, error in verdict.fields.items():
-        lines.append(_row(name, error, name in verdict.counted, caveat))
+        lines.append(_row(name, error, name in verdict.counted, why))
     if verdict.vanishing:
         lines.append(f"  zero, as far as the runs can tell: {', '.join(verdict.vanishing)}")
     for name, error in verdict.loads.items():
         value = finest.loads[name]
-        remark = "" if error.trusted else f"  (a rough bar: {caveat})"
+        remark = "" if error.trusted else f"  (a rough bar: {why})"
         if error.total < 1:
             bar = error.total * abs(value)
             lines.append(f"  {name.replace('_', ' '):20} {value:13.6g} ± {bar:.1e}{remark}")

@@ -55,9 +55,8 @@ class Balancer:
         if self._seen is not None:
             self._growth = max(self.ranks * (mean - self._seen[1]) / (step - self._seen[0]), 0.0)
         self._seen, excess = (step, mean), largest - mean
-        lasting = (
-            step == self._first_check or excess * (step - self.last_step) > self._move / _EAGERNESS
-        )
+        worth_a_move = excess * (step - self.last_step) > self._move / _EAGERNESS
+        lasting = step == self._first_check or worth_a_move
         return largest > self.threshold * mean and excess > self._allowance and lasting
 
     def propose(
@@ -66,9 +65,8 @@ class Balancer:
         """New edges and their largest load, if the gain is worth the move."""
         foreseen, lasting = self._foreseen(costs, start, step - self._first_check)
         new = balanced_edges(self.team, foreseen, start, self.ranks)
-        before, after, now = loads_within(
-            self.team, start, (foreseen, edges), (foreseen, new), (costs, new)
-        )
+        pairs = (foreseen, edges), (foreseen, new), (costs, new)
+        before, after, now = loads_within(self.team, start, *pairs)
         moving = self._move / (2 * _EAGERNESS) + int(np.abs(new - edges).max())
         if (before.max() - after.max()) * lasting <= moving:
             return None

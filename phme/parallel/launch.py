@@ -10,12 +10,8 @@ from typing import Any
 
 from phme.errors import InputError
 
-THREAD_VARIABLES = (
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-    "MKL_NUM_THREADS",
-    "NUMBA_NUM_THREADS",
-)
+_LIBRARY_THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+THREAD_VARIABLES = (*_LIBRARY_THREADS, "NUMBA_NUM_THREADS")
 
 # SLURM_NTASKS is no guide: it is also set for a deliberate serial run inside an allocation.
 _SIZE_VARIABLES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS")
@@ -44,8 +40,8 @@ _TIE = re.compile(
 
 def limit_threads() -> None:
     """One thread per rank, unless the user chose otherwise. Call this before importing numpy."""
-    if not any(name in os.environ for name in THREAD_VARIABLES[:-1]):
-        os.environ.update(dict.fromkeys(THREAD_VARIABLES[:-1], "1"))
+    if not any(name in os.environ for name in _LIBRARY_THREADS):
+        os.environ.update(dict.fromkeys(_LIBRARY_THREADS, "1"))
     os.environ.setdefault("NUMBA_NUM_THREADS", "1")
 
 
@@ -95,9 +91,8 @@ def load_mpi() -> tuple[Any, str]:
         from mpi4py import MPI
     except (ImportError, RuntimeError, OSError) as error:
         return None, f"no MPI library could be loaded ({str(error).splitlines()[0]})"
-    return MPI, " ".join(
-        MPI.Get_library_version().strip("\0").splitlines()[0].split(",")[0].split()
-    )
+    first_line = MPI.Get_library_version().strip("\0").splitlines()[0]
+    return MPI, " ".join(first_line.split(",")[0].split())
 
 
 def world() -> Any:

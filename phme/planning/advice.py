@@ -41,10 +41,8 @@ def better_command(
     name = "dvm" if changes == ["method.name=dvm"] else "hybrid"
     folder = out.with_name(f"{out.name.removesuffix('.out')}-{name}.out")
     launcher = ["mpirun", "-n", str(ranks)] if ranks > 1 else []
-    words = set_options([*settings, *changes])
-    return shlex.join(
-        [*launcher, "python", "-m", "phme", str(case_file), *words, "--out", str(folder)]
-    )
+    words = [str(case_file), *set_options([*settings, *changes]), "--out", str(folder)]
+    return shlex.join([*launcher, "python", "-m", "phme", *words])
 
 
 def advice_for(problem: Problem, scales: FlowScales, command: str) -> list[str]:
@@ -77,11 +75,8 @@ def _about_steps(problem: Problem, scales: FlowScales) -> list[str]:
     except BadValueError:
         cure = "To stop once nothing changes any more, use --set time.steady=1e-5"
     unit = " s" * problem.units.si
-    crossing = (
-        problem.length
-        / math.sqrt(problem.species.gamma * scales.hottest)
-        * problem.units.of("time")
-    )
+    sound = math.sqrt(problem.species.gamma * scales.hottest)
+    crossing = problem.length / sound * problem.units.of("time")
     return [
         f"this run takes up to {steps:.2g} steps: time.end is {case.time.end:g}{unit}, and sound "
         f"crosses the domain in about {crossing:.2g}{unit}. Check time.end and domain.x. {cure}"

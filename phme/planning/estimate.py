@@ -20,9 +20,8 @@ def steps_needed(problem: Problem, scales: FlowScales) -> int:
     method = problem.case.method
     if method.traits.all_discrete or plan_of(problem, scales).velocities:
         speed = max(map(abs, scales.velocity_range))
+    elif method.traits.has_series:
+        speed = scales.speed + fastest_wave(method.highest_order) * math.sqrt(scales.hottest)
     else:
-        factor = (
-            fastest_wave(method.highest_order) if method.traits.has_series else math.sqrt(GAMMA)
-        )
-        speed = scales.speed + factor * math.sqrt(scales.hottest)
+        speed = scales.speed + math.sqrt(GAMMA) * math.sqrt(scales.hottest)
     return math.ceil(min(problem.end_time * speed / (cfl_number(problem.case) * problem.dx), 1e30))

@@ -28,9 +28,8 @@ class Extremes:
         """The places count in cells from the left end."""
         self.add(**gas._asdict(), level=level_of(problem, gas, places))
         p = gas.rho * gas.theta
-        self.states += [
-            State(float(gas.rho[i]), 0.0, float(p[i])) for i in (p.argmin(), p.argmax())
-        ]
+        for i in (p.argmin(), p.argmax()):
+            self.states.append(State(float(gas.rho[i]), 0.0, float(p[i])))
 
     def span(self, name: str) -> float:
         return self.high[name] - self.low[name]

@@ -17,11 +17,9 @@ LARGEST_GAP = 0.02
 
 def about_two_readings(problem: Problem, name: str) -> str:
     boundary, traits = dict(problem.boundaries)[name], problem.case.method.traits
-    readings = (
-        "This run lets in that state's particles, but time steps solve a Riemann problem"
-        if not traits.marches
-        else "This run solves a Riemann problem, but finer cells let in that state's particles"
-    )
+    readings = "This run solves a Riemann problem, but finer cells let in that state's particles"
+    if not traits.marches:
+        readings = "This run lets in that state's particles, but time steps solve a Riemann problem"
     settings = "--set method=hybrid " * (not traits.kinetic) + f"--set boundaries.{name}.type"
     cure = (
         f"If you mean the particles, use {settings}=reservoir. An outlet holds a pressure, and an "

@@ -49,11 +49,9 @@ def kn_remark(problem: Problem) -> str:
 def _least_mismatch(problem: Problem) -> float:
     """`gas.kn` over the domain's Kn, in that gas of the start or the ends where they agree best."""
     gases = [problem.initial(start, stop) for start, stop in _sampled_cells(problem)]
-    gases += [
-        problem.boundary_state(index, problem.timeline.times)
-        for index, side in enumerate(problem.sides)
-        if side.type in ("inflow", "reservoir")
-    ]
+    for index, side in enumerate(problem.sides):
+        if side.type in ("inflow", "reservoir"):
+            gases.append(problem.boundary_state(index, problem.timeline.times))
     ratios = np.concatenate([_paths_per_kn(problem, gas) for gas in gases])
     return float(np.clip(1.0, ratios.min(), ratios.max()))
 
@@ -73,10 +71,8 @@ def warnings_about_kn(problem: Problem) -> Iterator[str]:
         return
     spheres = ""
     if case.gas.relaxation != "vhs":
-        spheres = (
-            f"; or, if it is the mean free path of hard spheres over that length, "
-            f"{_setting(problem, ratio * _HARD_SPHERE_TAU)}"
-        )
+        setting = _setting(problem, ratio * _HARD_SPHERE_TAU)
+        spheres = f"; or, if it is the mean free path of hard spheres over that length, {setting}"
     yield (
         f"gas.kn is for a length of 1, at rho = theta = 1. This domain is {problem.length:g} long, "
         f"and with its gas its own Kn is {own:.3g}. If {problem.kn_text} is meant for the domain, "

@@ -48,9 +48,8 @@ def check_memory(case: Case, scales: FlowScales | None, available: float) -> Non
     if (needed := memory_needed(case, scales)) > available:
         limit = allowance().limit if available % machine_memory() else ""  # not whole machines
         cure = f"; or raise {limit}, which holds on this machine" if limit else ""
-        raise BadValueError(
+        message = (
             f"{case.domain.cells} cells need about {format_bytes(needed)} of memory, but there is "
-            f"{format_bytes(available)}; use fewer cells or more nodes{cure}",
-            "domain",
-            "cells",
+            f"{format_bytes(available)}; use fewer cells or more nodes{cure}"
         )
+        raise BadValueError(message, "domain", "cells")

@@ -55,10 +55,8 @@ def limits_of(problem: Problem, scales: FlowScales) -> Limits:
     may_widen = method.velocity_range is None and _fits(problem, _wider(scales), scales.spacing)
     finer = SPACING / _WIDEST_SPACING * scales.spacing
     may_refine = method.velocities is None and _fits(problem, scales.velocity_range, finer)
-    return Limits(
-        _EDGE_WEIGHT * edge_scale(scales) if may_widen else math.inf,
-        (scales.spacing / _WIDEST_SPACING) ** 2 if may_refine else -math.inf,
-    )
+    edge_weight = _EDGE_WEIGHT * edge_scale(scales) if may_widen else math.inf
+    return Limits(edge_weight, (scales.spacing / _WIDEST_SPACING) ** 2 if may_refine else -math.inf)
 
 
 def _fits(problem: Problem, wanted: Interval, spacing: float) -> bool:

@@ -60,10 +60,8 @@ class FlowScales:
 
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> "FlowScales":
-        plain: dict[str, Any] = {
-            k: tuple(v) if isinstance(v, list) else v for k, v in values.items()
-        }
-        return cls(**plain)
+        pairs: dict[str, Any] = {k: tuple(v) for k, v in values.items() if isinstance(v, list)}
+        return cls(**(values | pairs))
 
     def velocity_grid(self) -> np.ndarray:
         return midpoints(self.velocity_range, self.velocities)
@@ -95,10 +93,8 @@ def scales_of(problem: Problem) -> FlowScales:
     tau = seen.high["tau"] / problem.species.rate(seen.low["rho"], seen.low["theta"])
     low, high, hottest, coldest = _expected_flow(problem, seen, tau, to_vacuum)
     wanted, winding = velocities.expected_range(problem, seen, (low, high), hottest), 0.0
-    spacings = [
-        velocities.SPACING * math.sqrt(coldest),
-        velocities.spacing_at_ends(problem, thermal, tau),
-    ]
+    spacing = velocities.SPACING * math.sqrt(coldest)
+    spacings = [spacing, velocities.spacing_at_ends(problem, thermal, tau)]
     case = problem.case
     if case.time.steady is None and case.shock is None and case.method.traits.marches:
         winding = winding_of(problem, disturbance, thermal, tau)

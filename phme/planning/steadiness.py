@@ -9,13 +9,12 @@ from phme.case.keys import BadValueError
 from phme.case.problem import Problem
 from phme.case.resolution import resolve
 
-_SIDES = ("left", "right")
 _MARCH = "; a method with time steps, such as hybrid, can follow it"
 
 
 def check_steady(problem: Problem) -> None:
     """Raises BadValueError unless the case has exactly one steady state."""
-    for name, side in zip(_SIDES, problem.sides, strict=True):
+    for name, side in problem.boundaries:
         if reason := _against_type(problem, side.type):
             raise BadValueError(reason, "boundaries", name)
         if side.type == "wall" and side.values().get("u", 0.0) != 0.0:

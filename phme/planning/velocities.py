@@ -11,7 +11,7 @@ from phme.physics.knudsen_layer import CONTINUUM_WIDTH
 from phme.planning.extremes import Extremes
 
 TAIL = 6.0  # thermal speeds that the velocity grid reaches beyond the flow
-_ATMOSPHERE_TAIL = 7.0  # what TAIL cuts off, 1e-7 of the pressure, would stir a gas at rest
+_ATMOSPHERE_TAIL = 7.0  # what TAIL cuts off, 1e-7 of the pressure, would set a gas at rest moving
 SPACING = 0.6  # in thermal speeds; a Maxwellian's moments are then exact to round-off
 _END_SPACING = 0.12  # a half-range flux is then right to 0.06%
 _FLIGHT_SPACING = 0.02  # the beams from a jump are then too close to show

@@ -67,10 +67,8 @@ def report(summary: dict[str, Any]) -> list[str]:
         shown = (f"{name} {drift[name]:.0e}" for name in ("mass", "momentum", "energy"))
         lines.append(f"  drift: {', '.join(shown)}")
     if region := summary.get("bounded_region"):
-        where = "x in [{:.4g}, {:.4g}] and t in [{:.3g}, {:.3g}]".format(
-            *region["x"], *region["time"]
-        )
-        count = summary["bounded_cell_steps"]
+        count, ends = summary["bounded_cell_steps"], (*region["x"], *region["time"])
+        where = "x in [{:.4g}, {:.4g}] and t in [{:.3g}, {:.3g}]".format(*ends)
         lines.append(f"  the coefficient bound acted on {count} cell-steps, for {where}")
     if failures := summary.get("failed_closures"):
         lines.append(f"  maximum entropy failed, and zeros were used, {failures} times")

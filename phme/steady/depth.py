@@ -36,10 +36,11 @@ class Depth:
         while len(low) and len(breaks) < _MOST_PIECES:
             points = low[:, None] + (high - low)[:, None] * probe.nodes
             modes = np.abs((1 / self._kn(points)) @ probe.to_modes.T)
-            rough = (modes[:, -2:].max(axis=1) > 1e-7 * modes[:, 0]) & (high - low >= _JUMP)
-            middle = 0.5 * (low + high)[rough]
+            misfit = (modes[:, -2:].max(axis=1) > 1e-7 * modes[:, 0]) & (high - low >= _JUMP)
+            middle = 0.5 * (low + high)[misfit]
             breaks = np.concatenate([breaks, middle])
-            low, high = np.concatenate([low[rough], middle]), np.concatenate([middle, high[rough]])
+            low = np.concatenate([low[misfit], middle])
+            high = np.concatenate([middle, high[misfit]])
         return np.unique(breaks)
 
     def at(self, x: np.ndarray) -> np.ndarray:

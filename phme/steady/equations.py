@@ -92,9 +92,8 @@ class Equations:
         departure = self.transport.departure(target, rates, incoming, source)
         moments = self.transport.moments(departure)
         caught = np.concatenate([end.caught(departure[..., end.node]) for end in self.ends])
-        residual = np.concatenate(
-            [self._balances(gas, moments).T.ravel(), caught - vector[self.inner :]]
-        )
+        balances = self._balances(gas, moments).T.ravel()
+        residual = np.concatenate([balances, caught - vector[self.inner :]])
         if self._held:
             row, weights, value = self._held
             residual[row] = weights @ gas["rho"] - value
@@ -157,9 +156,8 @@ class Equations:
         departure = np.repeat(point.departure[:, :functions], count, axis=-1)
         np.multiply(departure, -faster, out=extra[..., :inner])
         if self.flow.force_x:
-            errors = force_errors(
-                self.flow, self.velocities, _moved(point.state).reshape(count, -1)
-            )
+            states = _moved(point.state).reshape(count, -1)
+            errors = force_errors(self.flow, self.velocities, states)
             stretch = np.repeat(self.transport.stretch, count)
             extra[..., :inner] += errors.imag[:, :functions] * (stretch / _STEP)
         own = slice(0, count), slice(inner - count, inner)

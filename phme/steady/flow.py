@@ -96,18 +96,10 @@ def flow_of(problem: Problem) -> Flow:
     if problem.case.shock is not None:
         (low, high), x = problem.case.domain.x, problem.case.shock.x
         shock = float(depth.at(np.array([0.5 if x is None else (x - low) / (high - low)]))[0])
-    return Flow(
-        Model(problem.species, left.uy != right.uy or problem.force_y != 0),
-        (left, right),
-        depth,
-        problem.species.free_paths(depth.total * problem.length, rho, theta),
-        problem.force_x / units.of("acceleration"),
-        problem.force_y / units.of("acceleration"),
-        shock,
-        units,
-        slide,
-        problem.cells,
-    )
+    model = Model(problem.species, left.uy != right.uy or problem.force_y != 0)
+    rate = problem.species.free_paths(depth.total * problem.length, rho, theta)
+    ax, ay = (force / units.of("acceleration") for force in (problem.force_x, problem.force_y))
+    return Flow(model, (left, right), depth, rate, ax, ay, shock, units, slide, problem.cells)
 
 
 def _side(problem: Problem, index: int) -> Side:

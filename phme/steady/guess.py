@@ -100,11 +100,8 @@ def _conducting(flow: Flow, depths: np.ndarray) -> Fields:
     recovery = flow.model.species.prandtl / (5 + 2 * flow.model.capacity)
     heating = share * (1 - share) * (right.uy - left.uy) ** 2 * recovery
     # θ^power is linear: ln θ without collisions, and θ^(1 + ω) by Fourier's law.
-    power = max(
-        (1 + flow.model.species.omega)
-        / (1 + 10 * max(left.theta, right.theta) ** 0.25 / flow.rate),
-        0.01,
-    )
+    rarefied = 10 * max(left.theta, right.theta) ** 0.25 / flow.rate
+    power = max((1 + flow.model.species.omega) / (1 + rarefied), 0.01)
     theta = (left.theta**power + share * (right.theta**power - left.theta**power)) ** (1 / power)
     theta += heating
     x = flow.depth.place(depths)

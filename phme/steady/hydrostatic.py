@@ -20,11 +20,8 @@ def stretch_at_nodes(flow: Flow, mesh: Mesh) -> np.ndarray:
     plain = flow.depth.stretch(mesh.nodes(inset=1e-6))
     if not flow.force_x:
         return plain
-    element, widths, steepness = (
-        mesh.element,
-        mesh.widths[:, None],
-        flow.force_x / flow.ground.theta,
-    )
+    element, widths = mesh.element, mesh.widths[:, None]
+    steepness = flow.force_x / flow.ground.theta
     plain = plain.reshape(len(widths), -1)
     # The heights are integrals of dx/dξ, as differences of x have few digits in a narrow element.
     inner = element.slope - np.outer(element.entry, np.eye(len(element.entry))[0])

@@ -63,9 +63,8 @@ class Model:
             return [*names, "strain"] + ["strain_xy", "strain_yz"] * self.shear
         if self.species.relative.heat != 1:
             names += ["skew"] + ["skew_y"] * self.shear
-        return names + ["skew_rot"] * (
-            self.capacity > 0 and self.species.relative.rotational_heat != 1
-        )
+        skewed_rotation = self.capacity > 0 and self.species.relative.rotational_heat != 1
+        return names + ["skew_rot"] * skewed_rotation
 
     def state_of(self, gas: Fields) -> np.ndarray:
         """The Maxwellians with these values of rho, u, theta, uy and, if given, theta_rot."""

@@ -78,9 +78,8 @@ def _drift(flow: Flow, answer: Answer, weights: np.ndarray) -> dict[str, float]:
     mass, work = weights @ rho, weights @ (rho * (flow.force_x * u + flow.force_y * uy))
     energy = 0.5 * weights @ (rho * (3 * fields["theta"] + u * u + uy * uy))
     energy += flow.model.capacity * (weights @ (rho * fields.get("theta_rot", 0.0)))
-    gains = (
-        answer.fluxes[0] - answer.fluxes[1] + [0, flow.force_x * mass, flow.force_y * mass, work]
-    )
+    forcing = [0, flow.force_x * mass, flow.force_y * mass, work]
+    gains = answer.fluxes[0] - answer.fluxes[1] + forcing
     scales = np.array([mass, math.sqrt(mass * energy), math.sqrt(mass * energy), energy])
     drift = gains / (scales * math.sqrt(energy / mass))
     return dict(zip(CONSERVED, drift.tolist(), strict=True))

@@ -30,9 +30,8 @@ class Solution(NamedTuple):
     @property
     def may_be_unsteady(self) -> bool:
         """Whether the failure may be the flow's, and not a known limit of the solver."""
-        return self.failure is not None and not any(
-            limit in self.failure for limit in ("round-off", "unknowns")
-        )
+        limits = "round-off", "unknowns"
+        return self.failure is not None and not any(limit in self.failure for limit in limits)
 
 
 @np.errstate(all="ignore")  # Newton's method meets overflow in its trials, and steps back

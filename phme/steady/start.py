@@ -68,7 +68,7 @@ def _by_way_of_thin_air(work: Work, flow: Flow) -> Level | None:
     share = min(1 / _top_paths(flow), 1 / 30)
     thin = stage(share)
     found = _from_guess(work, thin, _coarse_mesh(thin))
-    return _continued(work, found, share, 10.0, advance) if found else None
+    return _continued(work, found, share, advance) if found else None
 
 
 def _foretold(flow: Flow, mesh: Mesh, path: list[Level]) -> np.ndarray:
@@ -94,12 +94,8 @@ def _following(flow: Flow, found: Level) -> Mesh:
 
 def _milder(flow: Flow, share: float) -> Flow:
     """With weaker forces, and more rarefied if it is dense."""
-    return replace(
-        flow,
-        rate=max(share * flow.rate, min(flow.rate, 0.1)),
-        force_x=share * flow.force_x,
-        force_y=share * flow.force_y,
-    )
+    rate = max(share * flow.rate, min(flow.rate, 0.1))
+    return replace(flow, rate=rate, force_x=share * flow.force_x, force_y=share * flow.force_y)
 
 
 def _by_way_of_milder_flows(work: Work, flow: Flow) -> Level | None:
@@ -118,19 +114,15 @@ def _by_way_of_milder_flows(work: Work, flow: Flow) -> Level | None:
         if (share := min(share / 30, _THIN / flow.rate)) < _LEAST_SHARE:
             break
         if found := _from_guess(work, stage(share), mesh):
-            return _continued(work, found, share, 10.0, advance)
+            return _continued(work, found, share, advance)
     return None
 
 
 def _continued(
-    work: Work,
-    found: Level,
-    reached: float,
-    factor: float,
-    advance: Callable[[float, list[Level]], Level | None],
+    work: Work, found: Level, reached: float, advance: Callable[[float, list[Level]], Level | None]
 ) -> Level | None:
     """Raise the share to 1, in steps that grow while they are easy and shrink when they fail."""
-    path = [found]
+    path, factor = [found], 10.0
     for _ in range(_MOST_STAGES):
         share, before = 1.0 if reached * factor > 0.99 else reached * factor, work.jacobians
         if level := advance(share, path):

@@ -54,11 +54,8 @@ def velocities_for(gas: Fields, fineness: Fineness, fall: float, symmetric: bool
         for sign, limit in zip((-1, 1), limits, strict=True)
     ]
     (left, left_weights), (right, weights) = halves[symmetric], halves[1]
-    return Velocities(
-        np.concatenate([-left[::-1], right]),
-        np.concatenate([left_weights[::-1], weights]),
-        fineness.group,
-    )
+    speeds = np.concatenate([-left[::-1], right])
+    return Velocities(speeds, np.concatenate([left_weights[::-1], weights]), fineness.group)
 
 
 def _beams(u: np.ndarray, thermal: np.ndarray, symmetric: bool) -> list[tuple[float, float, float]]:

@@ -104,9 +104,8 @@ class Case(Section):
         if len(probes) > MOST_PROBES:
             raise BadValueError(f"may have at most {MOST_PROBES} points", "output", "probes")
         if math.inf > self.time.end > MOST_PROBE_ROWS * every:
-            raise BadValueError(
-                f"gives more than {MOST_PROBE_ROWS:,} rows", "output", "probe_every"
-            )
+            message = f"gives more than {MOST_PROBE_ROWS:,} rows"
+            raise BadValueError(message, "output", "probe_every")
 
     def _check_shock(self, shock: Shock) -> None:
         for key in self.given("initial", "boundaries"):

@@ -25,9 +25,8 @@ class Section(BaseModel):
         if isinstance(data, str) and cls.shorthand:
             return dict.fromkeys(cls.shorthand, data)
         if not isinstance(data, dict):
-            raise ValueError(
-                f"expected 'key: value' pairs with the keys {', '.join(cls.model_fields)}"
-            )
+            keys = ", ".join(cls.model_fields)
+            raise ValueError(f"expected 'key: value' pairs with the keys {keys}")
         known: dict[str, Any] = {}
         for written, value in data.items():
             key = canonical_key(written)

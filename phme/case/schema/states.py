@@ -24,9 +24,8 @@ def _some_gas(value: Any) -> Any:
     return value
 
 
-_AMOUNT = AfterValidator(_some_gas)
-
-
+_AmountInX = Annotated[InX, AfterValidator(_some_gas), POSITIVE]
+_AmountInT = Annotated[InT, AfterValidator(_some_gas), POSITIVE]
 _STATE_KEYS = ("rho", "u", "uy", "theta", "p", "n")
 _NUMBER_DENSITY = "Number density of a real gas, in place of `rho`."
 
@@ -68,11 +67,11 @@ class State(Section):
 
 class Region(State):
     x: Interval | None = about("Where the region lies; the whole domain unless given.", None)
-    rho: Annotated[InX, _AMOUNT, POSITIVE] | None = about("Density.", None)
+    rho: _AmountInX | None = about("Density.", None)
     u: InX | None = about("Velocity along x; 0 unless given.", None)
     uy: InX | None = about("Tangential velocity; 0 unless given.", None)
     theta: Annotated[InX, POSITIVE] | None = about("Temperature.", None)
-    p: Annotated[InX, _AMOUNT, POSITIVE] | None = about("Pressure.", None)
+    p: _AmountInX | None = about("Pressure.", None)
     n: Annotated[InX, POSITIVE] | None = about(_NUMBER_DENSITY, None)
     file: str | None = about("A table or a snapshot with the values that are not given.", None)
 
@@ -110,15 +109,11 @@ _BOUNDARY_KEYS = {
 class Boundary(State):
     shorthand = ("type",)
     type: Annotated[BoundaryType, one_of(BoundaryType)] = about("Kind of boundary.")
-    rho: Annotated[InT, _AMOUNT, POSITIVE] | None = about(
-        "Density of an inflow or reservoir.", None
-    )
+    rho: _AmountInT | None = about("Density of an inflow or reservoir.", None)
     u: InT | None = about("Velocity along x; 0 unless given.", None)
     uy: InT | None = about("Tangential velocity; 0 unless given.", None)
     theta: Annotated[InT, POSITIVE] | None = about("Temperature; a wall's is 1 unless given.", None)
-    p: Annotated[InT, _AMOUNT, POSITIVE] | None = about(
-        "Pressure of an inflow, reservoir or outlet.", None
-    )
+    p: _AmountInT | None = about("Pressure of an inflow, reservoir or outlet.", None)
     accommodation: InT | None = about("A wall's diffuse share, 0 to 1; 1 unless given.", None)
     n: Annotated[InT, POSITIVE] | None = about(_NUMBER_DENSITY, None)
     file: str | None = about("A table over t with the values that are not given.", None)
