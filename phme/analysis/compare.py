@@ -61,9 +61,8 @@ def resampled(x: np.ndarray, values: np.ndarray, coarse: np.ndarray) -> np.ndarr
     Nodes and unevenly spaced points are samples, not cells, so there the values are interpolated.
     A point on a jump gets the mean of its sides, and a point beside a gap gets NaN.
     """
-    if len(x) == len(coarse) and np.allclose(
-        x, coarse, rtol=0, atol=_SAME_PLACE * np.diff(x).min()
-    ):
+    slack = _SAME_PLACE * np.diff(x).min()
+    if len(x) == len(coarse) and np.allclose(x, coarse, rtol=0, atol=slack):
         return values
     if _has_jumps(x):
         return 0.5 * (np.interp(coarse, x, values) + np.interp(-coarse, -x[::-1], values[::-1]))
@@ -80,9 +79,8 @@ def resampled(x: np.ndarray, values: np.ndarray, coarse: np.ndarray) -> np.ndarr
     slope = (values[right] - values[left]) / (x[right] - x[left])
     middle = values[cell] + slope * (0.5 * (fine[cell] + edges) - x[cell])
     means = np.diff(before + (edges - fine[cell]) * middle) / np.diff(edges)
-    is_cut = np.diff(edges) < (1 - _SAME_PLACE) * np.diff(
-        _edges(coarse)
-    )  # so its mean is off centre
+    widths = np.diff(_edges(coarse))
+    is_cut = np.diff(edges) < (1 - _SAME_PLACE) * widths  # so its mean is off centre
     return np.where(is_cut, _interpolated(x, values, coarse), means)
 
 
@@ -194,10 +192,5 @@ def _compare_field(pair: tuple[Snapshot, Snapshot], name: str, floor: float) -> 
 
 def _norms(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
     size = np.abs(values)
-    return np.array(
-        [
-            np.average(size, weights=weights),
-            np.sqrt(np.average(size**2, weights=weights)),
-            size.max(),
-        ]
-    )
+    mean, mean_square = np.average(size, weights=weights), np.average(size**2, weights=weights)
+    return np.array([mean, np.sqrt(mean_square), size.max()])

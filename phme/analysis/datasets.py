@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from phme.analysis.probes import is_probe_file, probes_of, required_probes, with_prefix
-from phme.analysis.runs import FIELDS, Snapshot, snapshot_paths
+from phme.analysis.runs import FIELDS, KEPT_ATTRIBUTES, Snapshot, snapshot_paths
 from phme.analysis.sweep_axes import numeric_axis
 from phme.errors import InputError
 from phme.storage.folder import RunFolder
@@ -27,9 +27,8 @@ def load(path: str | os.PathLike[str]) -> xr.Dataset:
         return _load_sweep(Manifest.read(path))
     if is_probe_file(path):
         return required_probes(path)
-    return _with_probes(
-        _load_run(snapshot_paths(path), RunFolder(path).read_summary()), probes_of(path)
-    )
+    run = _load_run(snapshot_paths(path), RunFolder(path).read_summary())
+    return _with_probes(run, probes_of(path))
 
 
 def load_until(last: Path, summary: dict[str, Any]) -> xr.Dataset:
@@ -62,18 +61,13 @@ def _load_run(paths: list[Path], summary: dict[str, Any] | None) -> xr.Dataset:
         for name in FIELDS
         if name in last.fields and name != "x"
     }
+    times = [each.time or 0.0 for each in snapshots]
     coordinates = {
-        "time": (
-            "time",
-            [each.time or 0.0 for each in snapshots],
-            {"units": last.attributes["time_units"]},
-        ),
+        "time": ("time", times, {"units": last.attributes["time_units"]}),
         "step": ("time", [each.attributes["step"] for each in snapshots]),
         "x": ("x", last.fields["x"], described("x")),
     }
-    attributes = {
-        name: last.attributes[name] for name in ("format_version", "phme_version", "case")
-    }
+    attributes = {name: last.attributes[name] for name in KEPT_ATTRIBUTES}
     if summary:
         attributes |= {"status": summary["status"], "summary": json.dumps(summary)}
     return xr.Dataset(variables, coordinates, attributes)
@@ -100,12 +94,9 @@ def _load_sweep(manifest: Manifest) -> xr.Dataset:
     if not started:
         raise InputError(f"no member of {manifest.path} has written a snapshot yet")
     nothing = xr.full_like(started[0], np.nan, dtype=float)
+    full = [nothing if part is None else part for part in parts]
     joined = xr.concat(
-        [nothing if part is None else part for part in parts],
-        "member",
-        data_vars="all",
-        join="outer",
-        combine_attrs="drop_conflicts",
+        full, "member", data_vars="all", join="outer", combine_attrs="drop_conflicts"
     )
     names = dict.fromkeys(name for each in results for name in each)
     joined = joined.assign({n: ("member", [r.get(n, np.nan) for r in results]) for n in names})
@@ -116,23 +107,15 @@ def _load_sweep(manifest: Manifest) -> xr.Dataset:
 def _on_axes(joined: xr.Dataset, manifest: Manifest) -> xr.Dataset:
     """Members are listed with the last key varying fastest."""
     names, shape = manifest.dimension_names(), [len(values) for values in manifest.axes.values()]
-    variables: dict[Any, Any] = {
-        name: (
-            (*names, *values.dims[1:]),
-            values.values.reshape(*shape, *values.shape[1:]),
-            values.attrs,
-        )
-        for name, values in joined.transpose("member", ...).data_vars.items()
-        if name not in names
-    }
-    axes: dict[str, Any] = {
-        name: (
-            name,
-            values if all(isinstance(v, int | float) for v in values) else list(map(str, values)),
-            {"long_name": key},
-        )
-        for name, (key, values) in zip(names, manifest.axes.items(), strict=True)
-    }
+    variables: dict[Any, Any] = {}
+    for result, array in joined.transpose("member", ...).data_vars.items():
+        if result not in names:
+            on_axes = array.values.reshape(*shape, *array.shape[1:])
+            variables[result] = (*names, *array.dims[1:]), on_axes, array.attrs
+    axes: dict[str, Any] = {}
+    for name, (key, values) in zip(names, manifest.axes.items(), strict=True):
+        is_numeric = all(isinstance(value, int | float) for value in values)
+        axes[name] = name, values if is_numeric else list(map(str, values)), {"long_name": key}
     for name, key in zip(names, manifest.axes, strict=True):
         if (axis := numeric_axis(manifest, key)) and axis.numbers != manifest.axes[key]:
             axes[f"{name}_si"] = (name, axis.numbers, {"long_name": key, "units": axis.unit})

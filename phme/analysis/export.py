@@ -4,7 +4,7 @@ import os
 import re
 import zlib
 from pathlib import Path
-from xml.etree import ElementTree
+from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
 import numpy as np
 import xarray as xr
@@ -38,15 +38,13 @@ def _write_csv(data: xr.Dataset, path: Path) -> list[Path]:
     """One row per cell, or probe, and time, with all digits."""
     if "x" not in data.dims:
         series = data if data.sizes["probe"] else data.drop_dims("probe")
-        series.to_dataframe([name for name in ("time", "probe") if name in series.dims]).to_csv(
-            path
-        )
+        order = [name for name in ("time", "probe") if name in series.dims]
+        series.to_dataframe(order).to_csv(path)
         return []
     profiles = _profiles(data).reset_coords(drop=True)
-    texts = {
-        name: at.values.tolist() for name, at in profiles.coords.items() if at.dtype.kind in "UOT"
-    }
-    profiles = profiles.assign_coords({name: list(map(as_cell, at)) for name, at in texts.items()})
+    texts = {name: at for name, at in profiles.coords.items() if at.dtype.kind in "UOT"}
+    cells = {name: list(map(as_cell, at.values.tolist())) for name, at in texts.items()}
+    profiles = profiles.assign_coords(cells)
     table = profiles.to_dataframe(dim_order=profiles["rho"].dims)
     table.dropna(how="all").to_csv(path)
     return []
@@ -73,40 +71,30 @@ def _write_xdmf(data: xr.Dataset, path: Path) -> list[Path]:
     if data["rho"].dims != ("time", "x"):
         raise InputError("XDMF holds one run; export a member of the sweep, or use .nc or .csv")
     heavy, count = _heavy_file(path), data.sizes["x"]
-    root = ElementTree.Element("Xdmf", Version="3.0")
-    domain = ElementTree.SubElement(root, "Domain")
-    series = ElementTree.SubElement(
-        domain, "Grid", Name="phme", GridType="Collection", CollectionType="Temporal"
-    )
+    root = Element("Xdmf", Version="3.0")
+    collection = {"Name": "phme", "GridType": "Collection", "CollectionType": "Temporal"}
+    series = SubElement(SubElement(root, "Domain"), "Grid", collection)
+    line = {"TopologyType": "Polyline", "NodesPerElement": "2", "NumberOfElements": str(count - 1)}
     with new_hdf5(heavy) as file:
 
-        def refer(parent: ElementTree.Element, name: str) -> None:
-            shape, kind = (
-                " ".join(map(str, file[name].shape)),
-                "Int" if file[name].dtype.kind == "i" else "Float",
-            )
-            item = ElementTree.SubElement(
-                parent, "DataItem", Format="HDF", Dimensions=shape, NumberType=kind
-            )
+        def refer(parent: Element, name: str) -> None:
+            shape = " ".join(map(str, file[name].shape))
+            kind = "Int" if file[name].dtype.kind == "i" else "Float"
+            item = SubElement(parent, "DataItem", Format="HDF", Dimensions=shape, NumberType=kind)
             item.set("Precision", str(file[name].dtype.itemsize))
             item.text = f"{heavy.name}:/{name}"
 
         file["points"] = np.column_stack([data["x"], np.zeros((count, 2))])
         file["segments"] = np.column_stack([np.arange(count - 1), np.arange(1, count)])
         for index, time in enumerate(data["time"].values.tolist()):
-            grid = ElementTree.SubElement(series, "Grid", Name=f"t{index}", GridType="Uniform")
-            ElementTree.SubElement(grid, "Time", Value=repr(time))
-            topology = {
-                "TopologyType": "Polyline",
-                "NodesPerElement": "2",
-                "NumberOfElements": str(count - 1),
-            }
-            refer(ElementTree.SubElement(grid, "Topology", topology), "segments")
-            refer(ElementTree.SubElement(grid, "Geometry", GeometryType="XYZ"), "points")
+            grid = SubElement(series, "Grid", Name=f"t{index}", GridType="Uniform")
+            SubElement(grid, "Time", Value=repr(time))
+            refer(SubElement(grid, "Topology", line), "segments")
+            refer(SubElement(grid, "Geometry", GeometryType="XYZ"), "points")
             for name, values in _profiles(data).data_vars.items():
                 file[f"{index}/{name}"] = values[index].values
                 attribute = {"Name": str(name), "AttributeType": "Scalar", "Center": "Node"}
-                refer(ElementTree.SubElement(grid, "Attribute", attribute), f"{index}/{name}")
-    ElementTree.indent(root)
-    ElementTree.ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)
+                refer(SubElement(grid, "Attribute", attribute), f"{index}/{name}")
+    indent(root)
+    ElementTree(root).write(path, encoding="utf-8", xml_declaration=True)
     return [heavy]

@@ -41,35 +41,18 @@ def _draw(
 ) -> None:
     last = snapshot_at(folder, None)
     extent[3] = extent[3] if extent[3] > extent[2] else last.case.time.end
-    axes.imshow(
-        image,
-        cmap=colours,
-        vmin=-0.5,
-        vmax=colours.N - 0.5,
-        extent=extent,
-        origin="lower",
-        aspect="auto",
-        interpolation="nearest",
-    )
+    shading = {"cmap": colours, "vmin": -0.5, "vmax": colours.N - 0.5, "interpolation": "nearest"}
+    axes.imshow(image, extent=extent, origin="lower", aspect="auto", **shading)
     entries = _legend_entries(np.unique(image).tolist(), colours)
     if lines := _draw_rank_boundaries(axes, folder, extent):
         entries["ranks"] = lines[0]
     axes.set(xlim=extent[:2], ylim=extent[2:], xlabel=axis_label("x", last.units["x"]))
     axes.set_ylabel(axis_label("time", last.attributes["time_units"]))
-    axes.legend(
-        entries.values(),
-        entries.keys(),
-        handler_map={tuple: HandlerTuple(ndivide=None, pad=0)},
-        loc="lower center",
-        bbox_to_anchor=(0.5, 1.0),
-        ncols=len(entries),
-        fontsize=8,
-        frameon=False,
-        handlelength=1.4,
-        handletextpad=0.4,
-        columnspacing=0.8,
-        borderpad=0,
-    )
+    place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1.0), "ncols": len(entries)}
+    gaps = {"handlelength": 1.4, "handletextpad": 0.4, "columnspacing": 0.8, "borderpad": 0}
+    ramps = {tuple: HandlerTuple(ndivide=None, pad=0)}
+    look = {"fontsize": 8, "frameon": False, "handler_map": ramps}
+    axes.legend(entries.values(), entries.keys(), **place, **gaps, **look)
 
 
 def _legend_entries(present: list[int], colours: ListedColormap) -> dict[str, Any]:
@@ -91,9 +74,8 @@ def _draw_rank_boundaries(axes: Any, folder: Path, extent: list[float]) -> list[
     t: list[float] = []
     for rank in range(1, max((len(edges) - 1 for _, _, edges in rows), default=0)):
         for (_, start, edges), (_, stop, _) in zip(rows, [*rows[1:], (0, end, [])], strict=True):
-            x += [
-                left + (right - left) * edges[rank] / edges[-1] if rank < len(edges) - 1 else np.nan
-            ] * 2
+            is_cut = rank < len(edges) - 1
+            x += [left + (right - left) * edges[rank] / edges[-1] if is_cut else np.nan] * 2
             t += [start, stop]
         x, t = [*x, np.nan], [*t, np.nan]
     return list(axes.plot(x, t, color="#D7263D", linewidth=1.0, label="ranks")) if x else []

@@ -40,9 +40,8 @@ def draw_profile(axes: Any, name: str, curves: Curves) -> None:
             if np.isnan(values).any():  # a value between two gaps has no line
                 line.set(marker="o", markersize=3)
             units = snapshot.units | units
-    axes.set(
-        xlabel=axis_label("x", units.get("x", "1")), ylabel=axis_label(name, units.get(name, "1"))
-    )
+    axes.set_xlabel(axis_label("x", units.get("x", "1")))
+    axes.set_ylabel(axis_label(name, units.get(name, "1")))
     axes.margins(x=0)
 
 
@@ -74,9 +73,8 @@ def distribution_figure(distributions: dict[str, Distribution]) -> Figure:
     axes.plot(first.v, first.maxwellian, color="0.5", linewidth=0.8, label="Maxwellian")
     visible = first.v[first.maxwellian > 1e-7 * first.maxwellian.max()]
     axes.set(xlim=visible[[0, -1]], title=f"$x$ = {first.x:.4g}")
-    axes.set(
-        xlabel="$v$ (m s-1)" if first.si else "$v$", ylabel="$g$ (kg s m-4)" if first.si else "$g$"
-    )
+    axes.set_xlabel("$v$ (m s-1)" if first.si else "$v$")
+    axes.set_ylabel("$g$ (kg s m-4)" if first.si else "$g$")
     add_legend(figure, axes)
     return figure
 
@@ -95,14 +93,12 @@ def exact_riemann(snapshot: Snapshot) -> Snapshot:
         raise InputError(
             "the exact Riemann solution needs a case that starts from two uniform states"
         )
-    left, right = (
-        State(rho, u, rho * theta, problem.species.gamma) for rho, u, theta in start[:, [0, -1]].T
-    )
+    gamma = problem.species.gamma
+    left, right = (State(rho, u, rho * theta, gamma) for rho, u, theta in start[:, [0, -1]].T)
     units, x = problem.units, np.linspace(*problem.case.domain.x, 4001)
     jump = problem.position(on_left.sum() + 0.5 * between)
-    exact = exact_solution(
-        left, right, (x - jump) / max(snapshot.time or 0, 1e-300) / units.of("speed")
-    )
+    speeds = (x - jump) / max(snapshot.time or 0, 1e-300) / units.of("speed")
+    exact = exact_solution(left, right, speeds)
     scales = {"rho": units.density, "u": units.of("speed"), "theta": units.temperature}
     fields = {name: exact[name] * scales[name] for name in exact}
     fields["p"] = exact["rho"] * exact["theta"] * units.of("pressure")
@@ -116,10 +112,9 @@ def animate(runs: dict[str, list[Snapshot]], names: list[str], path: Path) -> No
     if path.suffix.lower() != ".gif":
         raise InputError(f"an animation is a GIF; end {path} in .gif")
     figure = profile_figure([(label, snapshots[0]) for label, snapshots in runs.items()], names)
+    every = [snapshot for snapshots in runs.values() for snapshot in snapshots]
     for axes, name in zip(figure.axes, names, strict=True):
-        for snapshot in (
-            each for snapshots in runs.values() for each in snapshots if name in each.fields
-        ):
+        for snapshot in (each for each in every if name in each.fields):
             axes.update_datalim(np.column_stack([snapshot.fields["x"], snapshot.fields[name]]))
         axes.autoscale_view()
     writer = PillowWriter(fps=8)
@@ -129,10 +124,9 @@ def animate(runs: dict[str, list[Snapshot]], names: list[str], path: Path) -> No
                 min(each, key=lambda s: abs(s.attributes["time"] - time)) for each in runs.values()
             ]
             for axes, name in zip(figure.axes, names, strict=True):
-                for line, snapshot in zip(
-                    axes.lines, (s for s in shown if name in s.fields), strict=True
-                ):
-                    line.set_ydata(snapshot.fields[name])
+                profiles = [each.fields[name] for each in shown if name in each.fields]
+                for line, values in zip(axes.lines, profiles, strict=True):
+                    line.set_ydata(values)
             figure.suptitle(f"$t$ = {time:.4g}")
             writer.grab_frame()
             figure.set_layout_engine("none")  # the panels stay put from the first frame on

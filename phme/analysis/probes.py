@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
-from phme.analysis.runs import FIELDS, pressure_of
+from phme.analysis.runs import FIELDS, KEPT_ATTRIBUTES, pressure_of
 from phme.case.formula import suggestion
 from phme.errors import InputError, PhmeError
 from phme.storage.folder import RunFolder
@@ -48,11 +48,8 @@ def _read(paths: list[Path]) -> xr.Dataset | None:
     series["p"], unit = pressure_of(series, described["rho"]["units"], attributes["case"])
     described["p"] = {"units": unit, "long_name": "pressure"}
     names = dict.fromkeys([*(name for name in FIELDS if name in series), *series])
-    variables = {
-        name: (("time", "probe")[: series[name].ndim], series[name], described[name])
-        for name in names
-    }
-    kept = {name: attributes[name] for name in ("format_version", "phme_version", "case")}
+    variables = {n: (("time", "probe")[: series[n].ndim], series[n], described[n]) for n in names}
+    kept = {name: attributes[name] for name in KEPT_ATTRIBUTES}
     return xr.Dataset(variables, {"x": ("probe", x, described["x"])}, kept).set_coords("step")
 
 

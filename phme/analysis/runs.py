@@ -18,6 +18,7 @@ from phme.storage.snapshot import QUANTITIES, SWITCH_COLUMNS, read_datasets
 
 # What a snapshot stores, and then what is derived from that.
 FIELDS = QUANTITIES | {"p": ("pressure", "pressure")}
+KEPT_ATTRIBUTES = ("format_version", "phme_version", "case")  # of a file, by its dataset
 
 
 @dataclass
@@ -128,13 +129,11 @@ def order_map(folder: Path, rows: int = 600, columns: int = 4000) -> tuple[np.nd
     """
     first, last = (Snapshot.read(snapshot_paths(folder)[index]) for index in (0, -1))
     switches = order_switches(folder)
-    orders, new = (
-        each["order"] * (1 - each.get("discrete", 0)) for each in (first.fields, switches)
-    )
+    both = first.fields, switches
+    orders, new = (each["order"] * (1 - each.get("discrete", 0)) for each in both)
     start, end = first.attributes["time"], last.attributes["time"]
-    stops = np.searchsorted(
-        switches["time"], start + (np.arange(rows) + 0.5) / rows * (end - start)
-    )
+    times = start + (np.arange(rows) + 0.5) / rows * (end - start)
+    stops = np.searchsorted(switches["time"], times)
     shown = np.linspace(0, len(orders) - 1, min(columns, len(orders))).round().astype(int)
     image, done = np.empty((rows, len(shown)), np.int16), 0
     for row, stop in enumerate(stops):

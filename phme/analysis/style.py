@@ -38,11 +38,8 @@ class _PlainTicks(ScalarFormatter):
 
 
 def line_style(index: int) -> dict[str, Any]:
-    return {
-        "color": _COLOURS[index % len(_COLOURS)],
-        "linestyle": _DASHES[index % len(_DASHES)],
-        "linewidth": 1.4,
-    }
+    colour, dashes = _COLOURS[index % len(_COLOURS)], _DASHES[index % len(_DASHES)]
+    return {"color": colour, "linestyle": dashes, "linewidth": 1.4}
 
 
 def axis_label(name: str, unit: str = "1") -> str:

@@ -15,10 +15,7 @@ class NumericAxis(NamedTuple):
 def numeric_axis(manifest: Manifest, key: str) -> NumericAxis | None:
     """None if one of its values is a name or a formula."""
     members = {repr(member.values[key]): member for member in manifest.members}
-    numbers = [
-        value if _is_number(value) else _resolved(members[repr(value)], key)
-        for value in manifest.axes[key]
-    ]
+    numbers = [v if _is_number(v) else _resolved(members[repr(v)], key) for v in manifest.axes[key]]
     if not all(map(_is_number, numbers)):
         return None
     is_scaled = "kn" in manifest.members[0].case.get("gas", {})

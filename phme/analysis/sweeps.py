@@ -29,9 +29,8 @@ def result_rows(manifest: Manifest) -> list[dict[str, Any]]:
 
 def results_csv(rows: list[dict[str, Any]]) -> str:
     text = io.StringIO()
-    writer = csv.DictWriter(
-        text, list(dict.fromkeys(name for row in rows for name in row)), lineterminator="\n"
-    )
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    writer = csv.DictWriter(text, names, lineterminator="\n")
     writer.writeheader()
     writer.writerows({name: as_cell(value) for name, value in row.items()} for row in rows)
     return text.getvalue()
@@ -63,9 +62,8 @@ def result_figure(manifest: Manifest, names: list[str]) -> Figure:
 
     groups: dict[str, list[dict[str, Any]]] = {}
     for row in sorted(rows, key=place):
-        groups.setdefault(
-            ", ".join(f"{k} = {row[k]}" for k in manifest.axes if k != key), []
-        ).append(row)
+        others = ", ".join(f"{k} = {row[k]}" for k in manifest.axes if k != key)
+        groups.setdefault(others, []).append(row)
     results = dict.fromkeys(n for row in rows for n, v in row.items() if isinstance(v, int | float))
     figure, all_axes = panels(len(names), 2)
     for axes, name in zip(all_axes, names, strict=True):

@@ -113,9 +113,8 @@ class Clocks:
             steps = stretch_length(step + done, self._calm_steps, len(work) - done)
             good = [*surprises[done : done + steps - 1], True].index(True) + 1
             self._spend("meetings", _COPYING * work[done] * (steps > 1))
-            self._advance(
-                work[done : done + steps], rims, each, "repeats" if good < steps else "cells"
-            )
+            purpose = "repeats" if good < steps else "cells"
+            self._advance(work[done : done + steps], rims, each, purpose)
             self._meet("meetings", self._cores.meeting + self._collective)
             if good < steps:
                 self._advance(work[done : done + good], rims, each, "cells")

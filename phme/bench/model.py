@@ -17,15 +17,10 @@ _TRIES = 9
 
 def cores_of(results: dict[str, Any], noise: np.ndarray) -> Cores:
     cells, overhead = results["cell_costs"], results["step_overhead"]
-    return Cores(
-        tuple(each["model"] for each in cells["cost_in_fluid_cells"].values()),
-        tuple(cells["nanoseconds"].values()),
-        1e3 * overhead["exchange_microseconds"],
-        1e3 * overhead["meeting_microseconds"],
-        1e3 * overhead["check_microseconds"],
-        noise,
-        1e3 * overhead["idle_exchange_microseconds"],
-    )
+    costs = tuple(each["model"] for each in cells["cost_in_fluid_cells"].values())
+    names = "exchange", "meeting", "check", "idle_exchange"
+    overheads = {name: 1e3 * overhead[f"{name}_microseconds"] for name in names}
+    return Cores(costs, tuple(cells["nanoseconds"].values()), noise=noise, **overheads)
 
 
 def predictions(

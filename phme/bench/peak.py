@@ -19,33 +19,12 @@ class Probe(Record):
 
 def spin(probe: Probe) -> None:
     """Ten independent chains, enough to fill two pipelines that are five cycles deep."""
-    factor, a = probe.factor, lane_numbers()
-    b, c, d, e, f, g, h, i, j = (
-        a + 1.0,
-        a + 2.0,
-        a + 3.0,
-        a + 4.0,
-        a + 5.0,
-        a + 6.0,
-        a + 7.0,
-        a + 8.0,
-        a + 9.0,
-    )
+    z, a = probe.factor, lane_numbers()
+    b, c, d, e = a + 1.0, a + 2.0, a + 3.0, a + 4.0
+    f, g, h, i, j = a + 5.0, a + 6.0, a + 7.0, a + 8.0, a + 9.0
     for _ in range(probe.rounds):
-        a, b, c, d, e = (
-            a * factor + 1.0,
-            b * factor + 1.0,
-            c * factor + 1.0,
-            d * factor + 1.0,
-            e * factor + 1.0,
-        )
-        f, g, h, i, j = (
-            f * factor + 1.0,
-            g * factor + 1.0,
-            h * factor + 1.0,
-            i * factor + 1.0,
-            j * factor + 1.0,
-        )
+        a, b, c, d, e = a * z + 1.0, b * z + 1.0, c * z + 1.0, d * z + 1.0, e * z + 1.0
+        f, g, h, i, j = f * z + 1.0, g * z + 1.0, h * z + 1.0, i * z + 1.0, j * z + 1.0
     probe.total = lane_sum(a + b + c + d + e + f + g + h + i + j)
 
 

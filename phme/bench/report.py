@@ -12,17 +12,15 @@ def as_text(name: str, value: Any, depth: int = 0) -> str:
     if isinstance(value, list):
         return "\n".join([f"{indent}{name}:", *(f"{indent}  {_in_line(row)}" for row in value)])
     if isinstance(value, dict) and (depth == 0 or any(isinstance(v, dict) for v in value.values())):
-        return "\n".join(
-            [f"{indent}{name}:", *(as_text(key, item, depth + 1) for key, item in value.items())]
-        )
+        parts = (as_text(key, item, depth + 1) for key, item in value.items())
+        return "\n".join([f"{indent}{name}:", *parts])
     return f"{indent}{name}: {_in_line(value)}"
 
 
 def _in_line(value: Any) -> str:
     if isinstance(value, dict):
-        return "; ".join(
-            f"{key} {_in_line(item)}" for key, item in value.items() if not isinstance(item, dict)
-        )
+        flat = {key: item for key, item in value.items() if not isinstance(item, dict)}
+        return "; ".join(f"{key} {_in_line(item)}" for key, item in flat.items())
     return f"{value:.4g}" if isinstance(value, float) else str(value)
 
 
@@ -31,14 +29,10 @@ def figure_of(results: dict[str, Any]) -> Figure:
     times = results["cell_costs"]["nanoseconds"] | results.get("other_cells", {})
     _bars(costs, times, "ns per cell and step", "{:.0f}")
     widest = [row for row in results["strong_scaling"] if row["balanced"]][-1]
-    _bars(
-        stages, widest["stage_seconds"], f"seconds per stage, {widest['ranks']} rank(s)", "{:.3f}"
-    )
-    _efficiencies(
-        measured,
-        {"strong": results["strong_scaling"], "weak": results["weak_scaling"]},
-        "efficiency",
-    )
+    label = f"seconds per stage, {widest['ranks']} rank(s)"
+    _bars(stages, widest["stage_seconds"], label, "{:.3f}")
+    scalings = {"strong": results["strong_scaling"], "weak": results["weak_scaling"]}
+    _efficiencies(measured, scalings, "efficiency")
     rows = results["model"]["replay"]
     kinds = {"quiet": False, "noisy": True}
     series = {name: [row for row in rows if row["noisy"] == noisy] for name, noisy in kinds.items()}
@@ -61,15 +55,10 @@ def _efficiencies(axes: Any, series: dict[str, list[dict[str, Any]]], key: str) 
             chosen = [row for row in rows if row["balanced"] == balanced or row["ranks"] == 1]
             if not any(row["balanced"] == balanced for row in chosen):
                 continue
-            style = line_style(index) | {
-                "linestyle": "-" if balanced else ":",
-                "marker": "o",
-                "markersize": 3,
-            }
+            style = line_style(index) | {"linestyle": "-" if balanced else ":"}
             label = f"{name}, {'balanced' if balanced else 'not balanced'}"
-            axes.plot(
-                [row["ranks"] for row in chosen], [row[key] for row in chosen], label=label, **style
-            )
+            x, y = [row["ranks"] for row in chosen], [row[key] for row in chosen]
+            axes.plot(x, y, label=label, marker="o", markersize=3, **style)
     ranks = sorted({row["ranks"] for rows in series.values() for row in rows})
     axes.set_xscale("log", base=2)
     axes.set_xticks(ranks, list(map(str, ranks)))

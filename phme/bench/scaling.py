@@ -1,13 +1,12 @@
 """Measurements over several ranks. Every function is collective."""
 
 import time
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
 from phme.bench.peak import spinner
-from phme.bench.trials import Summary, Trials, fastest
+from phme.bench.trials import Overrides, Summary, Trials, fastest
 from phme.parallel.halo import exchange_nanoseconds
 from phme.parallel.team import Team
 from phme.ragged import HALO
@@ -31,28 +30,26 @@ def wait_quietly(team: Team) -> None:
 
 
 def _run_on(
-    team: Team,
-    ranks: int,
-    trials: Trials,
-    example: str,
-    overrides: Mapping[str, Any],
-    steps: int | None = None,
+    team: Team, ranks: int, trials: Trials, example: str, case: Overrides, steps: int | None = None
 ) -> Summary:
     part = None if team.comm is None else team.comm.Split(team.rank < ranks)
-    summary = trials.run(example, overrides, steps, Team(part)) if team.rank < ranks else {}
+    summary = trials.run(example, case, steps, Team(part)) if team.rank < ranks else {}
     wait_quietly(team)
     if part is not None:
         part.Free()
     return team.on_root(lambda: summary)
 
 
+def _tubes(team: Team, trials: Trials, case: Overrides, steps: int) -> list[Summary]:
+    repeats = range(trials.repeats)
+    return [_run_on(team, team.size, trials, "shock_tube", case, steps) for _ in repeats]
+
+
 def lopsided(cells: int) -> dict[str, Any]:
     return {"domain.cells": cells, "method.order": 40}
 
 
-def _separately(
-    team: Team, ranks: int, trials: Trials, example: str, case: Mapping[str, Any]
-) -> float:
+def _separately(team: Team, ranks: int, trials: Trials, example: str, case: Overrides) -> float:
     """The mean time of so many one-rank runs at once, which is what the cores have to give."""
     own = Trials(trials.out.parent / f"alone-{team.rank}", 1)
     seconds = own.run(example, case)["solve_seconds"] if team.rank < ranks else 0.0
@@ -95,12 +92,8 @@ def weak_scaling(team: Team, trials: Trials) -> list[dict[str, Any]]:
 
     def waves(count: int) -> dict[str, Any]:
         domain = {"x": [0, 2 * count], "cells": 500 * count}
-        return {
-            "domain": domain,
-            "method": {"name": "hme", "order": 40},
-            "time.end": 0.6,
-            "output": None,
-        }
+        method = {"name": "hme", "order": 40}
+        return {"domain": domain, "method": method, "time.end": 0.6, "output": None}
 
     rows = []
     for ranks in rank_counts(team.size):
@@ -118,10 +111,7 @@ def step_overhead(team: Team, trials: Trials) -> dict[str, float]:
     def per_step(every: int) -> dict[str, float]:
         size = {"domain.cells": HALO * team.size, "time.end": 1e5, "output": None}
         case = size | {"initial": [{"rho": 1, "theta": 1}], "balance.every": every}
-        runs = [
-            _run_on(team, team.size, trials, "shock_tube", case, 1000)
-            for _ in range(trials.repeats)
-        ]
+        runs = _tubes(team, trials, case, 1000)
         return {name: 1e3 * seconds for name, seconds in fastest(runs)["stage_seconds"].items()}
 
     seldom, always = per_step(1000), per_step(1)
@@ -145,10 +135,7 @@ def noise(team: Team) -> np.ndarray:
 
 
 def checkpoint_throughput(team: Team, trials: Trials) -> dict[str, float]:
-    overrides = {"method.name": "hme", "domain.cells": 100_000}
-    runs = [
-        _run_on(team, team.size, trials, "shock_tube", overrides, 1) for _ in range(trials.repeats)
-    ]
+    runs = _tubes(team, trials, {"method.name": "hme", "domain.cells": 100_000}, 1)
     seconds = min(summary["stage_seconds"]["checkpoints"] for summary in runs)
     size = team.on_root(lambda: RunFolder(trials.out).whole_files("checkpoints")[-1].stat().st_size)
     return {"megabytes": size / 1e6, "megabytes_per_second": size / 1e6 / seconds}

@@ -36,18 +36,13 @@ def _per_cell(trials: Trials, contenders: dict[str, dict[str, Any]]) -> dict[str
 def cell_costs(trials: Trials) -> dict[str, Any]:
     """Nanoseconds per cell and step. The fluid cells are a hybrid run's that never switches."""
     base, fluid = _steps_of(2000, 300), _steps_of(2000, 4000) | {"method.name": "hybrid"}
-    times = _per_cell(
-        trials,
-        {
-            "still": fluid | {"initial": [{"rho": 1, "theta": 1}]},
-            "fluid": fluid | {"method.eps1": 1e9},
-            **{f"order {order}": base | {"method.order": order} for order in ORDERS},
-        },
-    )
-    model = {"still": STILL_COST, "fluid": 1.0} | {f"order {m}": kinetic_cost(m) for m in ORDERS}
-    ratios = {
-        name: {"measured": times[name] / times["fluid"], "model": model[name]} for name in model
+    kinds = {
+        "still": fluid | {"initial": [{"rho": 1, "theta": 1}]},
+        "fluid": fluid | {"method.eps1": 1e9},
     }
+    times = _per_cell(trials, kinds | {f"order {m}": base | {"method.order": m} for m in ORDERS})
+    model = {"still": STILL_COST, "fluid": 1.0} | {f"order {m}": kinetic_cost(m) for m in ORDERS}
+    ratios = {n: {"measured": times[n] / times["fluid"], "model": model[n]} for n in model}
     return {"nanoseconds": times, "cost_in_fluid_cells": ratios}
 
 
@@ -56,15 +51,13 @@ def other_cells(trials: Trials) -> dict[str, float]:
     base, long = _steps_of(2000, 300), _steps_of(2000, 20000)
     strong = {"initial": [{"rho": 1, "u": "2*sin(pi*x)", "theta": "2 + cos(pi*x)"}], "gas.kn": 10}
     velocities = {"method.velocities": 100, "method.eps1": 1e-9}
-    return _per_cell(
-        trials,
-        {
-            "dense": long | {"method.name": "hybrid", "gas.kn": 1e-8},
-            "discrete, 100 velocities": base | strong | velocities | {"method.name": "hybrid"},
-            "dvm, 100 velocities": base | velocities | {"method.name": "dvm"},
-            "euler": long | {"method.name": "euler"},
-        },
-    )
+    kinds = {
+        "dense": long | {"method.name": "hybrid", "gas.kn": 1e-8},
+        "discrete, 100 velocities": base | strong | velocities | {"method.name": "hybrid"},
+        "dvm, 100 velocities": base | velocities | {"method.name": "dvm"},
+        "euler": long | {"method.name": "euler"},
+    }
+    return _per_cell(trials, kinds)
 
 
 def gas_costs(trials: Trials) -> dict[str, float]:
@@ -99,19 +92,12 @@ def hybrid_against_hme(trials: Trials) -> dict[str, Any]:
 
 def large_grid(trials: Trials) -> dict[str, float]:
     """Time per cell and step on 100,000 cells over that on 1,000."""
-    methods: dict[str, dict[str, Any]] = {
-        "order 40": {},
-        "fluid": {"method.name": "hybrid", "method.eps1": 1e9},
-    }
+    fluid = {"method.name": "hybrid", "method.eps1": 1e9}
     ratios = {}
-    for name, method in methods.items():
-        more = 8 if method else 1
-        sizes = {
-            "small": _steps_of(1000, 1500 * more) | method,
-            "large": _steps_of(100_000, 15 * more) | method,
-        }
-        best = trials.best("sound_wave", sizes)
-        ratios[name] = nanoseconds(best["large"]) / nanoseconds(best["small"])
+    for name, method, more in (("order 40", {}, 1), ("fluid", fluid, 8)):
+        small, large = _steps_of(1000, 1500 * more), _steps_of(100_000, 15 * more)
+        times = _per_cell(trials, {"small": small | method, "large": large | method})
+        ratios[name] = times["large"] / times["small"]
     return ratios
 
 
@@ -148,9 +134,8 @@ def _peak_gigaflops() -> float:
 def start_up(trials: Trials) -> dict[str, float]:
     """Seconds for a whole run of one step, against importing the libraries alone."""
     imports = [sys.executable, "-c", "import numpy, numba, h5py, mpi4py"]
-    rounds = [
-        (spawn(trials.command({}, 1))[0], spawn(imports)[0]) for _ in range(trials.repeats + 1)
-    ]
+    one_step = trials.command({}, 1)
+    rounds = [(spawn(one_step)[0], spawn(imports)[0]) for _ in range(trials.repeats + 1)]
     warm, baseline = np.min(rounds, axis=0).tolist()
     return {"seconds": warm, "imports_seconds": baseline, "ratio": warm / baseline}
 

@@ -15,6 +15,7 @@ from phme.parallel.team import Team
 from phme.shipped import example_cases
 
 Summary = dict[str, Any]
+Overrides = Mapping[str, Any]
 
 
 class Trials:
@@ -22,22 +23,18 @@ class Trials:
         self.out, self.repeats = scratch / "run", repeats
 
     def run(
-        self,
-        example: str,
-        overrides: Mapping[str, Any],
-        steps: int | None = None,
-        team: Team | None = None,
+        self, example: str, overrides: Overrides, steps: int | None = None, team: Team | None = None
     ) -> Summary:
         return run_silently(example_cases()[example], overrides, self.out, steps, team)
 
-    def best(self, example: str, contenders: Mapping[str, Mapping[str, Any]]) -> dict[str, Summary]:
+    def best(self, example: str, contenders: Mapping[str, Overrides]) -> dict[str, Summary]:
         rounds = [
             {name: self.run(example, each) for name, each in contenders.items()}
             for _ in range(self.repeats)
         ]
         return {name: fastest([results[name] for results in rounds]) for name in contenders}
 
-    def command(self, overrides: Mapping[str, Any], steps: int) -> list[str]:
+    def command(self, overrides: Overrides, steps: int) -> list[str]:
         """The shock tube, for a process of its own."""
         words = ["--out", str(self.out), "--overwrite", "--quiet", "--max-steps", str(steps)]
         words += set_options(f"{key}={value}" for key, value in overrides.items())
@@ -58,11 +55,9 @@ def nanoseconds(summary: Summary) -> float:
 
 def spawn(command: list[str], environment: Mapping[str, str] | None = None) -> tuple[float, str]:
     """Wall seconds and output of a plain process, which is kept from taking itself for a rank."""
-    plain = plain_environment()
+    env = plain_environment() | dict(environment or {})
     began = time.perf_counter()
-    done = subprocess.run(
-        command, env=plain | dict(environment or {}), capture_output=True, text=True, check=False
-    )
+    done = subprocess.run(command, env=env, capture_output=True, text=True, check=False)
     if done.returncode not in (0, STOPPED):
         raise PhmeError(f"a trial failed: {done.stderr.strip()}")
     return time.perf_counter() - began, done.stdout

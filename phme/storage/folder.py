@@ -59,15 +59,8 @@ class RunFolder:
 
     def _single_files(self) -> list[Path]:
         """The case comes last: while it stands, the folder is known to be a run's."""
-        return [
-            self.summary,
-            self.partitions,
-            self.diverged,
-            self.probes,
-            self.log,
-            self._checkpointed,
-            self.case,
-        ]
+        results = [self.summary, self.partitions, self.diverged, self.probes]
+        return [*results, self.log, self._checkpointed, self.case]
 
     def _own_files(self) -> list[Path]:
         numbered = [path for kind in _KINDS for path in self._numbered(kind)]

@@ -50,11 +50,8 @@ class Manifest:
             ) from None
 
     def write(self) -> None:
-        content = {
-            "format_version": FORMAT_VERSION,
-            "axes": self.axes,
-            "members": list(map(asdict, self.members)),
-        }
+        members = list(map(asdict, self.members))
+        content = {"format_version": FORMAT_VERSION, "axes": self.axes, "members": members}
         write_text(self.path / MANIFEST, json.dumps(content) + "\n")
 
     def case_of(self, member: Member) -> Path:
@@ -109,8 +106,5 @@ def results_of(summary: dict[str, Any]) -> dict[str, float]:
         flat |= {f"{side}_{name}": value for name, value in loads.items()}
     if summary.get("units") == "SI":
         flat["knudsen_number"] = summary["kn"]
-    return {
-        name: v
-        for name, v in flat.items()
-        if isinstance(v, int | float) and name not in _NOT_RESULTS
-    }
+    numbers = {name: value for name, value in flat.items() if isinstance(value, int | float)}
+    return {name: value for name, value in numbers.items() if name not in _NOT_RESULTS}

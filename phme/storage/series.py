@@ -18,7 +18,7 @@ from phme.errors import PhmeError
 from phme.storage.folder import RunFolder
 from phme.storage.reading import is_there, open_for_reading
 from phme.storage.slabs import PARTIAL, new_hdf5, publish, writing
-from phme.storage.snapshot import QUANTITIES
+from phme.storage.snapshot import QUANTITIES, attributes_of
 
 Series = dict[str, np.ndarray]
 
@@ -52,10 +52,8 @@ class SeriesFiles:
         self, parts: list[Series], x: np.ndarray, units: Units, attributes: dict[str, Any]
     ) -> None:
         if parts:
-            kinds = {name: (QUANTITIES | _KINDS)[name] for name in ("x", *parts[0])}
-            described = {
-                n: {"units": units.symbol(k), "long_name": w} for n, (k, w) in kinds.items()
-            }
+            kinds = QUANTITIES | _KINDS
+            described = {name: attributes_of(*kinds[name], units) for name in ("x", *parts[0])}
             rows, path = sum(len(part["time"]) for part in parts), self._folder.probe_piece
             _write(path(attributes["step"]), Heading(x, described, attributes), rows, parts)
 
@@ -90,9 +88,8 @@ class SeriesFiles:
                 self.path.unlink(missing_ok=True)
         if is_there(self.path) and (heading := heading_of(self.path)).attributes["step"] > step:
             heading.attributes["step"] = step
-            _write(
-                self.path, heading, int((_steps(self.path) <= step).sum()), blocks_of([self.path])
-            )
+            rows = int((_steps(self.path) <= step).sum())
+            _write(self.path, heading, rows, blocks_of([self.path]))
 
 
 @contextlib.contextmanager
@@ -106,11 +103,8 @@ def _opened(path: Path) -> Iterator[h5py.File]:
 
 def heading_of(path: Path) -> Heading:
     with _opened(path) as file:
-        described = {
-            name: {key: file[name].attrs[key] for key in ("units", "long_name")}
-            for name in file
-            if name != "probe"
-        }
+        names = [name for name in file if name != "probe"]
+        described = {n: {key: file[n].attrs[key] for key in ("units", "long_name")} for n in names}
         return Heading(file["x"][:], described, dict(file.attrs))
 
 

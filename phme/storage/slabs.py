@@ -81,9 +81,8 @@ def writer_name() -> str:
     """'mpio' (parallel HDF5), 'mpi-io' or 'serial'. PHME_WRITER chooses."""
     available = ["mpio", "mpi-io", "serial"] if h5py.get_config().mpi else ["mpi-io", "serial"]
     if (name := os.environ.get("PHME_WRITER") or available[0]) not in available:
-        raise InputError(
-            f"PHME_WRITER is '{name}', but this h5py allows only {' or '.join(available)}"
-        )
+        choices = " or ".join(available)
+        raise InputError(f"PHME_WRITER is '{name}', but this h5py allows only {choices}")
     return name
 
 
@@ -120,9 +119,8 @@ def writing(path: Path) -> Iterator[None]:
     try:
         yield
     except (OSError, RuntimeError) as error:
-        number = getattr(error, "errno", None) or "".join(
-            re.findall(r"errno = (\d+)", str(error))[:1]
-        )
+        in_text = re.search(r"errno = (\d+)", str(error))
+        number = getattr(error, "errno", None) or (in_text and in_text[1])
         cause = os.strerror(int(number)) if number else " ".join(str(error).split())
         raise PhmeError(f"cannot write {path}: {cause}") from None
 
@@ -211,10 +209,8 @@ def _fill_through_root(
     for rank, (their_places, sizes) in enumerate(layouts):
         theirs = [np.empty(size, np.uint8) for size in sizes] if team.rank == 0 else arrays
         for own, room in zip(arrays, theirs, strict=True):
-            team.swap(
-                {0: own.view(np.uint8)} if team.rank == rank else {},
-                {rank: room} if team.rank == 0 else {},
-            )
+            outgoing = {0: own.view(np.uint8)} if team.rank == rank else {}
+            team.swap(outgoing, {rank: room} if team.rank == 0 else {})
         team.on_root(functools.partial(writing(path)(_fill_alone), partial, theirs, their_places))
 
 

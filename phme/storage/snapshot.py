@@ -61,16 +61,15 @@ def in_case_units(
     return {"x": problem.position(np.arange(first_cell, first_cell + count) + 0.5)} | converted
 
 
+def attributes_of(kind: str, long_name: str, units: Units) -> dict[str, str]:
+    return {"units": units.symbol(kind), "long_name": long_name}
+
+
 def write_snapshot(
     team: Team, path: Path, fields: dict[str, np.ndarray], units: Units, attributes: dict[str, Any]
 ) -> None:
     """The fields, x among them, are in the case's units."""
-    slabs = {
-        name: Slab(
-            values, {"units": units.symbol(QUANTITIES[name][0]), "long_name": QUANTITIES[name][1]}
-        )
-        for name, values in fields.items()
-    }
+    slabs = {name: Slab(v, attributes_of(*QUANTITIES[name], units)) for name, v in fields.items()}
     write_slabs(team, path, slabs, attributes | {"time_units": units.symbol("time")}, axis="x")
 
 

@@ -67,18 +67,15 @@ def _earlier_members(out: Path, axes: dict[str, list[Any]]) -> dict[str, Member]
         return {}
     manifest = Manifest.read(out)
     if list(manifest.axes) != list(axes):
-        raise InputError(
-            f"{out} holds a sweep over {', '.join(manifest.axes)}; choose another --out"
-        )
+        keys = ", ".join(manifest.axes)
+        raise InputError(f"{out} holds a sweep over {keys}; choose another --out")
     return {repr(member.values): member for member in manifest.members}
 
 
 def _name(number: int, values: dict[str, Any]) -> str:
     """Only letters, digits and a few marks, so that it is safe in any script."""
-    parts = (
-        f"{key.rpartition('.')[2]}={f'{v:.4g}' if isinstance(v, float) else v}"
-        for key, v in values.items()
-    )
+    shown = {key: f"{v:.4g}" if isinstance(v, float) else v for key, v in values.items()}
+    parts = (f"{key.rpartition('.')[2]}={value}" for key, value in shown.items())
     return f"{number:04d}_" + re.sub(r"[^A-Za-z0-9.=+-]+", "_", "_".join(parts))[:60]
 
 

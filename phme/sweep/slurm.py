@@ -23,10 +23,8 @@ _SQUEUE_SECONDS = 120
 
 
 def check_request(out: Path, site: Path | None, submit: bool) -> None:
-    if re.search(r"[\x00-\x1f\x7f\\%]", str(out.resolve())):
-        raise InputError(
-            f"SLURM cannot work in {str(out.resolve())!r}: the path has a line break, % or \\"
-        )
+    if re.search(r"[\x00-\x1f\x7f\\%]", path := str(out.resolve())):
+        raise InputError(f"SLURM cannot work in {path!r}: the path has a line break, % or \\")
     if site is not None and not site.is_file():
         raise InputError(f"--site: there is no file {site}")
     if submit and shutil.which("sbatch") is None:
@@ -102,14 +100,10 @@ def queued_tasks(manifest: Manifest, surely_ask: bool = False) -> set[int]:
 def _ask_squeue(columns: str) -> str:
     # SQUEUE_PARTITION and its like would hide jobs, and so would a hidden partition.
     unfiltered = {k: v for k, v in plain_environment().items() if not k.startswith("SQUEUE_")}
+    command = ["squeue", "--me", "--all", "-h", "-r", "-o", columns]
     try:
         done = subprocess.run(
-            ["squeue", "--me", "--all", "-h", "-r", "-o", columns],
-            capture_output=True,
-            text=True,
-            env=unfiltered,
-            timeout=_SQUEUE_SECONDS,
-            check=False,
+            command, capture_output=True, text=True, env=unfiltered, timeout=_SQUEUE_SECONDS
         )
     except (OSError, subprocess.TimeoutExpired) as error:
         cause = str(error)
@@ -124,15 +118,8 @@ def submit(manifest: Manifest) -> str:
     """Returns the job's id."""
     with writing(manifest.path):  # an sbatch that timed out may have submitted the job all the same
         (manifest.path / _JOBS).touch()
-    command = ["bash", "submit", "--parsable", SCRIPT]
-    done = subprocess.run(
-        command,
-        cwd=manifest.path,
-        capture_output=True,
-        text=True,
-        env=plain_environment(),
-        check=False,
-    )
+    command, env = ["bash", "submit", "--parsable", SCRIPT], plain_environment()
+    done = subprocess.run(command, cwd=manifest.path, capture_output=True, text=True, env=env)
     found = re.search(r"(\d+)(;\S+)?\s*$", done.stdout)
     if done.returncode or found is None:
         raise PhmeError(f"sbatch failed: {done.stderr.strip() or done.stdout.strip()}")

@@ -3,13 +3,8 @@
 import re
 from typing import NamedTuple
 
-from phme.tables.spellings import (
-    is_everyday_unit,
-    is_meant_as_unit,
-    is_setting,
-    normal,
-    split_factor,
-)
+from phme.tables import spellings
+from phme.tables.spellings import is_everyday_unit, split_factor
 
 _PIECE = re.compile(r"\[([^\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|(@.*|[^\[(@]+|.)")
 _ARGUMENTS = re.compile(r"[xt](\s*[,=].*)?")  # as in rho(x, t)
@@ -59,7 +54,7 @@ def annotation(text: str, quantities: tuple[str, ...]) -> Annotation:
 
 
 def _reads_as_unit(text: str, quantities: tuple[str, ...]) -> bool:
-    return any(is_meant_as_unit(text, quantity) for quantity in quantities)
+    return any(spellings.is_meant_as_unit(text, quantity) for quantity in quantities)
 
 
 def _with_remark(found: Annotation, remark: str) -> Annotation:
@@ -69,14 +64,14 @@ def _with_remark(found: Annotation, remark: str) -> Annotation:
 def _with_unit(found: Annotation, text: str, is_sure: bool) -> Annotation:
     factor, unit = split_factor(text)
     if factor != 1:
-        is_plain = bool(unit and _POWER_OF_TEN_FIRST.match(normal(text)))
+        is_plain = bool(unit and _POWER_OF_TEN_FIRST.match(spellings.normal(text)))
         found = found._replace(factor=found.factor * factor, factor_is_doubtful=not is_plain)
     return found._replace(unit=unit, is_sure=is_sure) if unit else found
 
 
 def _with_piece(found: Annotation, piece: str, quantities: tuple[str, ...]) -> Annotation:
     bare = re.sub(r"^in\s+", "", piece)
-    if is_setting(bare, quantities[0]):
+    if spellings.is_setting(bare, quantities[0]):
         return _with_remark(found, piece)
     factor, unit = split_factor(bare)
     is_unit = _reads_as_unit(unit, quantities) and (factor == 1 or not unit.isalpha())

@@ -122,9 +122,9 @@ def _with_units(header: Header, lines: list[str]) -> Header:
     named = [(h.name, unit) for h, unit in zip(header.headings, units, strict=False) if h.name]
     given = [unit for _, unit in named if unit]
     words = [unit for unit in given if number(unit) is None]
-    if all(is_value(unit, name) for name, unit in named if unit) and not _has_only_factors(
-        given, _first_row(header._replace(start=index + 1), lines)
-    ):
+    all_values = all(is_value(unit, name) for name, unit in named if unit)
+    next_row = _first_row(header._replace(start=index + 1), lines)
+    if all_values and not _has_only_factors(given, next_row):
         return header
     if not words or set(given) - set(words) - {"1"} or "#" in "".join(words):
         return header

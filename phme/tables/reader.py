@@ -10,7 +10,7 @@ from phme.errors import InputError
 from phme.tables import exports
 from phme.tables.columns import assign, assign_at_times, note_unread, settle_t
 from phme.tables.conversion import CellUnits, column_in_si
-from phme.tables.header import PREAMBLE, Header, find_header, guess_header, note_spare_names
+from phme.tables.header import PREAMBLE, find_header, guess_header, note_spare_names
 from phme.tables.names import Heading, heading
 from phme.tables.rows import Rows
 from phme.tables.tecplot import is_tecplot, read_variables, read_zones
@@ -21,6 +21,7 @@ MOST_LINES = 10_000_000
 _HEAD = 1_000_000  # characters in which the header is looked for
 
 Columns = dict[str, np.ndarray]
+Known = Mapping[str, str]  # the quantities asked for, each with its SI unit
 
 
 @dataclass
@@ -52,9 +53,7 @@ class Table:
         return self.rows(order)
 
 
-def read_table(
-    path: Path, si_units: Mapping[str, str], axis: str = "x", unnamed: Sequence[str] = ()
-) -> Table:
+def read_table(path: Path, si_units: Known, axis: str = "x", unnamed: Sequence[str] = ()) -> Table:
     """The quantities in `si_units`, and `time`, in the file's order of rows.
 
     The column `axis` must be there and have no gaps. In a table without a header it is the first,
@@ -81,11 +80,9 @@ def read_table(
         raise InputError(f"{path} has no values besides {' and '.join(columns)}")
     units: dict[str, str] = {}
     for name, column in ((name, each) for name, each in headings.items() if name in columns):
-        si = si_units[name]
+        si, cell_units = si_units[name], in_cells.get(column, {})
         try:
-            columns[name], unit = column_in_si(
-                columns[name], column, in_cells.get(column, {}), si, notes
-            )
+            columns[name], unit = column_in_si(columns[name], column, cell_units, si, notes)
         except ValueError as error:
             raise InputError(
                 f"{source}, column '{column.written}': {error}; "
@@ -112,32 +109,20 @@ def _text_of(path: Path) -> str:
     return text
 
 
-def _header_of(
-    lines: list[str], known: Mapping[str, str], axis: str, unnamed: Sequence[str], notes: list[str]
-) -> Header | None:
-    header = find_header(lines, known, axis)
-    if header is None and unnamed and (header := guess_header(lines, [axis, *unnamed], known)):
-        names = ", ".join(each.written for each in header.headings if each.name)
-        notes.append(f"there is no header; taking the columns as {names}")
-    if header is None:
-        return None
-    note_spare_names(header, lines, notes)
-    return exports.with_units_from_titles(header, lines, known)
-
-
 def _from_lines(
-    text: str,
-    source: str,
-    known: Mapping[str, str],
-    axis: str,
-    unnamed: Sequence[str],
-    notes: list[str],
+    text: str, source: str, known: Known, axis: str, unnamed: Sequence[str], notes: list[str]
 ) -> tuple[Columns, dict[str, Heading], dict[Heading, CellUnits]]:
     if is_cfd_post := exports.is_cfd_post(text[:_HEAD]):
         text = exports.data_sections(text, notes)
     lines = text[:_HEAD].split("\n", 2 * PREAMBLE)[: 2 * PREAMBLE]
-    if (header := _header_of(lines, known, axis, unnamed, notes)) is None:
+    header = find_header(lines, known, axis)
+    if header is None and unnamed and (header := guess_header(lines, [axis, *unnamed], known)):
+        guessed = ", ".join(each.written for each in header.headings if each.name)
+        notes.append(f"there is no header; taking the columns as {guessed}")
+    if header is None:
         raise _no_header(source, known, axis)
+    note_spare_names(header, lines, notes)
+    header = exports.with_units_from_titles(header, lines, known)
     at_times = assign_at_times(header.headings, axis, source)
     names = {place: name for places in at_times.values() for name, place in places.items()}
     if axis not in names.values() or len(names) < 2:
@@ -170,7 +155,7 @@ def _stacked(
 
 
 def _from_tecplot(
-    text: str, source: str, known: Mapping[str, str], axis: str, notes: list[str]
+    text: str, source: str, known: Known, axis: str, notes: list[str]
 ) -> tuple[Columns, dict[str, Heading]]:
     labels, zones = read_variables(text, source)
     headings = [heading(label, known) for label in labels]
@@ -187,6 +172,6 @@ def _from_tecplot(
     return columns, {name: headings[place] for name, place in places.items()}
 
 
-def _no_header(source: str, known: Mapping[str, str], axis: str) -> InputError:
+def _no_header(source: str, known: Known, axis: str) -> InputError:
     others = ", ".join(name for name in known if name not in (axis, "time"))
     return InputError(f"{source} has no header line with {axis} and one of {others}")
