@@ -11,6 +11,8 @@ from phme.storage.snapshot import CELL_KINDS
 
 _ROUND_OFF = 1e-12  # of the largest ρ
 _SAME_PLACE = 1e-3  # of a spacing, which allows for an x that was printed with few digits
+_EVEN = 0.98, 1.02  # of the mean spacing, likewise
+_FINER = 0.9  # of a spacing; points that are closer are interpolated, as they hold no whole cell
 
 
 class Norms(NamedTuple):
@@ -29,7 +31,7 @@ def _edges(x: np.ndarray) -> np.ndarray:
 
 def _is_even(x: np.ndarray) -> bool:
     steps, mean = np.diff(x), _spacing(x)
-    return bool(steps.min() >= 0.98 * mean and steps.max() <= 1.02 * mean)
+    return bool(steps.min() >= _EVEN[0] * mean and steps.max() <= _EVEN[1] * mean)
 
 
 def _has_jumps(x: np.ndarray) -> bool:
@@ -68,7 +70,7 @@ def resampled(x: np.ndarray, values: np.ndarray, coarse: np.ndarray) -> np.ndarr
         return 0.5 * (np.interp(coarse, x, values) + np.interp(-coarse, -x[::-1], values[::-1]))
     if len(coarse) == 1 or _has_point_on_end(coarse, x):
         return _interpolated(x, values, coarse)
-    is_finer = _spacing(coarse) < 0.9 * _spacing(x)
+    is_finer = _spacing(coarse) < _FINER * _spacing(x)
     if is_finer or not (_is_even(x) and _is_even(coarse)) or np.isnan(values).any():
         return _interpolated(x, values, coarse)
     fine = _edges(x)

@@ -19,6 +19,7 @@ from phme.storage.snapshot import QUANTITIES, SWITCH_COLUMNS, read_datasets
 # What a snapshot stores, and then what is derived from that.
 FIELDS = QUANTITIES | {"p": ("pressure", "pressure")}
 KEPT_ATTRIBUTES = ("format_version", "phme_version", "case")  # of a file, by its dataset
+_SAME_TIME = 1e-4  # relative; a time may be typed with few digits
 
 
 @dataclass
@@ -103,7 +104,7 @@ def snapshot_at(source: Path, time: float | None) -> Snapshot:
 
 def index_of_time(times: Any, time: float, source: Path) -> int:
     nearest = int(np.argmin(np.abs(np.asarray(times) - time)))
-    if abs(times[nearest] - time) > 1e-4 * abs(time):
+    if abs(times[nearest] - time) > _SAME_TIME * abs(time):
         listed = ", ".join(f"{moment:g}" for moment in times[max(nearest - 5, 0) : nearest + 6])
         raise InputError(f"{source} has no snapshot at t = {time:g}; nearby are {listed}")
     return nearest

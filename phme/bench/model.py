@@ -12,7 +12,7 @@ from phme.bench.trials import Trials
 from phme.ragged import HALO
 
 _RANKS = (2, 16, 64, 256, 1024)
-_TRIES = 9
+_TRIES = 9  # of the noisy model, whose median is compared with the measurement
 
 
 def cores_of(results: dict[str, Any], noise: np.ndarray) -> Cores:

@@ -18,9 +18,11 @@ from phme.case.keys import Key, canonical_key
 from phme.errors import InputError
 from phme.text import decode
 
-LARGEST_FILE = 256 * 1024
-DEEPEST_NESTING = 20
-MOST_VALUES = 200_000  # with aliases expanded
+LARGEST_FILE = (
+    256 * 1024
+)  # bytes; far above any case, so a wrong file is refused before it is parsed
+DEEPEST_NESTING = 20  # far above any case, and well within Python's recursion limit
+MOST_VALUES = 200_000  # with aliases expanded, which could otherwise fill the memory
 
 _STANDARD_TAG = re.compile(r"tag:yaml.org,2002:(str|int|float|bool|null|map|seq|merge|timestamp)")
 _COMMA_HINT = "this looks like a decimal comma; write a point, as in 0.5"

@@ -15,8 +15,9 @@ from phme.case.bounds import RULES, Bounds, either, monotone
 from phme.case.samples import Curve
 from phme.text import plain, with_e_exponents
 
-LONGEST_FORMULA = 2000
-DEEPEST_FORMULA = 200
+LONGEST_FORMULA = 2000  # characters; it bounds the parser's time and memory
+DEEPEST_FORMULA = 200  # within Python's recursion limit
+_LIKE_A_TYPO = 0.7  # difflib's ratio; a lower one would offer unrelated words
 
 _Term = Callable[[Any], Any]
 _CONSTANTS = {"pi": math.pi, "π": math.pi, "e": math.e, "inf": math.inf, "infinity": math.inf}
@@ -175,5 +176,5 @@ def evaluate(value: float | str | Curve, variable: str, at: Any) -> np.ndarray:
 
 def suggestion(word: str, choices: Any) -> str:
     """A likely typo gets its correction. Any other word gets the list, as a guess would mislead."""
-    nearest = difflib.get_close_matches(word, list(choices), n=1, cutoff=0.7)
+    nearest = difflib.get_close_matches(word, list(choices), n=1, cutoff=_LIKE_A_TYPO)
     return f"; did you mean '{nearest[0]}'?" if nearest else f"; valid are {', '.join(choices)}"

@@ -17,7 +17,7 @@ from phme.physics import named_gases as gases
 from phme.physics.named_gases import NAMED_GASES, vhs_factor
 from phme.physics.riemann import State, behind_shock
 
-_CHUNK = 1 << 15
+_CHUNK = 1 << 15  # cells: enough to hide numpy's overhead, in little memory
 _SLIVER = 1e-6  # of a cell; less is round-off in where a region ends
 
 

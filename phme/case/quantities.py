@@ -21,7 +21,7 @@ _UNITS: dict[str, Any] = {
     "output": {"times": "s", "every": "s", "probes": "m", "probe_every": "s"},
 }
 _VARIABLES = {"initial": "x", "boundaries": "t"}
-_LONGEST_UNIT = 30
+_LONGEST_UNIT = 30  # characters; it bounds the places at which a unit is looked for
 _UNIT_START = re.compile(r"(?<=[\d.)\s])(?=[^\W\d]|[°℃]|/\s*[^\W\d])|(?<=\s)(?=1\s*/)")
 _NO_UNIT = re.compile(r"/?\s*([xte]|pi)\b")  # as in 2x, which is a mistyped formula
 

@@ -6,10 +6,10 @@ import numpy as np
 
 from phme.case.formula import Function
 
-MOST_PIECES = 2_000_000
+MOST_PIECES = 2_000_000  # bounds the time and memory that a wild formula can take
 _FIRST_PIECES = 4099  # a prime, so that a periodic formula is not sampled at one phase only
 _HALVINGS = 32  # places a jump to within 1e-13 of the stretch
-_SHARE = 0.05  # of its range, by which a formula may change within a piece
+_SHARE = 0.05  # of its range, by which a formula may change within a piece; less takes more
 
 
 class Pieces(NamedTuple):

@@ -12,6 +12,7 @@ from phme.tables.reader import Table
 _THERMODYNAMIC = ("theta", "rho", "n", "p")  # of more than are needed, the first are taken
 _LARGEST_MISMATCH = 0.01  # in p = ρRθ, which allows for columns of three digits
 _WIDEST_TABLE = 50  # times the domain; a wider one is likely in another unit
+_MARGIN = 0.55  # spacings beyond the last point: half a cell, and a little for rounded digits
 
 
 def samples_for(part: Region | Boundary, table: Table, case: Case) -> Samples:
@@ -103,7 +104,7 @@ def _check_values(name: str, curve: Curve, samples: Samples) -> None:
 def _check_reach(name: str, curve: Curve, source: str, span: np.ndarray) -> None:
     """The points may be the centres of cells, so each end reaches half a spacing further."""
     x = np.unique(curve.places)
-    margins = 0.55 * np.diff(x)[[0, -1]] if len(x) > 1 else np.zeros(2)
+    margins = _MARGIN * np.diff(x)[[0, -1]] if len(x) > 1 else np.zeros(2)
     if x[0] - margins[0] > span[0] or x[-1] + margins[1] < span[1]:
         raise BadValueError(
             f"{source} has {name} for x from {x[0]:g} to {x[-1]:g}, but the region goes from "

@@ -15,7 +15,7 @@ from phme.parallel.signals import Signals
 if TYPE_CHECKING:
     from phme.convergence.study import Study
 
-_CELL_BUDGET = 16  # times the case's
+_CELL_BUDGET = 16  # times the case's cells: four halvings, for up to 256 times its work
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from phme.storage.manifest import Manifest, Member
 
 _MOST_CURVES = 12  # more cannot be told apart
+_RANKS_PER_NODE = 8  # a guess at the cluster, for the memory that a member may have
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -108,7 +109,8 @@ def _plan(args: argparse.Namespace, on_cluster: bool) -> "Manifest":
         raise InputError("say what to vary, as in --vary gas.kn=0.05,0.5,5")
     document = overridden(open_case(args.case), parse_settings(args.settings))
     # The limits of a login node say nothing of the jobs.
-    memory = machine_memory() * math.ceil(args.ranks / 8) if on_cluster else node_memory(args.ranks)
+    nodes = math.ceil(args.ranks / _RANKS_PER_NODE)
+    memory = machine_memory() * nodes if on_cluster else node_memory(args.ranks)
     axes = values.parse_axes(args.vary)
     return plan.plan_sweep(document, axes, _folder(args), args.ranks, memory)
 

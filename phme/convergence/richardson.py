@@ -9,11 +9,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 FEWEST_GRIDS = 4  # two observed orders, to see whether they agree
-_SAFETY = 1.5
+_SAFETY = 1.5  # on the estimate, as the observed order may not last
 _HIGHEST_ORDER = 2.0  # of the schemes; a faster fall will not last
-_LOWEST_ORDER = 0.5
-_LARGEST_SCATTER = 0.8
-_ROUND_OFF = 1e-12
+_LOWEST_ORDER = 0.5  # below it, d/(2^p - 1) is too sensitive to p
+_LARGEST_SCATTER = 0.8  # of the last two orders; with more, the grids are too coarse to tell
+_ROUND_OFF = 1e-12  # relative differences below it have no order
 
 
 class Estimate(NamedTuple):

@@ -8,27 +8,30 @@ from phme.case.schema.method import TIGHTEST_STEADY
 from phme.planning.plan import plan_of
 from phme.planning.scales import FlowScales
 
+# By so much a setting is tightened: enough to show its error, in a run that costs little more.
+_TIGHTER, _TIGHTER_STEADY = 10, 20
+
 
 def richer_settings(case: Case, scales: FlowScales) -> dict[str, Any] | None:
     """Overrides that cut that error to a third: none for `euler`, and None at a limit."""
     method, settings = case.method, dict[str, Any]()
     if not method.traits.marches:
-        tighter = method.steady_tolerance / 20
+        tighter = method.steady_tolerance / _TIGHTER_STEADY
         return {"method.tolerance": tighter} if tighter >= TIGHTEST_STEADY else None
     if case.time.steady is not None:
-        settings["time.steady"] = case.time.steady / 10
+        settings["time.steady"] = case.time.steady / _TIGHTER
     plan, velocities = plan_of(Problem(case), scales), 2 * scales.velocities
     # All orders from 40 on share one filter and one flux at the ends, and so much of their error.
     if method.traits.has_series and not plan.has_dense_part and velocities <= MOST_VELOCITIES:
         return settings | {"method.name": "dvm", "method.velocities": velocities}
     if method.traits.switches:
-        settings |= {"method.eps1": method.eps1 / 10, "method.eps2": method.eps2 / 10}
+        settings |= {"method.eps1": method.eps1 / _TIGHTER, "method.eps2": method.eps2 / _TIGHTER}
     if method.traits.all_discrete or plan.velocities:
         if velocities > MOST_VELOCITIES:
             return None
         settings["method.velocities"] = velocities
         if method.traits.switches and method.order == "auto":
-            settings["method.tolerance"] = method.graded_tolerance / 10
+            settings["method.tolerance"] = method.graded_tolerance / _TIGHTER
     elif method.traits.has_series and velocities <= MOST_VELOCITIES:
         # In dense cells, dvm would differ mostly by its flux.
         settings |= {"method.discrete": "always", "method.velocities": velocities}

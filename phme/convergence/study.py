@@ -12,9 +12,12 @@ from phme.convergence.runner import Runner, Settings, StoppedError
 from phme.convergence.verdict import Verdict, judge
 from phme.errors import InputError
 
-_FEWEST_CELLS = 12
+_FEWEST_CELLS = 12  # a coarser grid is too far from converging to tell of the order
 _COARSEST = 4  # cells, where a case allows no finer grids
-_MOST_ENRICHMENTS = 3
+_MOST_ENRICHMENTS = 3  # each may double the cost of every run
+_BLOCKING = 0.7  # of the tolerance; a method's error above it leaves the grid's too little room
+# A method's error is its own if it is so many times the grid's, or a finer grid keeps this share.
+_OVER_GRID, _KEPT = 8, 0.6
 _OTHER_SOLVER = "method.name", "method.discrete"
 
 
@@ -76,10 +79,10 @@ class Study:
                 return
             method, grid = verdict.worst("method"), verdict.worst("grid")
             # A richer method also has another time step, so some of its change is the grid's.
-            lasting = checked is results[-1] or method > min(8 * grid, 0.6 * earlier)
+            lasting = checked is results[-1] or method > min(_OVER_GRID * grid, _KEPT * earlier)
             at_limit = len(grids) == 1 or 2 * grids[-1] > self.most_cells
             unresolved = verdict.finest.unresolved
-            blocking = method > 0.7 * self.tolerance and method > grid and not unresolved
+            blocking = method > _BLOCKING * self.tolerance and method > grid and not unresolved
             if richer and blocking and (lasting or at_limit):
                 if enrichments == _MOST_ENRICHMENTS or not self._richer(checked, richer):
                     self.ending = "the method is at its limit; raise --tolerance"

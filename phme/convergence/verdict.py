@@ -10,6 +10,7 @@ from phme.convergence.richardson import Estimate, extrapolate
 
 _UNSEEN = 1.5  # a richer method may keep a third of the error, which the change does not show
 _NOISE = 0.25  # a faint field with such an error is zero, as far as the runs can tell
+_UNTRUSTED = 0.1  # of the tolerance, that a mere guess at the error must meet
 
 
 class Error(NamedTuple):
@@ -45,7 +46,7 @@ class Verdict:
     def meets(self, tolerance: float) -> bool:
         """An irregular order does no harm where the differences are far below the tolerance."""
         errors = (self.fields[name] for name in self.counted)
-        small = all(e.total <= tolerance * (1 if e.trusted else 0.1) for e in errors)
+        small = all(e.total <= tolerance * (1 if e.trusted else _UNTRUSTED) for e in errors)
         return small and not self.finest.unresolved
 
 

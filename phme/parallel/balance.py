@@ -17,7 +17,7 @@ from phme.parallel.partition import balanced_edges, distance_to_kinetic, loads_w
 from phme.parallel.team import Team
 
 MIGRATION_NANOSECONDS = 750e3  # planning and messages, whatever their size
-_LONGEST_LOOKAHEAD = 1000  # steps
+_LONGEST_LOOKAHEAD = 1000  # steps; cuts for a later time move less often, but fit the present worse
 _EAGERNESS = 6  # once the loads are uneven; a run so short that this loses time has little to lose
 _TRUST = 0.25  # a forecast may reach this share of the steps that it has been watched for
 

@@ -9,8 +9,8 @@ import numpy as np
 from phme.parallel.team import Team
 from phme.ragged import HALO
 
-_MOST_STEPS = 10
-_TRIALS = 7
+_MOST_STEPS = 10  # between exchanges; a deeper halo saves messages, but repeats more cells
+_TRIALS = 7  # their median passes over a few slow ones
 # An exchange amid real work finds cold caches and a neighbour that is a little late.
 _BUSY_OVER_IDLE = 2.0
 

@@ -15,9 +15,13 @@ from phme.planning.scales import FlowScales
 from phme.planning.steadiness import check_steady, steady_hint
 from phme.planning.warnings import missing_end, warnings_about
 
-_FLUID_RAREFACTION = 1e-3
+_FLUID_RAREFACTION = 1e-3  # below it the gas is near enough to Euler's to need no warning
 _NEARLY_FREE = 2.5  # as a rarefaction. Beyond it, a series is soon 1% off in the flux at an end
 _MANY_STEPS = 1e7  # sound then crosses a thousand cells a thousand times, which is seldom meant
+# Beyond these, a run that is kept to its series is warned: lower ones would warn of good runs too.
+_SERIES_MACH, _SERIES_STREAMING, _SERIES_DENSITY_RATIO = 1.9, 3.5, 50
+_SERIES_HEATING = (2.6, 0.15), (6, 0.02)  # each with its rarefaction: collisions hide hot particles
+_GIVEN_HEATING = 2  # a larger ratio of the given temperatures gets the blame, and not the waves
 
 
 def better_command(
@@ -87,17 +91,15 @@ def _beyond_series(problem: Problem, scales: FlowScales) -> str | None:
     """For `hme`, the paper's scheme and `discrete: false`."""
     shock = problem.case.shock
     if shock is not None:
-        return f"its shock has Mach {shock.mach:g}" if shock.mach > 1.9 else None
+        return f"its shock has Mach {shock.mach:g}" if shock.mach > _SERIES_MACH else None
     if any(side.type == "vacuum" for side in problem.sides):
         return "no particles come from the vacuum"
-    if scales.streaming > 3.5:
+    if scales.streaming > _SERIES_STREAMING:
         return f"its streams differ by {scales.streaming:.2g} thermal speeds"
-    if scales.density_ratio > 50:
+    if scales.density_ratio > _SERIES_DENSITY_RATIO:
         return f"its densities differ by a factor of {scales.density_ratio:.3g}"
-    if (scales.heating > 2.6 and scales.rarefaction > 0.15) or (
-        scales.heating > 6 and scales.rarefaction > 0.02
-    ):
-        if scales.temperature_ratio > 2:
+    if any(scales.heating > heat and scales.rarefaction > rare for heat, rare in _SERIES_HEATING):
+        if scales.temperature_ratio > _GIVEN_HEATING:
             return f"its temperatures differ by a factor of {scales.temperature_ratio:.3g}"
         return "its jumps drive waves that are strong enough to heat the rarefied gas"
     if problem.has_jump_at_end and scales.rarefaction > _NEARLY_FREE:

@@ -9,10 +9,12 @@ from phme.physics.tables import fastest_wave
 from phme.planning.plan import plan_of
 from phme.planning.scales import FlowScales
 
+_CFL, _PAPER_CFL = 0.9, 0.45  # each leaves its scheme a margin for waves that speed up
+
 
 def cfl_number(case: Case) -> float:
     paper = case.method.traits.has_series and case.method.scheme == "paper"
-    return case.method.cfl or (0.45 if paper else 0.9)
+    return case.method.cfl or (_PAPER_CFL if paper else _CFL)
 
 
 def steps_needed(problem: Problem, scales: FlowScales) -> int:

@@ -16,6 +16,7 @@ _SPEEDS = np.array([-1.5, 0.0, 1.5])  # in thermal speeds: f at these shows the 
 _FAINT = 0.01  # of the disturbance; what then comes back is weaker still
 _BLUR = 0.1  # the scheme damps a wave by this times (kΔx)⁴ in each cell that it passes
 _STAY = 0.4  # the share of the particles that an open domain still holds is this times L/(t√θ)
+_TIMES = np.geomspace(1e-4, 1, 80)  # shares of the run at which to look, about 12% apart
 
 
 def _sampled_start(problem: Problem) -> tuple[Profile, np.ndarray]:
@@ -44,7 +45,7 @@ def _waves(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
 def winding_of(problem: Problem, disturbance: float, thermal: float, tau: float) -> float:
     """The largest k t of any wave that is still strong enough to matter."""
     k, amplitudes = _waves(problem)
-    t = problem.end_time * np.geomspace(1e-4, 1, 80)[:, None]
+    t = problem.end_time * _TIMES[:, None]
     left = amplitudes * np.exp(-t / tau) / (1 + _BLUR * thermal * t * k**4 * problem.dx**3)
     if not (problem.periodic or all(side.reflects for side in problem.sides)):
         left = left * np.minimum(_STAY * problem.length / (thermal * t), 1.0)

@@ -18,7 +18,7 @@ from phme.planning.velocities import SPACING, Interval, closest_spacing, grid_ov
 _EDGE_WEIGHT = 5e-6  # g√θ/ρ, per amplitude. A Maxwellian has it at 4.8 thermal speeds
 _WIDEST_SPACING = 1.0  # in thermal speeds; a Maxwellian's energy is then off by 1e-7
 _WEAKEST_EDGE = 0.01  # as an amplitude; a weaker one would ask for more than TAIL gives
-_WIDENING = 0.15  # of the range, on each side
+_WIDENING = 0.15  # of the range, on each side; more means fewer new plans, but dearer steps
 _SLACK = 4.0  # the factor by which a disturbance or a temperature may drift before it counts
 
 

@@ -17,12 +17,13 @@ from phme.planning import velocities
 from phme.planning.extremes import Extremes, as_amplitude
 from phme.planning.recurrence import winding_of
 
-_DENSE_FREE_PATH = 0.15  # in cells
-_COLLISIONLESS = 1e4  # τ over the time of the run
+_DENSE_FREE_PATH = 0.15  # in cells; gas with a shorter one is near enough to equilibrium there
+_COLLISIONLESS = 1e4  # τ over the time of the run, beyond which shocks cannot heat the gas
 _START = 30  # cells that sound crosses before the first review; later values of an end can wait
 # What a series of order 40 can take when it comes alone. A run finds out about the rest.
 _SERIES_HEAT, _SERIES_DENSITY, _SERIES_SPEED = 1.7, 12.0, 2.2  # two ratios, and a spread in √θ
 _SERIES_RAREFACTION = 0.75  # τ over the flow's time, beside an end that makes a jump
+_LEAST_SOUND = 0.3  # of its speed, to expect after an expansion; colder gas gets a new plan
 
 
 @dataclass(frozen=True)
@@ -201,7 +202,7 @@ def _expected_flow(
     drive = abs(star_state(*(s._replace(gamma=problem.species.gamma) for s in (driver, driven)))[1])
     piston = drive + seen.span("u") / (1 + seen.imbalance**-0.5)  # the thinner gas gives way
     hottest = pushed_temperature(hottest, piston)
-    coldest *= max(1 - piston / (3 * math.sqrt(GAMMA * coldest)), 0.3) ** 2
+    coldest *= max(1 - piston / (3 * math.sqrt(GAMMA * coldest)), _LEAST_SOUND) ** 2
     if to_vacuum:  # the gas leaves at about the speed of sound
         drive = max(drive, math.sqrt(seen.high["theta"]))
     return low - drive, high + drive, hottest, coldest

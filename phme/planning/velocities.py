@@ -6,7 +6,7 @@ import numpy as np
 
 from phme.case.keys import BadValueError
 from phme.case.problem import Problem
-from phme.case.schema import MOST_VELOCITIES
+from phme.case.schema.method import FEWEST_VELOCITIES, MOST_VELOCITIES
 from phme.physics.knudsen_layer import CONTINUUM_WIDTH
 from phme.planning.extremes import Extremes
 
@@ -16,7 +16,12 @@ SPACING = 0.6  # in thermal speeds; a Maxwellian's moments are then exact to rou
 _END_SPACING = 0.12  # a half-range flux is then right to 0.06%
 _FLIGHT_SPACING = 0.02  # the beams from a jump are then too close to show
 _MOST_PHASE = 2.5  # per interval. Below π, a longer run can still interpolate to finer velocities
-_ROUND_OFF = 1e-4  # of an interval
+_THIN_TAIL = 3e5  # the range ends where a dense gas's f is so far below the thinnest gas's peak
+_FINEST_END = 0.25  # of _END_SPACING, in free flight; it bounds the number of velocities
+# Beams show once they are so many cells apart, or, for the scheme's blur, this share of their way.
+_BEAM_CELLS, _BEAM_BLUR = 3.0, 0.2
+_MOST_HIDING = 1.8  # times _BEAM_CELLS, for beams that collisions have weakened
+_ROUND_OFF = 1e-4  # of an interval; an end that near an interval's edge adds no further one
 
 Interval = tuple[float, float]
 
@@ -25,7 +30,7 @@ def expected_range(problem: Problem, seen: Extremes, flow: Interval, hottest: fl
     held = problem.force_x != 0 and not problem.falls_freely
     reach = (_ATMOSPHERE_TAIL if held else TAIL) * math.sqrt(hottest)
     # Far out in the tail of a dense gas, there are still more particles than a thin one has.
-    tail = math.sqrt(2 * math.log(3e5 * seen.imbalance) * seen.high["theta"])
+    tail = math.sqrt(2 * math.log(_THIN_TAIL * seen.imbalance) * seen.high["theta"])
     return min(flow[0] - reach, seen.low["u"] - tail), max(flow[1] + reach, seen.high["u"] + tail)
 
 
@@ -40,14 +45,16 @@ def grid_over(problem: Problem, wanted: Interval, spacing: float) -> tuple[int, 
         raise BadValueError(message, "method", "velocity_range")
     if symmetric:
         low, high = -max(-low, high), max(-low, high)
-    count = method.velocities or max(2 * math.ceil(0.5 * (high - low) / spacing), 8)
+    count = method.velocities or max(2 * math.ceil(0.5 * (high - low) / spacing), FEWEST_VELOCITIES)
     if symmetric:
         count += count % 2  # a velocity of zero would neither arrive nor leave
     elif problem.has_emitting_end and method.velocity_range is None:
         # No interval may hold particles that go both ways.
         width = (high - low) / (count - 1) if method.velocities else spacing
         first = math.floor(low / width + _ROUND_OFF)
-        count = method.velocities or max(math.ceil(high / width - _ROUND_OFF) - first, 8)
+        count = method.velocities or max(
+            math.ceil(high / width - _ROUND_OFF) - first, FEWEST_VELOCITIES
+        )
         low, high = first * width, (first + count) * width
     return count, (low, high)
 
@@ -63,7 +70,7 @@ def spacing_at_ends(problem: Problem, thermal: float, tau: float) -> float:
     if not problem.has_jump_at_end or CONTINUUM_WIDTH * tau * thermal < problem.dx:
         return math.inf
     paths = problem.length / (tau * thermal)  # in free flight, the slowest particles count most
-    return _END_SPACING * thermal * min(max(math.sqrt(paths), 0.25), 1.0)
+    return _END_SPACING * thermal * min(max(math.sqrt(paths), _FINEST_END), 1.0)
 
 
 def spacing_in_flight(problem: Problem, thermal: float, tau: float) -> float:
@@ -75,7 +82,8 @@ def spacing_in_flight(problem: Problem, thermal: float, tau: float) -> float:
     times = problem.end_time * np.geomspace(1e-6, 1, 400)
     thinned = np.exp(np.minimum(times / tau, 50))
     # The scheme blurs a beam as it travels, and hides a weakened one better.
-    cells = np.clip(0.2 * thermal * times / problem.dx, 3.0, 3.0 * np.minimum(thinned, 1.8))
+    most = _BEAM_CELLS * np.minimum(thinned, _MOST_HIDING)
+    cells = np.clip(_BEAM_BLUR * thermal * times / problem.dx, _BEAM_CELLS, most)
     return float(np.maximum(cells * problem.dx / times, _FLIGHT_SPACING * thermal * thinned).min())
 
 

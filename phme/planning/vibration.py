@@ -8,7 +8,7 @@ from phme.case.keys import BadValueError
 from phme.case.problem import Problem
 
 _GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
-_FASTEST = 0.1  # thermal speeds
+_FASTEST = 0.1  # thermal speeds; this is also the relative error that is left unsaid
 
 
 def moving_walls(problem: Problem) -> Iterator[tuple[int, str]]:

@@ -17,7 +17,7 @@ from phme.planning.vibration import warnings_about_vibration
 
 _MOST_EXCLUDED_VOLUME = 0.05  # as a share of the gas's, which is also the error of its pressure
 _HIGHEST_VISCOSITY = 1e-3  # Pa s, that of water
-_UNIT_DENSITIES = 1e-6, 1e6
+_UNIT_DENSITIES = 1e-6, 1e6  # beyond them, rho is likely in SI units and gas.kn misread
 
 
 def warnings_about(problem: Problem, scales: FlowScales) -> list[str]:

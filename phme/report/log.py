@@ -6,7 +6,7 @@ import time
 from pathlib import Path
 from typing import TextIO
 
-_FIRST_REPORT, _LONGEST_PAUSE = 5.0, 120.0  # seconds between progress lines
+_FIRST_REPORT, _LONGEST_PAUSE = 5.0, 120.0  # seconds between lines: soon, yet a short log
 
 
 def format_duration(seconds: float) -> str:

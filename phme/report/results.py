@@ -16,8 +16,9 @@ CONSERVED = ("mass", "momentum", "momentum_y", "energy")
 
 _LARGEST_END_GAP = 1.5e-3  # the thickness is then about 2% short
 _LARGEST_PASSING_GAP = 0.01  # in a run that is not steady, the start's waves add to it
-_SHOCK_REACH = 2.5  # thicknesses
-_FEWEST_SHOCK_CELLS = 5.0
+_SHOCK_REACH = 2.5  # thicknesses, within which an end may still feel the shock's own tail
+_FEWEST_SHOCK_CELLS = 5.0  # across fewer, the scheme's smearing sets the thickness
+_ADVISED_SHOCK_CELLS = 32  # well above that, as a smeared shock thins when the grid is refined
 
 
 def mean_flows(problem: Problem, rho_uy: float, rho_u: float, uy: float) -> dict[str, Any]:
@@ -112,8 +113,9 @@ def warnings_about_results(case: Case, results: dict[str, Any]) -> list[str]:
         ]
     across = results["shock_thickness"] * cells / (high - low)
     if across < _FEWEST_SHOCK_CELLS and case.method.traits.marches:
+        advised = math.ceil(_ADVISED_SHOCK_CELLS / across) * cells
         return [
             f"the shock is only {across:.1f} cells thick, so the grid sets its thickness. Shorten "
-            f"the domain, or refine it, as with --set domain.cells={math.ceil(32 / across) * cells}"
+            f"the domain, or refine it, as with --set domain.cells={advised}"
         ]
     return []

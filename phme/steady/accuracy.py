@@ -10,9 +10,13 @@ from phme.steady.flow import Flow
 from phme.steady.guess import GRADING, NARROWEST
 from phme.steady.model import Fields
 
-_SAMPLES = 400  # of the output's cells
+_SAMPLES = 400  # of the output's cells; the error is smooth, and all of them would be slow
 _NOISE = 1e-8  # of the pressure: a smaller flux is not told from round-off
 _MINOR = 1e-2  # a load below this share of the largest is judged against that share
+_LEAST_FLUX = 0.1  # of the usual one; it stands in for gas at rest under a force, which has none
+_DECAYS = 0.2, 0.6  # of the modes per degree; a symmetry or noise can feign one beyond these
+_END_EXCESS = 0.003  # of the goal; a higher degree alone would hide such an error at an end
+_MOST_SPLITS = 4  # of an element in one level, as the forecast is rough and unknowns are dear
 
 
 class Answer(NamedTuple):
@@ -53,9 +57,8 @@ def scales_of(flow: Flow, fields: Fields) -> Scales:
         seen = np.concatenate([values, ends[name]]) if name in ("theta", "uy") else values
         sizes[name] = (np.ptp(seen) if name == "rho" or "theta" in name else abs(seen).max()) / unit
     amplitude = min(max(_NOISE, *sizes.values()), 1.0)
-    # Gas at rest under a force has no flux at all; a tenth of the usual one stands in.
     usual = amplitude / (1 + flow.rate * p / theta ** (flow.model.species.omega + 0.5))
-    flux = max(_NOISE, 0.1 * usual, *(sizes[name] for name in fluxes))
+    flux = max(_NOISE, _LEAST_FLUX * usual, *(sizes[name] for name in fluxes))
     scales = [units[n] * max(sizes[n], flux if n in fluxes else amplitude) for n in fields]
     return Scales(np.array(scales), flux, p * np.array([1 / speed, 1, 1, speed]), amplitude)
 
@@ -103,21 +106,21 @@ def refined(flow: Flow, answer: Answer, degree: int, goal: float) -> Mesh:
     """
     mesh, scales = answer.mesh, scales_of(flow, answer.fields).fields
     modes = np.abs(mesh.modes(answer.table() / scales[:, None])).max(axis=0)
-    tail = np.maximum(modes[:, -1], 0.2 * modes[:, -2])
-    decay = np.clip(np.sqrt(modes[:, -1] / (modes[:, -3] + 1e-300)), 0.2, 0.6)
+    tail = np.maximum(modes[:, -1], _DECAYS[0] * modes[:, -2])
+    decay = np.clip(np.sqrt(modes[:, -1] / (modes[:, -3] + 1e-300)), *_DECAYS)
     cells = np.diff(flow.depth.place(mesh.edges)) * flow.cells
     excess = tail * decay ** (degree + 1 - mesh.degree) * np.minimum(cells, 1) / goal
-    for end in (0, -1):  # a higher degree alone would change little there, and so hide the error
-        seen = cells[end] > 0.5 and excess[end] > 0.003
+    for end in (0, -1):
+        seen = cells[end] > 0.5 and excess[end] > _END_EXCESS
         excess[end] = max(2 * excess[end], 2.0 * seen)
     edges = [mesh.edges]
     for index in np.flatnonzero((excess > 1) & (mesh.widths > 100 * NARROWEST)):
         low, high = mesh.edges[index : index + 2]
         if low == 0 or high == 1:  # f is singular at an end, and only grading helps
-            layers = min(math.ceil(math.log(excess[index], 2 * GRADING)), 4)
+            layers = min(math.ceil(math.log(excess[index], 2 * GRADING)), _MOST_SPLITS)
             inward = (high - low) * GRADING ** -np.arange(1.0, layers + 1)
             edges.append(inward if low == 0 else 1 - inward)
         else:
-            pieces = min(math.ceil(excess[index] ** (1 / (degree + 1))), 4)
+            pieces = min(math.ceil(excess[index] ** (1 / (degree + 1))), _MOST_SPLITS)
             edges.append(np.linspace(low, high, pieces + 1)[1:-1])
     return Mesh(np.unique(np.concatenate(edges)), degree)

@@ -8,8 +8,9 @@ from phme.steady.elements import Mesh, gauss, lobatto
 
 _RULE = gauss(4)
 _INSIDE = 1e-14  # Kn is not asked for at the very ends
-_MOST_PIECES = 200_000
+_MOST_PIECES = 200_000  # bounds the time and memory that a wild formula for Kn can take
 _JUMP = 1e-12  # a piece this narrow that is still not smooth holds a jump
+_FIT = 1e-7  # a piece's last modes over its mean; a closer fit takes more pieces
 
 
 class Depth:
@@ -36,7 +37,7 @@ class Depth:
         while len(low) and len(breaks) < _MOST_PIECES:
             points = low[:, None] + (high - low)[:, None] * probe.nodes
             modes = np.abs((1 / self._kn(points)) @ probe.to_modes.T)
-            misfit = (modes[:, -2:].max(axis=1) > 1e-7 * modes[:, 0]) & (high - low >= _JUMP)
+            misfit = (modes[:, -2:].max(axis=1) > _FIT * modes[:, 0]) & (high - low >= _JUMP)
             middle = 0.5 * (low + high)[misfit]
             breaks = np.concatenate([breaks, middle])
             low = np.concatenate([low[misfit], middle])

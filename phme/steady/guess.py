@@ -8,12 +8,15 @@ from phme.steady.elements import Mesh
 from phme.steady.flow import DEEPEST, Flow, Side
 from phme.steady.model import Fields
 
-GRADING = 3.5  # of neighbouring elements towards an end
-NARROWEST = 1e-13
+GRADING = 3.5  # of neighbouring elements towards an end; less is more exact, but adds unknowns
+NARROWEST = 1e-13  # element; ξ has too few digits near 1 for a narrower one
 _FIRST_WIDTH = 0.1  # of the element at an end, in mean free paths
-_MOST_MARKS = 24
+_MOST_MARKS = 24  # edges for jumps in Kn, or for single scale heights; each adds unknowns
 _TURNING = 5.0  # a scale height at the top is graded like so many mean free paths
 TALLEST = 2.0  # element, in scale heights: a cubic still follows the density's fall by e²
+_WIDEST_FIRST = 0.1  # of the domain; f is singular at an end even in a rarefied gas
+_SHOCK_ROOM = 0.75  # of the way to an end, that edges may take; the rest is one element
+_LEAST_GAP = 0.3  # of their spacing, from a scale height's edge to another, to avoid slivers
 
 
 def first_mesh(flow: Flow, degree: int) -> Mesh:
@@ -24,7 +27,7 @@ def first_mesh(flow: Flow, degree: int) -> Mesh:
     else:
         doublings = np.concatenate([np.arange(-2.0, 4.0), np.arange(4.0, 46.0, 2.0)])
         reach = max(_shock_width(flow), NARROWEST) * 2**doublings
-        before, after = reach[reach < 0.75 * flow.shock], reach[reach < 0.75 * (1 - flow.shock)]
+        before, after = (reach[reach < _SHOCK_ROOM * way] for way in (flow.shock, 1 - flow.shock))
         edges = np.concatenate([[0.0, flow.shock, 1.0], flow.shock - before, flow.shock + after])
     if flow.force_x or flow.force_y:
         # A force feels each jump in Kn, and gas under its own weight thins by e in a height θ/a.
@@ -32,14 +35,14 @@ def first_mesh(flow: Flow, degree: int) -> Mesh:
         heights = math.ceil(max(min(depth, _MOST_MARKS), depth / TALLEST))
         marks = flow.depth.jumps[:_MOST_MARKS]
         for mark in (*marks, *flow.depth.at(np.arange(1, heights) / max(heights, 1))):
-            if np.abs(edges - mark).min() > (1e-9 if mark in marks else 0.3 / heights):
+            if np.abs(edges - mark).min() > (1e-9 if mark in marks else _LEAST_GAP / heights):
                 edges = np.append(edges, mark)
     return Mesh(np.unique(edges), degree)
 
 
 def graded(rate: float) -> np.ndarray:
     """The distances of edges from an end."""
-    width = min(max(_FIRST_WIDTH / rate, NARROWEST), 0.1)
+    width = min(max(_FIRST_WIDTH / rate, NARROWEST), _WIDEST_FIRST)
     return np.geomspace(width, 0.5, math.ceil(math.log(0.5 / width, GRADING)) + 1)[:-1]
 
 

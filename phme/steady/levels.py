@@ -16,9 +16,12 @@ from phme.steady.model import Fields
 from phme.steady.newton import newton
 from phme.steady.velocities import Fineness, Velocities, velocities_for
 
-MOST_UNKNOWNS = 4000  # the Jacobian is dense
+MOST_UNKNOWNS = 4000  # the Jacobian is dense: 128 MB at this size
 _MOST_DIGITS = 14.0  # that a sum over the velocities can keep
 _SPARE = 1e-3  # the velocities give the pressure so much better than the wall loads
+_MOST_FLUX = 0.1  # that Newton's goal is relative to, so that a strong flow does not loosen it
+_SLOWEST, _SLOWEST_DRIVEN = 1e-3, 1e-12  # thermal speeds; a force across x drives slow ones most
+_LARGEST_GROUP = 7  # of velocities; a sweep inverts a matrix over each group's members
 
 
 class Level(NamedTuple):
@@ -68,7 +71,7 @@ def settle(
 
         def goal(point: Point, equations: Equations = equations) -> float:
             flux = scales_of(flow, equations.fields(point)).flux
-            return max(aim.step * min(flux, 0.1), aim.least_step)
+            return max(aim.step * min(flux, _MOST_FLUX), aim.least_step)
 
         attempt = newton(equations, _vector(equations, state, old), goal, may_go_on)
         work.note(
@@ -111,7 +114,9 @@ def _velocities(flow: Flow, gas: Fields, digits: float) -> Velocities:
     # Particles slower than this collide before they cross. They are few, but a force drives them.
     colliding = flow.rate * float(flow.model.rate(gas).min())
     thermal = math.sqrt(seen["theta"].min())
-    slow = thermal * min(max(colliding / thermal, 1e-12 if flow.force_y else 1e-3), 1.0)
+    slow = thermal * min(
+        max(colliding / thermal, _SLOWEST_DRIVEN if flow.force_y else _SLOWEST), 1.0
+    )
     slow /= min(1 + 3 * abs(flow.force_y) / (colliding * thermal), 30)
     pressure_digits = min(digits + _digits_lost(flow), max(digits, _MOST_DIGITS))
     fineness = Fineness(
@@ -123,7 +128,7 @@ def _velocities(flow: Flow, gas: Fields, digits: float) -> Velocities:
     if force := abs(flow.force_x):  # no particle then stays slow for long
         gained = min(math.sqrt(force / flow.cells), force / colliding)
         slowest = max(fineness.slowest, 0.3 * min(gained, thermal))
-        fineness = fineness._replace(slowest=slowest, group=min(round(digits) + 1, 7))
+        fineness = fineness._replace(slowest=slowest, group=min(round(digits) + 1, _LARGEST_GROUP))
     if force > 1:
         # f has a jump where particles just reach the top, which then lies among the fast ones.
         # Many narrow groups hold it better than a few of high degree, and cost less.

@@ -10,8 +10,10 @@ import numpy as np
 
 from phme.steady.equations import Equations, Point
 
-_LONGEST_STEP = 1.5  # in ln p and ln θ, and in thermal speeds
-_LEAST_DAMPING = 0.01
+_LONGEST_STEP = 1.5  # in ln p and ln θ, and in thermal speeds; the Jacobian holds no further
+_LEAST_DAMPING = 0.01  # below it, a milder flow is a better way on than such short steps
+_BOLDER, _SHYER = 4, 0.3  # on the damping, after a good and a bad step; both find it in few trials
+_LEAST_GAIN = 0.25  # of the fall that the Jacobian foretells; asking for more refuses useful steps
 _REUSE = 0.25  # a Jacobian is kept while each step is at most this share of the one before
 _ROUND_OFF = 1e-7  # a step that is smaller, and that a fresh Jacobian cannot shrink, is noise
 _NOISE = 1e-14  # of the fluxes; conduction across n free paths makes it n times as much in θ
@@ -46,15 +48,15 @@ def newton(
         size = length(step)
         if not np.isfinite(size):
             break
-        damping = min(1.0, 4 * damping, _LONGEST_STEP / max(size, 1e-300))
+        damping = min(1.0, _BOLDER * damping, _LONGEST_STEP / max(size, 1e-300))
         while True:
             trial = equations.at(point.vector + damping * step)
             following = solve(trial.residual)
-            if size < _ROUND_OFF or length(following) <= (1 - 0.25 * damping) * size:
+            if size < _ROUND_OFF or length(following) <= (1 - _LEAST_GAIN * damping) * size:
                 break
             if size < noise:
                 return Attempt(equations.at(point.vector), True, size, size)
-            damping *= 0.3
+            damping *= _SHYER
             if damping < _LEAST_DAMPING:
                 return Attempt(point, False, size)
         stalled, sharp, enough = size < _ROUND_OFF, False, goal(trial)

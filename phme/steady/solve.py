@@ -17,8 +17,14 @@ from phme.steady.levels import MOST_UNKNOWNS, Aim, Level, Work, settle
 from phme.steady.plateau import drawn_out, moved, shorter_flows, streams
 from phme.steady.start import MOST_HEIGHTS, cold_starts
 
-_MOST_LEVELS = 8
-_DENSEST = 1e8
+_MOST_LEVELS = 8  # bounds the time of a solve that keeps gaining a little
+_DENSEST = 1e8  # free paths, from which round-off may be what ends a solve
+_FEWEST_DIGITS = 3.5  # however loose the tolerance, so that a level is finer than the cold start
+_HIGHEST_FIRST_DEGREE = 7  # below it, one for each digit; later levels need room to raise it
+_SPARE_DIGITS, _DIGITS_PER_LEVEL = 0.6, 0.7  # of the velocities, so that a change shows their error
+_NEWTON_SHARE = 0.01  # of the tolerance, so that Newton's error is no part of a level's change
+_JACOBIANS = 10  # for a level, which starts so near its solution that more would not help
+_PROGRESS = 0.7  # a level that keeps more of the best error is a setback; the second ends the solve
 
 
 class Solution(NamedTuple):
@@ -76,13 +82,16 @@ def _from_shorter(flow: Flow, tolerance: float, work: Work) -> Solution:
 
 def _refine(flow: Flow, tolerance: float, work: Work, start: Level) -> Solution:
     level = start
-    digits, latest = max(-math.log10(tolerance), 3.5), _answer(level)
+    digits, latest = max(-math.log10(tolerance), _FEWEST_DIGITS), _answer(level)
     best, setbacks = Solution(None, math.inf, None), 0
     for number in range(_MOST_LEVELS):
-        degree = max(min(round(digits), 7), start.equations.mesh.degree) + number
+        degree = (
+            max(min(round(digits), _HIGHEST_FIRST_DEGREE), start.equations.mesh.degree) + number
+        )
         mesh = refined(flow, latest, degree, 0.5 * tolerance * 0.5**number)
         state = latest.mesh.interpolate(level.point.state, mesh.nodes(inset=1e-9))
-        aim = Aim(digits + 0.6 + 0.7 * number, 0.01 * tolerance, jacobians=10)
+        more = digits + _SPARE_DIGITS + _DIGITS_PER_LEVEL * number
+        aim = Aim(more, _NEWTON_SHARE * tolerance, _JACOBIANS)
         if (finer := settle(work, flow, mesh, state, level, aim)) is None:
             return best._replace(failure=_failure(work, flow))
         level, before, latest = finer, latest, _answer(finer)
@@ -93,7 +102,7 @@ def _refine(flow: Flow, tolerance: float, work: Work, start: Level) -> Solution:
         work.note(f"estimated error {error:.1e}")
         if error <= tolerance:
             return Solution(latest, error, None, (level, aim))
-        setbacks += not error < 0.7 * best.error
+        setbacks += not error < _PROGRESS * best.error
         if error < best.error:
             best = Solution(latest, error, None, (level, aim))
         if setbacks == 2 or noise > tolerance:

@@ -11,17 +11,21 @@ from phme.steady.flow import Flow
 from phme.steady.guess import TALLEST, first_gas, first_mesh, top_density
 from phme.steady.levels import Aim, Level, Work, settle
 
-_DEGREE = 3
+_DEGREE = 3  # low, since the cold start takes many Jacobians and need only be roughly right
 # Across so many free paths under gravity, a cubic's error in p drives a false flow that carries
 # more heat than conduction does.
 _HEAVY_PATHS, _HEAVY_DEGREE = 1e4, 5
-_AIM = Aim(digits=3.4, step=1e-2, jacobians=12)
+_AIM = Aim(digits=3.4, step=1e-2, jacobians=12)  # only enough to start the refinement from
 _STAGE = _AIM._replace(least_step=1e-3)  # the next stage will move the gas by far more
 MOST_HEIGHTS = 40  # below a deeper atmosphere, round-off is more than all the gas at its top
-_MOST_STAGES = 60
-_LEAST_SHARE = 1e-9
+_MOST_STAGES = 60  # bounds the time of a way that creeps
+_LEAST_SHARE = 1e-9  # of the density and the forces; a flow that fails even there is given up
 _THIN = 10.0  # free paths, across which the first guess is good enough
 _WINDY = 100.0  # with more of them in its top scale height, an atmosphere blows off, and cools
+_BACK_OFF = 30  # a milder flow is at least so much milder, as each failed try costs Jacobians
+_FIRST_FACTOR, _LEAST_FACTOR = 10.0, 1.05  # from stage to stage: bold at first, and stuck below
+_EASY, _GROWTH = 3, 1.5  # after a stage of so few Jacobians, the factor is raised to this power
+_FURTHEST = 1.5  # times the last stage's length, that its trend is trusted for
 
 
 def cold_starts(work: Work, flow: Flow) -> Iterator[Level]:
@@ -65,7 +69,7 @@ def _by_way_of_thin_air(work: Work, flow: Flow) -> Level | None:
         aim = _AIM if share == 1 else _STAGE
         return settle(work, denser, mesh, _foretold(denser, mesh, path), path[-1], aim)
 
-    share = min(1 / _top_paths(flow), 1 / 30)
+    share = min(1 / _top_paths(flow), 1 / _BACK_OFF)
     thin = stage(share)
     found = _from_guess(work, thin, _coarse_mesh(thin))
     return _continued(work, found, share, advance) if found else None
@@ -77,7 +81,7 @@ def _foretold(flow: Flow, mesh: Mesh, path: list[Level]) -> np.ndarray:
     *earlier, state = (at.equations.mesh.interpolate(at.point.state, places) for at in path[-2:])
     if earlier:
         first, second = (at.equations.flow.rate for at in path[-2:])
-        ahead = min(math.log(flow.rate / second) / math.log(second / first), 1.5)
+        ahead = min(math.log(flow.rate / second) / math.log(second / first), _FURTHEST)
         logarithms = [name.startswith("log") for name in flow.model.unknowns]
         state[logarithms] += ahead * (state - earlier[0])[logarithms]
     return state
@@ -111,7 +115,7 @@ def _by_way_of_milder_flows(work: Work, flow: Flow) -> Level | None:
         return settle(work, stage(share), mesh, path[-1].point.state, path[-1], _AIM)
 
     while _milder(flow, share) != _milder(flow, 0.0):
-        if (share := min(share / 30, _THIN / flow.rate)) < _LEAST_SHARE:
+        if (share := min(share / _BACK_OFF, _THIN / flow.rate)) < _LEAST_SHARE:
             break
         if found := _from_guess(work, stage(share), mesh):
             return _continued(work, found, share, advance)
@@ -122,14 +126,14 @@ def _continued(
     work: Work, found: Level, reached: float, advance: Callable[[float, list[Level]], Level | None]
 ) -> Level | None:
     """Raise the share to 1, in steps that grow while they are easy and shrink when they fail."""
-    path, factor = [found], 10.0
+    path, factor = [found], _FIRST_FACTOR
     for _ in range(_MOST_STAGES):
         share, before = 1.0 if reached * factor > 0.99 else reached * factor, work.jacobians
         if level := advance(share, path):
             if share == 1:
                 return level
             path, reached = [path[-1], level], share
-            factor **= 1.5 if work.jacobians - before <= 3 else 1.0
-        elif (factor := math.sqrt(share / reached)) < 1.05:
+            factor **= _GROWTH if work.jacobians - before <= _EASY else 1.0
+        elif (factor := math.sqrt(share / reached)) < _LEAST_FACTOR:
             break
     return None

@@ -14,8 +14,13 @@ import numpy as np
 from phme.steady.elements import gauss
 from phme.steady.model import Fields
 
-_SLOW_WEIGHT = 0.7  # α
-_BEAM_WIDTH = 3.0  # w, in the beam's thermal speeds
+_SLOW_WEIGHT = 0.7  # α; more gives the slow particles more of the velocities
+_BEAM_WIDTH = 3.0  # w, in the beam's thermal speeds, so that one term covers its Maxwellian
+_MOST_LACK = 0.15  # of t′√θ below 1, that is let pass; less would take more beams
+_OVERSHOOT = 1.1  # a beam gives a little more than is lacking, as it weakens off its centre
+_GROUP_STEP = 0.4  # per velocity of a group, whose upwind derivative needs closer ones than a sum
+# In thermal speeds. They are looser than any Fineness, so that a small change needs no new set.
+_LEAST_REACH, _WIDEST_SPACING = 4.2, 1.3
 
 
 class Fineness(NamedTuple):
@@ -36,8 +41,9 @@ class Velocities(NamedTuple):
         """Whether they still suit this gas roughly."""
         thermal, u = np.sqrt(gas["theta"]), gas["u"]
         spacing = np.interp(u, self.speeds, self.weights)
-        inside = (u - 4.2 * thermal > self.speeds[0]) & (u + 4.2 * thermal < self.speeds[-1])
-        return bool(np.all(inside & (spacing < 1.3 * thermal)))
+        reach = _LEAST_REACH * thermal
+        inside = (u - reach > self.speeds[0]) & (u + reach < self.speeds[-1])
+        return bool(np.all(inside & (spacing < _WIDEST_SPACING * thermal)))
 
 
 def velocities_for(gas: Fields, fineness: Fineness, fall: float, symmetric: bool) -> Velocities:
@@ -62,10 +68,10 @@ def _beams(u: np.ndarray, thermal: np.ndarray, symmetric: bool) -> list[tuple[fl
     """Terms (A, u, w), added until t′ is about 1/√θ or more across every Maxwellian."""
     probes = u + np.outer([-2.0, 0.0, 2.0], thermal)
     density, beams = np.full(probes.shape, 1 / thermal.max()), []
-    while (lack := 1 - density.min(axis=0) * thermal).max() > 0.15:
-        worst = np.argmax(np.where(lack > 0.15, lack / thermal, 0))
+    while (lack := 1 - density.min(axis=0) * thermal).max() > _MOST_LACK:
+        worst = np.argmax(np.where(lack > _MOST_LACK, lack / thermal, 0))
         width = _BEAM_WIDTH * thermal[worst]
-        weight = 1.1 * _BEAM_WIDTH * lack[worst]
+        weight = _OVERSHOOT * _BEAM_WIDTH * lack[worst]
         if symmetric:
             weight /= 1 + width / math.hypot(width, 2 * u[worst])
         for centre in (u[worst], -u[worst])[: 1 + symmetric]:
@@ -88,7 +94,7 @@ def _half_range(
 
     slowest, group = fineness.slowest, fineness.group
     table = slowest * np.sinh(np.linspace(0, math.asinh(3 * limit / slowest), 400))
-    step = fineness.step * (1 if group == 1 else 0.4 * group)
+    step = fineness.step * (1 if group == 1 else _GROUP_STEP * group)
     count = math.ceil(mapped(np.array([limit]))[0] / step)
     steps = step * (np.arange(count) + 0.5 if group == 1 else np.arange(count + 1))
     v = np.interp(steps, mapped(table), table)

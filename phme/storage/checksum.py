@@ -2,7 +2,7 @@
 
 import numpy as np
 
-_CHUNK = 1 << 14
+_CHUNK = 1 << 14  # words, so that the passes over them stay in the cache
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _ODD = np.uint64(0xD6E8FEB86659FD93)
 _HALF = np.uint64(32)

@@ -19,7 +19,7 @@ from phme.storage.slabs import NO_LOCKS, writing
 
 # All in seconds.
 _PATIENCE = 3.0  # the ranks of a killed job can outlive their launcher briefly
-_BEAT = 4.0
+_BEAT = 4.0  # between touches: seldom for the file system, yet soon enough for a run that waits
 _WATCH = 3 * _BEAT  # how long a starting run waits for another host's beat
 _SILENCE = 60.0  # after which a holder counts as dead; it allows for clocks that differ
 

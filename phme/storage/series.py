@@ -33,7 +33,7 @@ _KINDS = {"time": ("time", "time"), "step": ("number", "step")} | {
     for side in ("left", "right")
     for name, kind in _LOADS.items()
 }
-_ROWS_AT_ONCE = 1 << 14
+_ROWS_AT_ONCE = 1 << 14  # bounds the memory of joining long series
 
 
 class Heading(NamedTuple):

@@ -26,7 +26,7 @@ from phme.parallel.team import Team, pieces
 PARTIAL = ".partial"
 # 524 is the kernel's own ENOTSUPP, which some network file systems let through.
 NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.EINVAL, 524)
-_LONGEST_MPI_PATH = 200  # bytes
+_LONGEST_MPI_PATH = 200  # bytes; it leaves room for what Open MPI adds within its 256
 
 
 @dataclass

@@ -19,7 +19,8 @@ from phme.storage.slabs import write_text, writing
 
 SCRIPT = "sweep.sbatch"
 _JOBS = "jobs.txt"
-_SQUEUE_SECONDS = 120
+_SQUEUE_SECONDS = 120  # a busy controller is slow, but one that is down must not hang the sweep
+_WARNING_PER_MINUTE, _LONGEST_WARNING = 6, 180  # seconds for the last checkpoint: a tenth at most
 
 
 def check_request(out: Path, site: Path | None, submit: bool) -> None:
@@ -56,7 +57,8 @@ def write_scripts(
     script = _replace_line(script, "#SBATCH --array=", _ranges(sorted(m.number for m in members)))
     script = _replace_line(script, "#SBATCH --ntasks=", str(ranks))
     script = _replace_line(script, "#SBATCH --time=", f"{minutes // 60}:{minutes % 60:02d}:00")
-    script = _replace_line(script, "#SBATCH --signal=B:USR1@", str(min(6 * minutes, 180)))
+    warning = min(_WARNING_PER_MINUTE * minutes, _LONGEST_WARNING)
+    script = _replace_line(script, "#SBATCH --signal=B:USR1@", str(warning))
     script = _replace_line(script, "# Submit with: ", f"./submit {SCRIPT}")
     script = _replace_line(script, "scripts=", shlex.quote(str(out.resolve())))
     write_text(out / SCRIPT, script)

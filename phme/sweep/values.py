@@ -12,7 +12,7 @@ from phme.case.values import number_or_formula
 from phme.errors import InputError
 from phme.text import plain
 
-MOST_MEMBERS = 10_000
+MOST_MEMBERS = 10_000  # more is likely a slip, and a member's name has four digits
 _RANGE = re.compile(r"(log|lin)(?::(.*)|(?:space)?\((.*)\))", re.IGNORECASE)
 
 

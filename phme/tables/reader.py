@@ -16,7 +16,7 @@ from phme.tables.rows import Rows
 from phme.tables.tecplot import is_tecplot, read_variables, read_zones
 from phme.text import decode, narrow
 
-MOST_BYTES = 500_000_000
+MOST_BYTES = 500_000_000  # this and the next bound the memory that reading takes
 MOST_LINES = 10_000_000
 _HEAD = 1_000_000  # characters in which the header is looked for
 

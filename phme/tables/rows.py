@@ -17,7 +17,7 @@ from phme.tables.cells import COMMENT, is_blank, split, split_labels
 from phme.tables.header import Header
 from phme.tables.spellings import is_everyday_unit
 
-_BATCH = 200_000  # characters
+_BATCH = 200_000  # characters: enough for numpy, and few enough to go through cell by cell
 _NOT_THOUSANDS = re.compile(r",(?!\d{3}(?!\d))|(?<!\d)0,|\d{4},")
 
 

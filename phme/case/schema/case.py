@@ -14,8 +14,8 @@ from phme.case.schema.section import Section, about
 from phme.case.schema.states import Boundaries, Boundary, Region, Shock
 from phme.case.values import Count, Interval, Number
 
-MOST_SNAPSHOTS = 100_000
-MOST_PROBES, MOST_PROBE_ROWS = 100, 10_000_000
+MOST_SNAPSHOTS = 100_000  # more is a slip in output.every, and would flood the file system
+MOST_PROBES, MOST_PROBE_ROWS = 100, 10_000_000  # they bound the size of probes.h5
 
 
 class Domain(Section):

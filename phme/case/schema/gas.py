@@ -17,6 +17,8 @@ GasName = Literal["argon", "helium", "neon", "krypton", "xenon", "nitrogen", "ox
 Collision = Literal["bgk", "shakhov", "es-bgk"]
 Relaxation = Literal["power", "vhs"]
 
+_MONATOMIC_GAP = 0.007  # in γ; 1.66 and 1.67 are 5/3 as people round it
+
 
 class Gas(Section):
     shorthand = ("name",)
@@ -45,7 +47,7 @@ class Gas(Section):
     def heat_ratio(self) -> float:
         """1.667 stands for 5/3."""
         gamma = self.gamma or (NAMED_GASES[self.name].gamma if self.name else GAMMA)
-        return GAMMA if abs(gamma - GAMMA) < 0.007 else gamma
+        return GAMMA if abs(gamma - GAMMA) < _MONATOMIC_GAP else gamma
 
     @property
     def natural_prandtl(self) -> float:

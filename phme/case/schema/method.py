@@ -9,8 +9,9 @@ from phme.case.schema.section import Section, about
 from phme.case.values import Count, Interval, Order, Positive, one_of
 
 DEFAULT_ORDER, HIGHEST_ORDER = 40, 200
-MOST_VELOCITIES = 20_000
-TIGHTEST_STEADY = 1e-10
+FEWEST_VELOCITIES = 8  # fewer cannot hold a Maxwellian
+MOST_VELOCITIES = 20_000  # bounds the memory and the time of a cell
+TIGHTEST_STEADY = 1e-10  # round-off swamps a smaller tolerance
 
 MethodName = Literal["hybrid", "hme", "dvm", "euler", "steady"]
 Closure = Literal["maxent", "zero"]
@@ -89,6 +90,11 @@ class Method(Section):
             raise BadValueError("must be at most 1", "cfl")
         if not self.traits.marches and not TIGHTEST_STEADY <= self.steady_tolerance <= 0.1:
             raise BadValueError(f"must be from {TIGHTEST_STEADY:g} to 0.1", "tolerance")
-        if self.velocities is not None and not 8 <= self.velocities <= MOST_VELOCITIES:
-            raise BadValueError(f"must be from 8 to {MOST_VELOCITIES}", "velocities")
+        if (
+            self.velocities is not None
+            and not FEWEST_VELOCITIES <= self.velocities <= MOST_VELOCITIES
+        ):
+            raise BadValueError(
+                f"must be from {FEWEST_VELOCITIES} to {MOST_VELOCITIES}", "velocities"
+            )
         return self
