@@ -18,9 +18,7 @@ from phme.case.keys import Key, canonical_key
 from phme.errors import InputError
 from phme.text import decode
 
-LARGEST_FILE = (
-    256 * 1024
-)  # bytes; far above any case, so a wrong file is refused before it is parsed
+LARGEST_FILE = 256 * 1024  # bytes; far above any case, so a wrong file is refused unparsed
 DEEPEST_NESTING = 20  # far above any case, and well within Python's recursion limit
 MOST_VALUES = 200_000  # with aliases expanded, which could otherwise fill the memory
 

@@ -85,8 +85,7 @@ def _measure(team: "Team", trials: "Trials", args: argparse.Namespace) -> dict[s
     machine = {"phme": __version__, "processor": processor()[0], "vector_width": LANES}
     note("machine", machine | {"ranks": team.size})
     alone: list[Callable[[Trials], Any]] = [single.cell_costs]
-    shared: list[Callable[[Team, Trials], Any]] = [scaling.step_overhead, scaling.strong_scaling]
-    shared.append(scaling.weak_scaling)
+    shared = [scaling.step_overhead, scaling.strong_scaling, scaling.weak_scaling]
     if not args.scaling:
         alone += [single.other_cells, single.hybrid_against_hme, single.steady_flows]
         alone += [single.large_grid, single.memory, single.start_up]

@@ -52,9 +52,8 @@ def grid_over(problem: Problem, wanted: Interval, spacing: float) -> tuple[int, 
         # No interval may hold particles that go both ways.
         width = (high - low) / (count - 1) if method.velocities else spacing
         first = math.floor(low / width + _ROUND_OFF)
-        count = method.velocities or max(
-            math.ceil(high / width - _ROUND_OFF) - first, FEWEST_VELOCITIES
-        )
+        needed = math.ceil(high / width - _ROUND_OFF) - first
+        count = method.velocities or max(needed, FEWEST_VELOCITIES)
         low, high = first * width, (first + count) * width
     return count, (low, high)
 

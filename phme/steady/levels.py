@@ -114,9 +114,8 @@ def _velocities(flow: Flow, gas: Fields, digits: float) -> Velocities:
     # Particles slower than this collide before they cross. They are few, but a force drives them.
     colliding = flow.rate * float(flow.model.rate(gas).min())
     thermal = math.sqrt(seen["theta"].min())
-    slow = thermal * min(
-        max(colliding / thermal, _SLOWEST_DRIVEN if flow.force_y else _SLOWEST), 1.0
-    )
+    least = _SLOWEST_DRIVEN if flow.force_y else _SLOWEST
+    slow = thermal * min(max(colliding / thermal, least), 1.0)
     slow /= min(1 + 3 * abs(flow.force_y) / (colliding * thermal), 30)
     pressure_digits = min(digits + _digits_lost(flow), max(digits, _MOST_DIGITS))
     fineness = Fineness(

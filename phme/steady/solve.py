@@ -84,10 +84,8 @@ def _refine(flow: Flow, tolerance: float, work: Work, start: Level) -> Solution:
     level = start
     digits, latest = max(-math.log10(tolerance), _FEWEST_DIGITS), _answer(level)
     best, setbacks = Solution(None, math.inf, None), 0
-    for number in range(_MOST_LEVELS):
-        degree = (
-            max(min(round(digits), _HIGHEST_FIRST_DEGREE), start.equations.mesh.degree) + number
-        )
+    first_degree = max(min(round(digits), _HIGHEST_FIRST_DEGREE), start.equations.mesh.degree)
+    for number, degree in enumerate(range(first_degree, first_degree + _MOST_LEVELS)):
         mesh = refined(flow, latest, degree, 0.5 * tolerance * 0.5**number)
         state = latest.mesh.interpolate(level.point.state, mesh.nodes(inset=1e-9))
         more = digits + _SPARE_DIGITS + _DIGITS_PER_LEVEL * number

@@ -90,11 +90,7 @@ class Method(Section):
             raise BadValueError("must be at most 1", "cfl")
         if not self.traits.marches and not TIGHTEST_STEADY <= self.steady_tolerance <= 0.1:
             raise BadValueError(f"must be from {TIGHTEST_STEADY:g} to 0.1", "tolerance")
-        if (
-            self.velocities is not None
-            and not FEWEST_VELOCITIES <= self.velocities <= MOST_VELOCITIES
-        ):
-            raise BadValueError(
-                f"must be from {FEWEST_VELOCITIES} to {MOST_VELOCITIES}", "velocities"
-            )
+        fewest, most = FEWEST_VELOCITIES, MOST_VELOCITIES
+        if self.velocities is not None and not fewest <= self.velocities <= most:
+            raise BadValueError(f"must be from {fewest} to {most}", "velocities")
         return self
