@@ -10,8 +10,6 @@ from phme.case.problem import Problem
 from phme.case.schema import METHODS
 from phme.cells.decoding import summed
 from phme.errors import InputError
-from phme.planning.plan import layout_of
-from phme.planning.scales import FlowScales
 from phme.storage.checkpoint import read_cell, read_header
 from phme.storage.folder import RunFolder
 from phme.storage.inputs import kept_case
@@ -36,17 +34,14 @@ def distribution_at(source: Path, x: float) -> Distribution:
         hint = ": steady keeps no distribution, and dvm does" * bool(traits and not traits.marches)
         raise InputError(f"there is no checkpoint in {source}{hint}")
     header = read_header(paths[-1])
-    problem, scales = (
-        Problem(kept_case(header["case"], paths[-1].parent.parent)),
-        FlowScales.from_dict(header["survey"]),
-    )
+    problem = Problem(kept_case(header.case, paths[-1].parent.parent))
     low, high = problem.case.domain.x
     if not low <= x <= high:
         raise InputError(f"x = {x:g} lies outside the domain [{low:g}, {high:g}]")
     if not problem.case.method.traits.kinetic:
         raise InputError(f"{source} is an Euler run, which has no distribution")
     cell = min(int((x - low) / (high - low) * problem.cells), problem.cells - 1)
-    values, layout = read_cell(paths[-1], cell), layout_of(problem.case, scales)
+    values, layout = read_cell(paths[-1], cell), header.layout
     rho, u, theta = values[[0, layout.row("u"), layout.row("theta")]]
     if len(values) > len(layout.series):
         v, g = layout.speeds, values[layout.velocity_rows()[:, 0]]
@@ -56,5 +51,5 @@ def distribution_at(source: Path, x: float) -> Distribution:
         v, g = u + math.sqrt(theta) * xi, summed(values[:: layout.rows_per_order], theta, xi)
     speed = problem.units.of("speed")
     scale, maxwellian = problem.units.density / speed, summed(np.array([rho]), theta, xi)
-    position, time = problem.position(cell + 0.5), header["ledger"]["case_time"]
+    position, time = problem.position(cell + 0.5), header.progress["case_time"]
     return Distribution(v * speed, g * scale, maxwellian * scale, position, time, problem.units.si)

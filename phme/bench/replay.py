@@ -22,7 +22,7 @@ from phme.parallel.balance import Balancer
 from phme.parallel.partition import even_edges
 from phme.parallel.signals import Signals
 from phme.parallel.team import Team
-from phme.planning.scales import FlowScales, scales_of
+from phme.planning.scales import scales_of
 from phme.solvers.base import Solver
 from phme.solvers.factory import make_solver
 from phme.solvers.moments.solver import FLUID_NANOSECONDS
@@ -48,8 +48,8 @@ class History:
     def start(self) -> Domain:
         """The case at t = 0, on one rank, with the plan that the run ended with."""
         problem = Problem(self.case)
-        saved = [read_header(path)["survey"] for path in self._checkpoints[-1:]]
-        scales = FlowScales.from_dict(saved[0]) if saved else scales_of(problem)
+        saved = self._checkpoints
+        scales = read_header(saved[-1]).scales if saved else scales_of(problem)
         solver = make_solver(problem, scales, lambda spec: object_code(spec, print))
         domain = Domain(Team(), solver)
         solver.initialise()

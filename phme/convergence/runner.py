@@ -91,7 +91,7 @@ class Runner:
                 self.say(f"running {name.replace('_', ', ')}")
                 summary = self._solve(case, settings, folder)
             if checkpoints := folder.whole_files("checkpoints"):
-                scales = FlowScales.from_dict(read_header(checkpoints[-1])["survey"])
+                scales = read_header(checkpoints[-1]).scales
             self._done[name] = Result.read(folder.path, summary, scales)
         return self._done[name]
 

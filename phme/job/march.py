@@ -13,7 +13,6 @@ from phme.marching.schedule import WallClock
 from phme.marching.simulation import Simulation
 from phme.parallel.signals import Signals
 from phme.parallel.team import Team
-from phme.planning.plan import layout_of
 from phme.planning.scales import FlowScales
 from phme.report.log import Log
 from phme.solvers.base import Solver
@@ -63,12 +62,11 @@ def _fill(domain: Domain, start: Start) -> None:
     else:
         if start.resumed:
             domain.keep_switches(saved.switches)
-        # Older releases noted no disturbance, and let the cell at an inflow have any order.
-        if not start.case_changed and saved.scales.disturbance is not None:
+        # Before version 3, the cell at an inflow could have any order.
+        layout, is_old = saved.header.layout, saved.header.format_version < 3
+        if layout == solver.layout and not (start.case_changed or is_old):
             solver.store.unpack(solver.store.start, saved.cells)
         else:
-            domain.convert(
-                saved.cells, layout_of(saved.case, saved.scales), saved.scales, start.progress
-            )
+            domain.convert(saved.cells, layout, saved.scales, start.progress)
     start.saved = None  # its cells are a second copy of the state
     domain.start_from(start.progress)

@@ -18,7 +18,7 @@ from phme.planning.plan import has_discrete_cells
 from phme.planning.scales import FlowScales
 from phme.ragged import Ragged
 from phme.report.log import Log
-from phme.storage.checkpoint import DamagedError, read_header, read_share
+from phme.storage.checkpoint import DamagedError, Header, read_header, read_share
 from phme.storage.folder import RunFolder
 
 FREE_ON_RESUME = ("time", "output", "checkpoint", "balance")
@@ -30,6 +30,7 @@ class Saved:
     """A checkpoint, with this rank's even share of its cells."""
 
     path: Path
+    header: Header
     case: Case
     scales: FlowScales
     progress: Progress
@@ -39,11 +40,10 @@ class Saved:
 
 def read_saved(team: Team, path: Path) -> Saved:
     header = team.on_root(lambda: read_header(path))
-    case = Case.model_validate(header["case"])
+    case = Case.model_validate(header.case)
     start, stop = even_edges(case.domain.cells, team.size)[team.rank : team.rank + 2].tolist()
     cells, switches = read_share(team, path, header, start, stop)
-    scales = FlowScales.from_dict(header["survey"])
-    return Saved(path, case, scales, Progress(**header["ledger"]), cells, switches)
+    return Saved(path, header, case, header.scales, Progress(**header.progress), cells, switches)
 
 
 def newest_whole(team: Team, folder: RunFolder, log: Log) -> Saved | None:

@@ -132,7 +132,6 @@ def _going_on(
     """The saved scales stand only for the very case that they were made for."""
     same = restart.first_change(saved.case, case, ("output", "checkpoint", "balance")) is None
     scales = saved.scales if same else covering(Problem(case), scales, saved.scales)
-    scales = replace(scales, disturbance=scales.threshold_scale)
     return Start(scales, progress, saved, resumed, case_changed=not same)
 
 

@@ -59,7 +59,7 @@ class Planner:
         elif not problem.case.method.traits.has_series:
             return False
         else:
-            self._log.note(f"thresholds follow a disturbance of {scales.threshold_scale:.2g}")
+            self._log.note(f"thresholds follow a disturbance of {scales.disturbance:.2g}")
         self._recorder.replace_solver(self._solver_for(scales))
         return True
 

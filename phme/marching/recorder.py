@@ -105,8 +105,9 @@ class Recorder:
         path, store = self.folder.checkpoint(progress.step), domain.solver.store
         header = {
             "case": self._case.as_dict(),
-            "survey": asdict(domain.solver.scales),
-            "ledger": asdict(progress),
+            "scales": asdict(domain.solver.scales),
+            "layout": asdict(domain.solver.layout),
+            "progress": asdict(progress),
         }
         checkpoint.write_checkpoint(
             self._team,

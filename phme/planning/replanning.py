@@ -117,7 +117,7 @@ def revised(problem: Problem, scales: FlowScales, seen: Seen) -> Revision:
 
 def _with_scales(problem: Problem, scales: FlowScales, seen: Seen) -> FlowScales:
     disturbance = as_amplitude(seen.gas.disturbance(), seen.departure)
-    if not 1 / _SLACK <= disturbance / scales.threshold_scale <= _SLACK:
+    if not 1 / _SLACK <= disturbance / scales.disturbance <= _SLACK:
         scales = replace(scales, disturbance=disturbance)
     if (hottest := seen.gas.high["theta"]) > _SLACK * scales.hottest:
         dense_rate = max(scales.dense_rate, dense_rate_for(problem, hottest))
@@ -130,7 +130,7 @@ def covering(problem: Problem, new: FlowScales, old: FlowScales) -> FlowScales:
     merged = replace(
         new,
         amplitude=max(new.amplitude, old.amplitude),
-        disturbance=min(new.threshold_scale, old.threshold_scale),
+        disturbance=min(new.disturbance, old.disturbance),
         shear=new.shear or old.shear,
         speed=max(new.speed, old.speed),
         hottest=max(new.hottest, old.hottest),

@@ -5,7 +5,6 @@ A run checks the guess as it goes, and revises it (`replanning.py`). A checkpoin
 
 import math
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -47,22 +46,12 @@ class FlowScales:
     strong: bool = False  # a Hermite series cannot be trusted with the case
     dense: bool = False  # some of the given gas collides faster than the next
     dense_rate: float = math.inf  # the 1/τ at which the hottest particles go a fraction of a cell
-    disturbance: float | None = None  # like the amplitude, but of the gas as it is now
+    disturbance: float = 1.0  # like the amplitude, but of the gas as it is now
     winding: float = 0.0  # see recurrence.py
-
-    @property
-    def threshold_scale(self) -> float:
-        """Older checkpoints have no disturbance."""
-        return self.disturbance or self.amplitude
 
     @property
     def spacing(self) -> float:
         return (self.velocity_range[1] - self.velocity_range[0]) / self.velocities
-
-    @classmethod
-    def from_dict(cls, values: dict[str, Any]) -> "FlowScales":
-        pairs: dict[str, Any] = {k: tuple(v) for k, v in values.items() if isinstance(v, list)}
-        return cls(**(values | pairs))
 
     def velocity_grid(self) -> np.ndarray:
         return midpoints(self.velocity_range, self.velocities)

@@ -7,27 +7,41 @@ import contextlib
 import hashlib
 import json
 import socket
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from phme.case.schema import Case
+from phme.cells.layout import CellLayout
 from phme.errors import InputError, PhmeError
 from phme.parallel.team import Team
+from phme.planning.plan import layout_of
+from phme.planning.scales import FlowScales
 from phme.ragged import Ragged
 from phme.storage.checksum import combined, partial_checksum
 from phme.storage.reading import UnreadError, open_for_reading
 from phme.storage.slabs import Slab, slab_starts, write_slabs
 from phme.storage.snapshot import SWITCH_COLUMNS
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 _DATASETS = ("lengths", "values", "switches")
 _DIGEST_BYTES = 64
 
 
 class DamagedError(PhmeError):
     """A checkpoint whose bytes were read, and are wrong."""
+
+
+class Header(NamedTuple):
+    case: dict[str, Any]
+    scales: FlowScales
+    layout: CellLayout
+    progress: dict[str, Any]
+    checksums: dict[str, str]
+    format_version: int
 
 
 def write_checkpoint(
@@ -75,7 +89,7 @@ def _reading(path: Path) -> Iterator[Any]:
         raise DamagedError(f"checkpoint {path} is damaged: {error}") from None
 
 
-def read_header(path: Path) -> dict[str, Any]:
+def read_header(path: Path) -> Header:
     with _reading(path) as file:
         if (version := int(file.attrs["format_version"])) > FORMAT_VERSION:
             raise PhmeError(f"{path} has format version {version}, which needs a newer phme")
@@ -85,11 +99,28 @@ def read_header(path: Path) -> dict[str, Any]:
         digest, text = signed[:_DIGEST_BYTES], signed[_DIGEST_BYTES:]
         if hashlib.sha256(text).hexdigest().encode() != digest:
             raise ValueError("its header fails its checksum")
-        return dict(json.loads(text))
+        header = json.loads(text)
+        if version < 3:
+            header = _upgraded(header)
+        header["scales"] = _rebuilt(FlowScales, header["scales"])
+        return Header(**header | {"layout": _rebuilt(CellLayout, header["layout"])})
+
+
+def _upgraded(header: dict[str, Any]) -> dict[str, Any]:
+    """Versions 1 and 2 had other names, no disturbance, and a layout that their plan implied."""
+    scales, progress = header.pop("survey"), header.pop("ledger")
+    scales.setdefault("disturbance", scales["amplitude"])
+    layout = layout_of(Case.model_validate(header["case"]), _rebuilt(FlowScales, scales))
+    return header | {"scales": scales, "layout": asdict(layout), "progress": progress}
+
+
+def _rebuilt(kind: Callable[..., Any], fields: dict[str, Any]) -> Any:
+    """JSON has turned its tuples into lists."""
+    return kind(**{name: tuple(v) if isinstance(v, list) else v for name, v in fields.items()})
 
 
 def read_share(
-    team: Team, path: Path, header: dict[str, Any], start: int, stop: int
+    team: Team, path: Path, header: Header, start: int, stop: int
 ) -> tuple[Ragged, np.ndarray]:
     """This rank's cells, and an even share of the switches. The ranges must tile the grid."""
     arrays: dict[str, np.ndarray] = {}
@@ -99,7 +130,7 @@ def read_share(
             arrays[name] = file[name][first:last]
 
     def verify(name: str, first: int) -> None:
-        if _checksums(team, {name: arrays[name]}, [first])[name] != header["checksums"][name]:
+        if _checksums(team, {name: arrays[name]}, [first])[name] != header.checksums[name]:
             raise DamagedError(f"checkpoint {path} is damaged: '{name}' fails its checksum")
 
     def load(name: str, first: int, last: int) -> np.ndarray:

@@ -45,10 +45,10 @@ def gap_between(gas: Fields, folder: Path) -> float:
 
 
 def _ample_velocities(folder: Path) -> dict[str, Any]:
-    scales = read_header(RunFolder(folder).whole_files("checkpoints")[-1])["survey"]
-    low, high = scales["velocity_range"]
+    scales = read_header(RunFolder(folder).whole_files("checkpoints")[-1]).scales
+    low, high = scales.velocity_range
     reach = _WIDER * max(-low, high)
-    count = 2 * round(_CLOSER * scales["velocities"] * reach / (high - low))
+    count = 2 * round(_CLOSER * scales.velocities * reach / (high - low))
     return {"name": "dvm", "velocities": count, "velocity_range": [-reach, reach]}
 
 

@@ -59,7 +59,7 @@ class MomentSolver(Solver):
         model.order, model.paper = plan.order, method.scheme == "paper"
         model.maxent = method.closure == "maxent"
         # Absolute thresholds would take any weak disturbance for a fluid.
-        scale = scales.threshold_scale
+        scale = scales.disturbance
         model.eps1, model.eps2 = method.eps1 * scale, method.eps2 * scale
         model.tolerance, model.negligible = method.graded_tolerance * scale, _ROUND_OFF * scale
         model.may_give_way, model.disturbance = may_turn_strong(problem, scales), scale
