@@ -109,7 +109,7 @@ def step_overhead(team: Team, trials: Trials) -> dict[str, float]:
     """Python's and MPI's own microseconds, on so few cells that each step has its exchange."""
 
     def per_step(every: int) -> dict[str, float]:
-        size = {"domain.cells": HALO * team.size, "time.end": 1e5, "output": None}
+        size = {"domain.cells": HALO * max(team.size, 2), "time.end": 1e5, "output": None}
         case = size | {"initial": [{"rho": 1, "theta": 1}], "balance.every": every}
         runs = _tubes(team, trials, case, 1000)
         return {name: 1e3 * seconds for name, seconds in fastest(runs)["stage_seconds"].items()}
