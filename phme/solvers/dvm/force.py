@@ -14,7 +14,7 @@ from phme.solvers.dvm.target import fill_maxwellian
 @subroutine
 def shift_velocities(f: Rows, gas: Gas, model: VelocityModel, du: float, duy: float) -> None:
     """`gas` has had the kick. Its Maxwellian moves exactly, or an atmosphere would not rest."""
-    count, settled = system.count, work_of(model, 0).spare
+    count, settled = model.functions, work_of(model, 0).spare
     if du != 0.0:
         fill_maxwellian(
             settled, Gas(gas.rho, gas.u - du, gas.theta, gas.uy - duy, gas.e_rot), model

@@ -2,6 +2,9 @@
 
 A cell's state is updated from the conserved fluxes, not summed from the distributions. That makes
 the scheme conservative to round-off although a discrete Maxwellian's moments are not exact.
+
+A further function flies, decays and is reflected like the others. Its target is 0, so no kernel
+writes its rows in a buffer that holds a target.
 """
 
 from phme.jit.memory import Table
@@ -14,6 +17,7 @@ class VelocityModel(Record):
     first_row: int  # of a block; a hybrid run keeps its moments before it
     rows: int
     scratch: Table
+    functions: int  # at each velocity: those of the system, and any further ones
     velocities: int
     speeds: Table
     first_rightward: int

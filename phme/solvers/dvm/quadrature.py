@@ -22,7 +22,7 @@ class Moments(NamedTuple):
 
 @kernel
 def moments_of(f: Rows, model: VelocityModel) -> Moments:
-    speeds, count = model.speeds, system.count
+    speeds, count = model.speeds, model.functions
     zero = g0 = g1 = g2 = g3 = h0 = h1 = j0 = j1 = j2 = a0 = r0 = e0 = e1 = splat(0.0)
     for i in range(model.velocities):
         v, g, h = splat(speeds[i]), f[count * i], f[count * i + 1]

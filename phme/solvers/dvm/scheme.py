@@ -75,14 +75,14 @@ def trace(grid: Grid, model: VelocityModel, block: int) -> None:
     rate = _rate(grid.species, gas.rho, gas.theta, in_block(grid.inverse_kn, block))
     decay = decay_over(0.5 * grid.dt * rate)
     surviving = decay.keep / decay.gain
-    for row in range(system.count * model.velocities):
+    for row in range(model.functions * model.velocities):
         work.traced[row] = work.settled[row] + surviving * (f[row] - work.settled[row])
 
 
 @subroutine
 def face_values(grid: Grid, model: VelocityModel, block: int) -> Conserved:
     """Fill the block's faces, and return their conserved fluxes."""
-    work, count = work_of(model, block), system.count
+    work, count = work_of(model, block), model.functions
     carry_to_faces(grid, model, block)
 
     moments = moments_of(work.face, model)
@@ -157,7 +157,7 @@ def update(grid: Grid, model: VelocityModel, block: int) -> None:
     if system.rotation:
         new, target = _exchange(grid.species, old, new, z, Decay(keep, gain))
 
-    speeds, count = model.speeds, system.count
+    speeds, count = model.speeds, model.functions
     right = right_neighbours(work.face, after.face)
     for i in range(model.velocities):
         carried = gain * (nu * speeds[i])
@@ -198,7 +198,7 @@ def watch_limits(grid: Grid, model: VelocityModel, cells: Rows, counted: Mask) -
     """Note how near these cells come to the limits of the velocity grid."""
     gas, f = gas_of(cells), distributions(cells)
     counted &= gas.rho > model.least_density
-    edge = maximum(abs(f[0]), abs(f[system.count * (model.velocities - 1)]))
+    edge = maximum(abs(f[0]), abs(f[model.functions * (model.velocities - 1)]))
     weight = where(counted, edge * sqrt(gas.theta) / gas.rho, 0.0)
     model.edge_weight = max(model.edge_weight, lane_max(weight))
     model.coldest = min(model.coldest, -lane_max(where(counted, -gas.theta, -inf)))

@@ -35,7 +35,7 @@ def scaled(fluxes: Fluxes, stress: Vec, heat: Vec, rotor: Vec) -> Fluxes:
 @subroutine
 def equilibrium(out: Rows, gas: Gas, held: Fluxes, skewed: bool, model: VelocityModel) -> None:
     """The target that holds this stress or, if it is skewed, these heat fluxes."""
-    speeds, count, spacing = model.speeds, system.count, model.spacing
+    speeds, count, spacing = model.speeds, model.functions, model.spacing
     along, zero = gas.theta, splat(0.0)
     if system.holds_stress:
         along += maximum(-MOST_STRAIN * gas.theta, held.sigma / gas.rho)
@@ -58,7 +58,7 @@ def equilibrium(out: Rows, gas: Gas, held: Fluxes, skewed: bool, model: Velocity
                 )
             if system.shear:
                 values = boosted(values, gas.uy)
-            for function in range(count):
+            for function in range(system.count):
                 out[count * i + function] = carried(values, function)
             gaussian *= ratio
             ratio *= curvature

@@ -78,7 +78,7 @@ def _to_edge(
     for i in velocities:
         offset = side - 0.5 - half_nu * model.speeds[i]
         own = None if tilt is None else at_velocity(model.speeds[i], tilt)
-        for row in range(system.count * i, system.count * (i + 1)):
+        for row in range(model.functions * i, model.functions * (i + 1)):
             value = weight * traced_value(left[row], work.traced[row], right[row], offset, own)
             if side:
                 work.leaving[row] = value
@@ -95,5 +95,5 @@ def undo_splitting(grid: Grid, model: VelocityModel, block: int, gas: Gas, gain:
     for i in range(model.velocities):
         error = gain * splitting_error(model.speeds[i] - gas.u, ratio, tilt)
         ratio *= factor
-        for row in range(system.count * i, system.count * (i + 1)):
+        for row in range(model.functions * i, model.functions * (i + 1)):
             f[row] -= error * work.settled[row]

@@ -37,6 +37,7 @@ class Velocities:
         model = self.model = VelocityModel()
         model.first_row, model.rows, model.velocities = first_row, self.rows, scales.velocities
         model.speeds, model.spacing, model.coldest = Table(self.speeds), self.spacing, math.inf
+        model.functions = len(layout.functions)
         model.first_rightward = int(np.count_nonzero(self.speeds <= 0))
         model.most_edge_weight, model.least_theta = limits_of(problem, scales)
         model.least_density = _EMPTY * scales.densities[0]

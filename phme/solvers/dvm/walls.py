@@ -4,7 +4,7 @@ from math import pi
 
 from phme.jit.elementary import exp
 from phme.jit.marks import kernel, subroutine
-from phme.jit.memory import Rows
+from phme.jit.memory import Rows, every
 from phme.jit.vector import Mask, Vec, splat, sqrt, where
 from phme.physics.conservation import Conserved, Gas
 from phme.physics.shear import Reduced, added, carried
@@ -48,9 +48,10 @@ def _blend(f: Rows, face: Face, here: Mask, model: VelocityModel) -> None:
         for k in range(CHAPMAN_ENSKOG_TOP + 1):
             values = added(values, mode, chapman_enskog(face, k))
             below, mode = mode, cold * (c * mode - k * below)
-        for function in range(system.count):
-            row = system.count * i + function
-            f[row] = where(here, f[row] + face.share * (carried(values, function) - f[row]), f[row])
+        for function in range(model.functions):
+            row = model.functions * i + function
+            wanted = carried(values, function) if function < system.count else zero
+            f[row] = where(here, f[row] + face.share * (wanted - f[row]), f[row])
 
 
 @kernel
@@ -59,7 +60,7 @@ def _emit(end: End, side: int, here: Mask, work: Work, model: VelocityModel) -> 
 
     At a wall, ρ_w returns all that arrives, as seen from the wall. Its grid is symmetric.
     """
-    speeds, count, zero = model.speeds, system.count, splat(0.0)
+    speeds, count, zero = model.speeds, model.functions, splat(0.0)
     wall = Gas(splat(1.0), splat(end.u), splat(end.theta), splat(end.uy), splat(end.e_rot))
     fill_maxwellian(work.spare, wall, model)
     half, last = model.first_rightward, model.velocities - 1
@@ -72,24 +73,25 @@ def _emit(end: End, side: int, here: Mask, work: Work, model: VelocityModel) -> 
         for i in entering:
             incident += (speeds[i] + end.u) * work.face[count * (last - i)]
             emitted += (speeds[i] - end.u) * work.spare[count * i]
-            reflected += (speeds[i] - end.u) * _arriving(work, last - i, 0, shift, half)
+            reflected += (speeds[i] - end.u) * _arriving(
+                every(work.face, 0, count), last - i, shift, half
+            )
         diffuse *= incident / emitted
         if shift != 0.0:
             specular *= incident / reflected
     for i in entering:
         for function in range(count):
-            row, mirrored = count * i + function, _arriving(work, last - i, function, shift, half)
+            row = count * i + function
+            mirrored = _arriving(every(work.face, function, count), last - i, shift, half)
             leaving = diffuse * work.spare[row] + specular * mirrored
             work.face[row] = where(here, leaving, work.face[row])
 
 
 @kernel
-def _arriving(work: Work, i: int, function: int, shift: float, half: int) -> Vec:
+def _arriving(f: Rows, i: int, shift: float, half: int) -> Vec:
     """f at so many intervals above velocity i, by its slope within that half of the grid."""
-    value = work.face[system.count * i + function]
     if shift == 0.0:
-        return value
+        return f[i]
     first = i // half * half
     low, high = max(i - 1, first), min(i + 1, first + half - 1)
-    rise = work.face[system.count * high + function] - work.face[system.count * low + function]
-    return value + (shift / (high - low)) * rise
+    return f[i] + (shift / (high - low)) * (f[high] - f[low])

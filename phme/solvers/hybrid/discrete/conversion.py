@@ -51,8 +51,10 @@ def evaluate(series: Rows, order: int, out: Rows, model: VelocityModel, lanes: M
             totals = added(totals, mode, coefficients(series, k, order))
             below, mode, pull = mode, pull * below + slope * mode, pull - cold
         for function in range(system.count):
-            row = system.count * i + function
+            row = model.functions * i + function
             f[row] = where(lanes, carried(totals, function), f[row])
+        for row in range(model.functions * i + system.count, model.functions * (i + 1)):
+            f[row] = where(lanes, 0.0, f[row])
     own, kept = departures_of(series), fluxes_of(out)
     fluxes = Fluxes(
         where(lanes, own.stress.xx, kept.sigma),
@@ -73,16 +75,16 @@ def _project(f: Rows, gas: Gas, out: Rows, order: int, model: VelocityModel, spa
     Only the departure from the Maxwellian is summed, so that the grid's own error cancels.
     """
     fill_maxwellian(spare, gas, model)
-    for row in range(system.count * model.velocities):
-        spare[row] = f[row] - spare[row]
     set_maxwellian(out, gas, order)
     for i in range(model.velocities):
         c = model.speeds[i] - gas.u
-        below, weight = splat(0.0), splat(model.spacing)
+        below, weight, first = splat(0.0), splat(model.spacing), model.functions * i
+        for row in range(first, first + system.count):
+            spare[row] = f[row] - spare[row]
         for k in range(order + 1):
             for function in range(system.count):
                 if k + system.degrees[function] <= order:
-                    part(out, function)[k] += weight * spare[system.count * i + function]
+                    part(out, function)[k] += weight * spare[first + function]
             share = model.reciprocals[k]
             below, weight = weight, -share * gas.theta * below + share * c * weight
     part(out, G)[0] = gas.rho
