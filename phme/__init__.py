@@ -7,13 +7,13 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from phme.errors import DivergedError, InputError, PhmeError
+from phme.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from phme.analysis.datasets import load
     from phme.api import Result, run
     from phme.case.schema import Case
 
-__version__ = "0.1.0"
 __all__ = ["Case", "DivergedError", "InputError", "PhmeError", "Result", "load", "run"]
 
 # Imported on first use, so that `phme --help` is quick and each rank loads only what it needs.

@@ -10,10 +10,10 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from phme import __version__
 from phme.cli.options import COUNT, FOLDER, number
 from phme.cli.solve import abort_on_crash
 from phme.parallel.launch import phme_command, world
+from phme.version import __version__
 
 if TYPE_CHECKING:
     from phme.bench.trials import Trials

@@ -5,8 +5,8 @@ import os
 import platform
 from importlib import metadata
 
-from phme import __version__
 from phme.parallel.launch import THREAD_VARIABLES, launcher_rank, load_mpi, mpi_launcher
+from phme.version import __version__
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

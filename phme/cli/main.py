@@ -10,10 +10,10 @@ import sys
 import time
 from typing import NoReturn
 
-from phme import __version__
 from phme.cli.mistakes import advice_on_extra_words
 from phme.errors import InputError, PhmeError
 from phme.parallel.launch import forget_prompts_step, launcher_rank, limit_threads
+from phme.version import __version__
 
 COMMANDS = {
     "init": "write a commented example case; with no name, list them",

@@ -5,7 +5,6 @@ import socket
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from phme import __version__
 from phme.case.document import to_yaml
 from phme.case.loading import open_case, validated
 from phme.case.problem import Problem
@@ -30,6 +29,7 @@ from phme.storage.folder import RunFolder
 from phme.storage.inputs import keep_files
 from phme.storage.reading import is_there
 from phme.storage.series import SeriesFiles
+from phme.version import __version__
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from phme import __version__
 from phme.case.loading import open_case, validated
 from phme.case.problem import Problem
 from phme.case.schema import Case
@@ -30,6 +29,7 @@ from phme.steady.solve import Solution, solve
 from phme.steady.transport import kernel_for
 from phme.storage.folder import RunFolder
 from phme.storage.snapshot import in_case_units, stamp, write_snapshot
+from phme.version import __version__
 
 
 class _StoppedError(Exception):

@@ -3,12 +3,12 @@
 import math
 from typing import Any
 
-from phme import __version__
 from phme.case.problem import Problem
 from phme.case.schema import METHODS
 from phme.jit.target import LANES, processor
 from phme.parallel.team import Team
 from phme.report.log import format_duration
+from phme.version import __version__
 
 
 def heading(problem: Problem, status: str, time: float, steps: int, ranks: int) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 from math import inf
 from typing import NamedTuple
 
-from phme.cells.blocks import cell_numbers, lanes_between, owned_cells
+from phme.cells.blocks import Blocks, cell_numbers, lanes_between, owned_cells
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, part_of
 from phme.jit.target import LANES
@@ -58,8 +58,8 @@ def inner_faces(grid: Grid, block: int) -> Mask:
 
 
 @kernel
-def end_face(grid: Grid, side: int) -> int:
-    return grid.own_first + side * grid.own_count
+def end_face(blocks: Blocks, side: int) -> int:
+    return blocks.own_first + side * blocks.own_count
 
 
 @kernel

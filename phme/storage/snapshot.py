@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from phme import __version__
 from phme.case.problem import Problem
 from phme.case.units import Units
 from phme.errors import InputError
 from phme.parallel.team import Team
 from phme.storage.reading import open_for_reading
 from phme.storage.slabs import Slab, write_slabs
+from phme.version import __version__
 
 FORMAT_VERSION = 2
 

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from phme.cells.blocks import Blocks
 from phme.cells.layout import CellState
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows, every, rows_at
@@ -9,7 +10,6 @@ from phme.jit.vector import splat
 from phme.physics.conservation import Fluxes, Gas
 from phme.physics.system import system
 from phme.solvers.dvm.layout import VelocityModel
-from phme.solvers.records import Grid
 
 
 class Work(NamedTuple):
@@ -40,8 +40,8 @@ def _buffer(model: VelocityModel, index: int) -> Rows:
 
 
 @kernel
-def cells_of(grid: Grid, model: VelocityModel, block: int) -> Rows:
-    return rows_at(grid.cells, block * grid.layout.rows + model.first_row, model.rows)
+def cells_of(blocks: Blocks, model: VelocityModel, block: int) -> Rows:
+    return rows_at(blocks.cells, block * blocks.layout.rows + model.first_row, model.rows)
 
 
 @kernel

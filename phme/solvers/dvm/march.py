@@ -49,7 +49,7 @@ def _sweep(grid: Grid, model: VelocityModel, span: Span) -> None:
             check_health(
                 grid, block - 1, gas_of(cells), CellState(cells).q + CellState(cells).sigma
             )
-            watch_limits(grid, model, cells, owned_cells(grid, block - 1))
+            watch_limits(grid.findings, model, cells, owned_cells(grid, block - 1))
 
 
 @kernel

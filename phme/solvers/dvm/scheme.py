@@ -35,7 +35,7 @@ from phme.solvers.dvm.quadrature import conserved_flux, fluxes_about, gas_from, 
 from phme.solvers.dvm.target import equilibrium, scaled
 from phme.solvers.dvm.upwind import carry_to_faces, undo_splitting
 from phme.solvers.dvm.walls import emit_at_ends, with_continuum
-from phme.solvers.records import Grid
+from phme.solvers.records import Findings, Grid
 from phme.solvers.stepping import flux_seen_from, inner_faces, store_flux
 
 
@@ -194,7 +194,7 @@ def _exchange(species: Species, old: Gas, moved: Gas, z: Vec, decay: Decay) -> t
 
 
 @kernel
-def watch_limits(grid: Grid, model: VelocityModel, cells: Rows, counted: Mask) -> None:
+def watch_limits(findings: Findings, model: VelocityModel, cells: Rows, counted: Mask) -> None:
     """Note how near these cells come to the limits of the velocity grid."""
     gas, f = gas_of(cells), distributions(cells)
     counted &= gas.rho > model.least_density
@@ -203,4 +203,4 @@ def watch_limits(grid: Grid, model: VelocityModel, cells: Rows, counted: Mask) -
     model.edge_weight = max(model.edge_weight, lane_max(weight))
     model.coldest = min(model.coldest, -lane_max(where(counted, -gas.theta, -inf)))
     if model.edge_weight > model.most_edge_weight or model.coldest < model.least_theta:
-        grid.findings.alarmed = True
+        findings.alarmed = True

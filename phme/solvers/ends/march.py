@@ -149,14 +149,9 @@ def _exchange(grid: Grid, end: End, slot: int, inward: int, own: Point, inner: P
     most = _MOST_EXCHANGED * own.rho * grid.dx / grid.dt / max(translation / 1.5, 1.0)
     conductance = min(viscosity / half, most)
     if end.kind == WALL:
-        _watch(grid, end.history.shear, face.share, sheared * (end.uy - own.uy), own.uy - inner.uy)
-        _watch(
-            grid,
-            end.history.heat,
-            face.share,
-            heated * (end.theta - own.theta),
-            own.theta - inner.theta,
-        )
+        slid, warmed = sheared * (end.uy - own.uy), heated * (end.theta - own.theta)
+        _watch(grid.dt, end.history.shear, face.share, slid, own.uy - inner.uy)
+        _watch(grid.dt, end.history.heat, face.share, warmed, own.theta - inner.theta)
         slowed = cooled = 1.0
     else:
         stream = abs(face.rho * face.u) / conductance
@@ -193,8 +188,8 @@ def _move_towards(face: Face, theta: float, e_rot: float, share: float) -> None:
 
 @kernel
 def _watch(
-    grid: Grid, layer: Layer, share: float, over_half_cell: float, to_next_cell: float
+    dt: float, layer: Layer, share: float, over_half_cell: float, to_next_cell: float
 ) -> None:
-    layer.outer += grid.dt * abs(2.0 * over_half_cell)
-    layer.inner += grid.dt * abs(to_next_cell)
-    layer.bend += share * grid.dt * abs(2.0 * over_half_cell - to_next_cell)
+    layer.outer += dt * abs(2.0 * over_half_cell)
+    layer.inner += dt * abs(to_next_cell)
+    layer.bend += share * dt * abs(2.0 * over_half_cell - to_next_cell)

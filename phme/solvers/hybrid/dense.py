@@ -7,6 +7,7 @@ series cannot bridge a strong jump. HLLC with central viscous fluxes has neither
 import math
 
 from phme.cells.blocks import (
+    Blocks,
     block_of,
     discrete_cells,
     has_moving_face,
@@ -123,13 +124,13 @@ def _share_out(grid: Grid, dense: DenseModel, handover: Handover, block: int) ->
 
 
 @kernel
-def _discrete_faces(grid: Grid, block: int) -> Mask:
-    return discrete_cells(grid, block) | (left_of(grid.discrete, block) > 0.0)
+def _discrete_faces(blocks: Blocks, block: int) -> Mask:
+    return discrete_cells(blocks, block) | (left_of(blocks.discrete, block) > 0.0)
 
 
 @kernel
-def _own_faces(grid: Grid, handover: Handover, block: int) -> Mask:
-    return Prescribed(handover.prescribed, block).has_flux & ~_discrete_faces(grid, block)
+def _own_faces(blocks: Blocks, handover: Handover, block: int) -> Mask:
+    return Prescribed(handover.prescribed, block).has_flux & ~_discrete_faces(blocks, block)
 
 
 @subroutine

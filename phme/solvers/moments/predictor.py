@@ -25,7 +25,7 @@ from phme.physics.hermite import Frame
 from phme.physics.hydrostatics import amount_slope, bulge_of, velocity_slope
 from phme.physics.limiter import limited_slope
 from phme.physics.rotation import after_exchange
-from phme.physics.species import collision_rate, holds_heat_flux
+from phme.physics.species import Species, collision_rate, holds_heat_flux
 from phme.physics.system import FLUID_ORDER, G, H, J, system
 from phme.solvers.gravity import tilt_in
 from phme.solvers.moments.layout import Model, Notes, Work
@@ -97,7 +97,7 @@ def predict(grid: Grid, model: Model, block: int, orders: Orders, work: Work) ->
         part(work.minus, system.e)[0] -= 1.5 * rho * warming
         part(work.plus, system.e)[0] -= 1.5 * rho * warming
     if system.shear or system.rotation or system.holds_stress or holds_heat_flux(grid.species):
-        _collide_at_centre(grid, work, departures_of(cells), decays, warming, orders)
+        _collide_at_centre(grid.species, work, departures_of(cells), decays, warming, orders)
     restore_constraints(work.minus)
     restore_constraints(work.plus)
 
@@ -237,13 +237,13 @@ def _half_step(
 
 @kernel
 def _collide_at_centre(
-    grid: Grid, work: Work, old: Departures, decays: Decays, warming: Vec, orders: Orders
+    species: Species, work: Work, old: Departures, decays: Decays, warming: Vec, orders: Orders
 ) -> None:
     """Complete the collisions for the mean of the two edges, and move both edges with it."""
     centre, rows = work.spare, system.count * (min(orders.highest, HIGHEST_TOUCHED) + 1)
     for row in range(rows):
         centre[row] = 0.5 * (work.minus[row] + work.plus[row])
-    complete_collisions(grid, centre, old, decays, warming, orders)
+    complete_collisions(species, centre, old, decays, warming, orders)
     for row in range(rows):
         change = centre[row] - 0.5 * (work.minus[row] + work.plus[row])
         work.minus[row] += change

@@ -21,9 +21,8 @@ from phme.physics.collisions.decay import Decay, relax, surplus
 from phme.physics.collisions.series import Stress, square_coefficient
 from phme.physics.rotation import excess_of
 from phme.physics.shear import maxwellian
-from phme.physics.species import holds_heat_flux
+from phme.physics.species import Species, holds_heat_flux
 from phme.physics.system import A, R, system
-from phme.solvers.records import Grid
 
 HIGHEST_TOUCHED = 6  # the degree that `complete_collisions` reaches: h₄ and r₃
 
@@ -37,7 +36,7 @@ class Decays(NamedTuple):
 
 @kernel
 def complete_collisions(
-    grid: Grid, block: Rows, old: Departures, decays: Decays, warming: Vec, orders: Orders
+    species: Species, block: Rows, old: Departures, decays: Decays, warming: Vec, orders: Orders
 ) -> None:
     """Finish a block in which k ≥ 1 has decayed and k = 0 was only transported.
 
@@ -52,7 +51,7 @@ def complete_collisions(
         a0 = moved.stress.anisotropy
         part(block, A)[0] += relax(old.stress.anisotropy, a0, decay) - a0
         part(block, R)[0] += relax(old.r0, moved.r0, decay) - moved.r0
-    if holds_heat_flux(grid.species):
+    if holds_heat_flux(species):
         new = departures_of(block)
         along = surplus(old.q, new.q, decay, decays.second)
         across = surplus(old.q_y, new.q_y, decay, decays.second)
@@ -68,7 +67,7 @@ def complete_collisions(
         )
         add_stress(block, lacking, orders)
     if system.holds_stress or system.rotation:
-        _add_squares(grid, block, 1.0 - decay.keep, orders)
+        _add_squares(species, block, 1.0 - decay.keep, orders)
 
 
 @kernel
@@ -84,14 +83,14 @@ def _add_warming(block: Rows, warming: Vec, decay: Decay, orders: Orders) -> Non
 
 
 @kernel
-def _add_squares(grid: Grid, block: Rows, share: Vec, orders: Orders) -> None:
+def _add_squares(species: Species, block: Rows, share: Vec, orders: Orders) -> None:
     """The terms of the target that are quadratic in θ* - θ and in the stress."""
     gas, zero = gas_of(block), splat(0.0)
     warmer, skew = zero, Stress(zero, zero, zero)
     if system.rotation:
-        warmer = -grid.species.relative.exchange * excess_of(gas, grid.species)
+        warmer = -species.relative.exchange * excess_of(gas, species)
     if system.holds_stress:
-        stress, held = departures_of(block).stress, (1.0 - grid.species.relative.stress) / gas.rho
+        stress, held = departures_of(block).stress, (1.0 - species.relative.stress) / gas.rho
         skew = Stress(held * stress.xx, held * stress.xy, held * stress.anisotropy)
     for k in range(1, 5):
         add_shape(block, k, square_coefficient(k, share * gas.rho, warmer, skew, gas), gas, orders)

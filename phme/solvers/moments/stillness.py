@@ -9,6 +9,7 @@ the kernels have noted about it holds, so they need not even read it.
 """
 
 from phme.cells.blocks import (
+    Blocks,
     block_of,
     discrete_cells,
     is_asleep,
@@ -63,11 +64,11 @@ def _may_sleep(grid: Grid, block: int) -> bool:
 
 
 @kernel
-def leave_out_advanced(grid: Grid, handover: Handover, span: Span) -> None:
+def leave_out_advanced(blocks: Blocks, handover: Handover, span: Span) -> None:
     """From here on, only the cells that are left to the moment method count as moving."""
     for block in range(span.first, span.last + 1):
-        if not is_asleep(grid, block):
-            marks_of(grid, block).moving &= ~Prescribed(handover.prescribed, block).advanced
+        if not is_asleep(blocks, block):
+            marks_of(blocks, block).moving &= ~Prescribed(handover.prescribed, block).advanced
 
 
 @kernel

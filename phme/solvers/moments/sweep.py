@@ -5,6 +5,7 @@ fluxes through its left faces, and then updates the block before it.
 """
 
 from phme.cells.blocks import (
+    Blocks,
     block_of,
     has_moving_face,
     is_asleep,
@@ -65,7 +66,7 @@ from phme.solvers.stepping import (
 @kernel
 def sweep(grid: Grid, model: Model, span: Span) -> float:
     """Returns the fastest wave speed after the step."""
-    set_filter_strength(grid, model)
+    set_filter_strength(model, grid.clock.time)
     speed = kinetic_cells = order_sum = skipped = splat(0.0)
     assisted = system.switching and model.handover.in_use
     for block in range(span.first, span.last + 2):
@@ -151,15 +152,15 @@ def _advance_fluid(
 
 
 @kernel
-def _take_advanced(grid: Grid, handover: Handover, block: int, changing: Mask) -> Mask:
+def _take_advanced(blocks: Blocks, handover: Handover, block: int, changing: Mask) -> Mask:
     """Put in the cells that others have advanced. Returns those that may change their order."""
-    cells, given = block_of(grid, block), Prescribed(handover.prescribed, block)
+    cells, given = block_of(blocks, block), Prescribed(handover.prescribed, block)
     taken = changing & given.advanced
     if any_lane(taken):
         fluid_rows = system.count * (FLUID_ORDER + 1)
         for row in range(fluid_rows):
             cells[row] = where(taken, advanced_cells(handover, block)[row], cells[row])
-        for row in range(fluid_rows, system.count * (int(lane_max(orders_in(grid, block))) + 1)):
+        for row in range(fluid_rows, system.count * (int(lane_max(orders_in(blocks, block))) + 1)):
             cells[row] = where(taken, 0.0, cells[row])
     return changing & ~given.keeps_order
 

@@ -52,7 +52,7 @@ def switch_orders(grid: Grid, model: Model, block: int, free: Mask) -> None:
             cells[row] = where(falling, 0.0, cells[row])
     rising = free & ~(calm | kinetic)
     if any_lane(rising):
-        _reconstruct(grid, model, cells, rising, owned_cells(grid, block))
+        _reconstruct(model, cells, rising, owned_cells(grid, block))
     orders[0] = where(rising, model.order, where(falling, FLUID_ORDER, orders[0]))
     log_switches(grid, block, rising | falling)
 
@@ -107,7 +107,7 @@ def _tail_is_small(cells: Rows, model: Model) -> Mask:
 
 
 @subroutine
-def _reconstruct(grid: Grid, model: Model, cells: Rows, rising: Mask, counted: Mask) -> None:
+def _reconstruct(model: Model, cells: Rows, rising: Mask, counted: Mask) -> None:
     """Fill the degrees above 4, in peculiar velocities: by maximum entropy, or with zeros.
 
     Three moments make h a Gaussian. A Gaussian with the stress σ_xy has j_k = (σ_xy/ρ) g_{k-1}.

@@ -56,14 +56,14 @@ class Finish(NamedTuple):
 
 
 @kernel
-def set_filter_strength(grid: Grid, model: Model) -> None:
+def set_filter_strength(model: Model, time: float) -> None:
     """s = lasting + full · exp(-(t/T)²), at most full = Δx/ℓ.
 
     After a jump, the full filter keeps the series from ringing. Its length ℓ is a cell at first,
     and grows with the flow, so that the rate has a limit as Δx → 0. Between walls it would blur
     the lasting jump at v = 0, so there it fades within a few crossing times T.
     """
-    age = grid.clock.time / model.crossing_time
+    age = time / model.crossing_time
     full = 1.0 / max(model.cells * min(_FILTER_GROWTH * age, _LONGEST_FILTER), 1.0)
     fading = in_lane(exp(splat(-age * age)), 0)
     model.filter_strength = min(model.lasting_filter + full * fading, full)
@@ -83,7 +83,7 @@ def update(grid: Grid, model: Model, block: int, orders: Orders, work: Work, aft
         right_flux = either_flux(far.has_flux, seen_moving(far.flux, -old.u), right_flux)
     new = after_fluxes(old, left_flux, right_flux, nu)
     decays = Decays(notes.common, notes.second, notes.exchange, notes.rotor_flux)
-    decay, before_exchange = decays.common, new.theta
+    decay, unexchanged = decays.common, new.theta
     if system.rotation:
         new = after_exchange(old, new, decays.exchange, grid.species)
 
@@ -91,7 +91,7 @@ def update(grid: Grid, model: Model, block: int, orders: Orders, work: Work, aft
     if system.tilting and grid.force_x != 0.0:
         _undo_splitting(moved, notes.kick, orders.highest)
     _decay(cells, moved, new, decay, orders)
-    complete_collisions(grid, cells, departures, decays, new.theta - before_exchange, orders)
+    complete_collisions(grid.species, cells, departures, decays, new.theta - unexchanged, orders)
 
     weight = splat(0.0) if model.paper else decay.gain
     lag = Frame(weight * (notes.half.u - new.u), 0.5 * weight * (notes.half.theta - new.theta))

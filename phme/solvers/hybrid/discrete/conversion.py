@@ -6,7 +6,7 @@ multiply-add after the last.
 
 from math import pi
 
-from phme.cells.blocks import block_of
+from phme.cells.blocks import Blocks, block_of
 from phme.cells.series import (
     coefficients,
     departures_of,
@@ -34,7 +34,6 @@ from phme.solvers.dvm.buffers import gas_of as gas_of_cells
 from phme.solvers.dvm.layout import VelocityModel
 from phme.solvers.dvm.target import fill_maxwellian
 from phme.solvers.hybrid.discrete.layout import DiscreteModel
-from phme.solvers.records import Grid
 
 
 @subroutine
@@ -97,11 +96,14 @@ def _project(f: Rows, gas: Gas, out: Rows, order: int, model: VelocityModel, spa
 
 @subroutine
 def refresh_series(
-    grid: Grid, model: DiscreteModel, velocities: VelocityModel, block: int, lanes: Mask
+    blocks: Blocks, model: DiscreteModel, velocities: VelocityModel, block: int, lanes: Mask
 ) -> None:
     """Give these discrete cells their projections, in the moment rows."""
-    series, projected = block_of(grid, block), rows_at(model.projection, 0, grid.layout.common_rows)
-    f, spare = distributions(cells_of(grid, velocities, block)), work_of(velocities, block).spare
+    series, projected = (
+        block_of(blocks, block),
+        rows_at(model.projection, 0, blocks.layout.common_rows),
+    )
+    f, spare = distributions(cells_of(blocks, velocities, block)), work_of(velocities, block).spare
     _project(f, gas_of(series), projected, model.order, velocities, spare)
-    for row in range(grid.layout.common_rows):
+    for row in range(blocks.layout.common_rows):
         series[row] = where(lanes, projected[row], series[row])

@@ -108,6 +108,6 @@ def _sweep(
             if any_lane(ours):
                 update(grid, velocities, block - 1)
                 cells = cells_of(grid, velocities, block - 1)
-                watch_limits(grid, velocities, cells, ours)
+                watch_limits(grid.findings, velocities, cells, ours)
                 if system.rotation:
                     Prescribed(handover.prescribed, block - 1).e_rot = CellState(cells).e_rot

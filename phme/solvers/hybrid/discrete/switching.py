@@ -7,7 +7,7 @@ none of them has a quarter of that need. Each need is that of the step's start, 
 ghosts show too.
 """
 
-from phme.cells.blocks import block_of, cell_numbers, discrete_cells, owned_cells
+from phme.cells.blocks import Blocks, block_of, cell_numbers, discrete_cells, owned_cells
 from phme.cells.series import coefficient_size, gas_of
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows, rows_at
@@ -42,9 +42,9 @@ def _face_calls(face: Indicators, model: DiscreteModel) -> Mask:
 
 
 @kernel
-def _need_nearby(grid: Grid, model: DiscreteModel, own: Indicators, block: int) -> Vec:
+def _need_nearby(blocks: Blocks, model: DiscreteModel, own: Indicators, block: int) -> Vec:
     left, right, needs = on_left(own), on_right(own), Needs(model.needs, block)
-    thin, numbers = own.rate <= model.least_rate, cell_numbers(grid, block)
+    thin, numbers = own.rate <= model.least_rate, cell_numbers(blocks, block)
     thin_left, thin_right = left.rate <= model.least_rate, right.rate <= model.least_rate
     calling = _face_calls(own, model) & (thin | thin_left)
     calling |= _face_calls(right, model) & (thin | thin_right)
