@@ -175,9 +175,9 @@ def departures_of(block: Rows) -> Departures:
     if not system.shear:
         return Departures(heat_flux(block), zero, q_rot, Stress(sigma, zero, zero), zero)
     gas = gas_of(block)
-    settled = maxwellian(gas.rho, gas.theta, gas.uy, gas.e_rot)
-    stress = Stress(sigma, entry(block, J, 1), entry(block, A, 0) - settled.a)
-    r0 = entry(block, R, 0) - settled.r
+    local = maxwellian(gas.rho, gas.theta, gas.uy, gas.e_rot)
+    stress = Stress(sigma, entry(block, J, 1), entry(block, A, 0) - local.a)
+    r0 = entry(block, R, 0) - local.r
     return Departures(heat_flux(block), tangential_heat_flux(block), q_rot, stress, r0)
 
 

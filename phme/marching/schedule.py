@@ -8,6 +8,8 @@ import numpy as np
 from phme.case.schema import Case
 
 _SAME_TIME = 1e-12  # relative
+_SPARE_SHARE, _MOST_SPARE = 0.1, 60.0  # of the wall time, and seconds: for the job's start and end
+_LAST_WRITES = 3  # a snapshot and a checkpoint, on a disk that may have slowed down
 
 
 def output_times(case: Case, after: float) -> list[float]:
@@ -40,5 +42,6 @@ class WallClock:
         """Leave room for one more batch, a checkpoint, and what the launcher took to start."""
         if self.limit is None:
             return False
-        margin = min(0.1 * self.limit, 60.0) + 2 * batch_seconds + 3 * self.slowest_write
+        margin = min(_SPARE_SHARE * self.limit, _MOST_SPARE) + 2 * batch_seconds
+        margin += _LAST_WRITES * self.slowest_write
         return time.monotonic() - self.started >= self.limit - margin

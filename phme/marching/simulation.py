@@ -29,7 +29,8 @@ from phme.solvers.records import DISCRETE, KINETIC, LONGEST_BATCH
 
 STEADY_EVERY = 200  # steps between residuals
 _VALUES_PER_BATCH = 4e7  # keeps a batch under about 0.1 s, so that a signal is soon answered
-_STRETCHES_PER_BATCH = 5
+_STRETCHES_PER_BATCH = 5  # at least, so that going back over one costs little
+_SHORTEST = 0.01  # of a full step; one that was cut shorter is too short to measure a rate with
 _NEVER = 2**62  # as a step
 
 
@@ -135,8 +136,7 @@ class Simulation:
         if grid.findings.switches.crowded:
             self.domain.keep_switches(self.solver.take_switches())
         verdict = self._agree(steps, perf_counter() - began)
-        # A step that was cut may be too short to measure a rate with.
-        if before is not None and grid.dt > 0.01 * grid.clock.full_dt and not verdict.diverged:
+        if before is not None and grid.dt > _SHORTEST * grid.clock.full_dt and not verdict.diverged:
             rate = self.domain.residual(before, grid.dt)
             progress.residual = max(
                 rate, self.domain.problem.timeline.change_to_come(progress.time)

@@ -20,8 +20,8 @@ MOMENTS = 5
 _GROUPS = MAXENT_NODES // LANES
 _STRANDS = 16  # the widest vector
 _STRAND_ROWS = _STRANDS // LANES
-_TOLERANCE = 1e-9
-_MOST_EVALUATIONS = 100
+_TOLERANCE = 1e-9  # of the moments; far below what the series itself leaves out
+_MOST_EVALUATIONS = 100  # a problem that takes more has no solution, and gets zeros
 
 
 class Workspace(NamedTuple):

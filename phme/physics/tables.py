@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 
-MAXENT_NODES = 64
+MAXENT_NODES = 64  # more than the default order has, and whole vectors at any width
 # On the whole line the problem has no solution next to equilibrium, or one with a far-away peak.
 MAXENT_REACH = 5.0
 

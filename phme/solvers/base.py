@@ -34,7 +34,7 @@ _KINDS = {
     "outlet": records.OUTLET,
     "vacuum": records.RESERVOIR,  # one that emits nothing
 }
-_VALUES_AT_ONCE = 1 << 20
+_VALUES_AT_ONCE = 1 << 20  # bounds the memory of setting up the cells
 
 Fields = dict[str, np.ndarray]
 

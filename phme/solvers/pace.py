@@ -7,7 +7,7 @@ taken depend neither on the ranks nor on restarts.
 from phme.jit.marks import kernel
 from phme.solvers.records import LONGEST_STRETCH
 
-_RISE, _FALL = 1.02, 0.9
+_RISE, _FALL = 1.02, 0.9  # a wider band means fewer meetings, but a step further from its best
 _SLACK = 1.01  # keeps a speed that flickers from leaving the band
 
 

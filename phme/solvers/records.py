@@ -6,7 +6,7 @@ from phme.jit.memory import Table
 from phme.jit.record import Record
 from phme.physics.species import Species
 
-LONGEST_BATCH = 1024
+LONGEST_BATCH = 1024  # steps; Python's work between two batches is then negligible
 
 # What lies beyond an end of a rank's range. Those from INFLOW on emit particles.
 NEIGHBOUR, WRAP, OUTFLOW, MIRROR, INFLOW, WALL, RESERVOIR, OUTLET = range(8)

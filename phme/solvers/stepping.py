@@ -104,8 +104,8 @@ def check_health(grid: Grid, block: int, gas: Gas, others: Vec) -> None:
     finite = abs(gas.rho + gas.u + gas.theta + gas.uy + others) < inf
     if system.rotation:
         finite &= gas.e_rot > 0.0
-        settled = where(owned_cells(grid, block), gas.theta - excess_of(gas, grid.species), 0.0)
-        grid.findings.hottest = max(grid.findings.hottest, lane_max(settled))
+        theta_eq = where(owned_cells(grid, block), gas.theta - excess_of(gas, grid.species), 0.0)
+        grid.findings.hottest = max(grid.findings.hottest, lane_max(theta_eq))
     bad = owned_cells(grid, block) & ~(finite & (gas.rho > 0.0) & (gas.theta > 0.0))
     if any_lane(bad) and grid.findings.bad_cell < 0:
         grid.findings.bad_cell = int(-lane_max(where(bad, -cell_numbers(grid, block), -inf)))

@@ -16,7 +16,7 @@ class Work(NamedTuple):
     """The scratch of one block, each buffer shaped like a block of cells."""
 
     spare: Rows
-    settled: Rows  # S at the start of the step
+    target: Rows  # S at the start of the step
     traced: Rows  # f̄
     leaving: Rows  # f̄ at the foot of the characteristic through the downwind face
     face: Rows  # f at each cell's left face, at the half step; its header has the conserved flux

@@ -14,18 +14,18 @@ from phme.solvers.dvm.target import fill_maxwellian
 @subroutine
 def shift_velocities(f: Rows, gas: Gas, model: VelocityModel, du: float, duy: float) -> None:
     """`gas` has had the kick. Its Maxwellian moves exactly, or an atmosphere would not rest."""
-    count, settled = model.functions, work_of(model, 0).spare
+    count, maxwell = model.functions, work_of(model, 0).spare
     if du != 0.0:
         fill_maxwellian(
-            settled, Gas(gas.rho, gas.u - du, gas.theta, gas.uy - duy, gas.e_rot), model
+            maxwell, Gas(gas.rho, gas.u - du, gas.theta, gas.uy - duy, gas.e_rot), model
         )
         for row in range(count * model.velocities):
-            f[row] -= settled[row]
+            f[row] -= maxwell[row]
         for function in range(count):
             _slide(every(f, function, count), model.velocities, du / model.spacing)
-        fill_maxwellian(settled, Gas(gas.rho, gas.u, gas.theta, gas.uy - duy, gas.e_rot), model)
+        fill_maxwellian(maxwell, Gas(gas.rho, gas.u, gas.theta, gas.uy - duy, gas.e_rot), model)
         for row in range(count * model.velocities):
-            f[row] += settled[row]
+            f[row] += maxwell[row]
     if system.shear:
         for row in range(0, count * model.velocities, count):
             old = Reduced(f[row], f[row + 1], f[row + 2], f[row + 3], f[row + 4], splat(0.0))

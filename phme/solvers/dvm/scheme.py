@@ -38,6 +38,8 @@ from phme.solvers.dvm.walls import emit_at_ends, with_continuum
 from phme.solvers.records import Findings, Grid
 from phme.solvers.stepping import flux_seen_from, inner_faces, store_flux
 
+_LEAST_WEIGHT = 1e-6  # of the new target in f; round-off would set one that counts for less
+
 
 @kernel
 def _rate(species: Species, rho: Vec, theta: Vec, inverse_kn: Vec) -> Vec:
@@ -64,19 +66,14 @@ def _target_gas(species: Species, gas: Gas, left: Vec) -> Gas:
 def trace(grid: Grid, model: VelocityModel, block: int) -> None:
     cells, work = cells_of(grid, model, block), work_of(model, block)
     gas, f = gas_of(cells), distributions(cells)
-    held = _held(grid.species.relative, fluxes_of(cells))
-    equilibrium(
-        work.settled,
-        _target_gas(grid.species, gas, splat(1.0)),
-        held,
-        holds_heat_flux(grid.species),
-        model,
-    )
+    held, species = _held(grid.species.relative, fluxes_of(cells)), grid.species
+    target = _target_gas(species, gas, splat(1.0))
+    equilibrium(work.target, target, held, holds_heat_flux(species), model)
     rate = _rate(grid.species, gas.rho, gas.theta, in_block(grid.inverse_kn, block))
     decay = decay_over(0.5 * grid.dt * rate)
     surviving = decay.keep / decay.gain
     for row in range(model.functions * model.velocities):
-        work.traced[row] = work.settled[row] + surviving * (f[row] - work.settled[row])
+        work.traced[row] = work.target[row] + surviving * (f[row] - work.target[row])
 
 
 @subroutine
@@ -162,7 +159,7 @@ def update(grid: Grid, model: VelocityModel, block: int) -> None:
     for i in range(model.velocities):
         carried = gain * (nu * speeds[i])
         for row in range(count * i, count * (i + 1)):
-            relaxed = keep * f[row] + (gain - keep) * work.settled[row]
+            relaxed = keep * f[row] + (gain - keep) * work.target[row]
             f[row] = relaxed + carried * (work.face[row] - right[row])
     if grid.force_x != 0.0:
         undo_splitting(grid, model, block, old, gain)
@@ -189,7 +186,7 @@ def _exchange(species: Species, old: Gas, moved: Gas, z: Vec, decay: Decay) -> t
         + (decay.gain - decay.keep) * (1.0 - share) * before
     )
     weight = 1.0 - decay.gain
-    wanted = where(weight > 1e-6, (excess - known) / weight, (1.0 - share) * excess)
+    wanted = where(weight > _LEAST_WEIGHT, (excess - known) / weight, (1.0 - share) * excess)
     return new, exchanged(new, wanted - excess)
 
 

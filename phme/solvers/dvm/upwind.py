@@ -96,4 +96,4 @@ def undo_splitting(grid: Grid, model: VelocityModel, block: int, gas: Gas, gain:
         error = gain * splitting_error(model.speeds[i] - gas.u, ratio, tilt)
         ratio *= factor
         for row in range(model.functions * i, model.functions * (i + 1)):
-            f[row] -= error * work.settled[row]
+            f[row] -= error * work.target[row]

@@ -13,6 +13,7 @@ from phme.physics.shear import maxwellian
 from phme.planning.plan import system_of
 from phme.planning.replanning import edge_scale, limits_of
 from phme.planning.scales import FlowScales
+from phme.planning.velocities import TAIL
 from phme.solvers.dvm.layout import SCRATCH_BUFFERS, VelocityModel
 from phme.solvers.dvm.regridding import resampled
 
@@ -21,6 +22,7 @@ _EDGE_WEIGHT = 1e-5  # a Maxwellian has it at 4.6 thermal speeds, and loses 1e-4
 _WIDEST_SPACING = 1.3  # in thermal speeds; a Maxwellian's energy is then off by 1e-4
 _EMPTY = 1e-6  # of the least given density: the front of an expansion, which holds next to no gas
 _RECURRING_PHASE = 5.0  # per interval; at 2π a wave is back in full
+_ADVISED_SPACING, _ADVISED_PHASE = 0.8, 4.5  # well within those limits, so that the advice holds
 
 
 class Velocities:
@@ -64,16 +66,16 @@ class Velocities:
         state = Profile(*(table[:, self.layout.state.index(name)] for name in Profile._fields))
         old = table[:, self.header :].reshape(len(table), len(old_speeds), -1)
         moved = resampled(old - self._equilibria(state, old_speeds), old_speeds, self.speeds)
-        settled = self._equilibria(state, self.speeds)
-        new = settled + self._without_conserved(moved, settled, state)
+        equilibria = self._equilibria(state, self.speeds)
+        new = equilibria + self._without_conserved(moved, equilibria, state)
         return np.hstack([table[:, : self.header], new.reshape(len(table), -1)])
 
     def _without_conserved(
-        self, departure: np.ndarray, settled: np.ndarray, state: Profile
+        self, departure: np.ndarray, equilibria: np.ndarray, state: Profile
     ) -> np.ndarray:
         """Take out the mass, momentum and energy that interpolation has put into a departure."""
         xi = (self.speeds - state.u[:, None]) / np.sqrt(state.theta[:, None])
-        weight = settled[..., 0] / settled[..., 0].sum(axis=1, keepdims=True)
+        weight = equilibria[..., 0] / equilibria[..., 0].sum(axis=1, keepdims=True)
         g, h = departure[..., 0], departure[..., 1]
         g -= weight * (g.sum(axis=1, keepdims=True) + xi * (g * xi).sum(axis=1, keepdims=True))
         h -= weight * (0.5 * self.speeds**2 * g + h).sum(axis=1, keepdims=True)
@@ -85,7 +87,7 @@ class Velocities:
         found, speed = [], self.problem.units.of("speed")
         if counters["edge_weight"] > _EDGE_WEIGHT * edge_scale(self.scales):
             low, high = (end * speed for end in self.scales.velocity_range)
-            usual = (self.scales.speed + 6 * math.sqrt(self.scales.hottest)) * speed
+            usual = (self.scales.speed + TAIL * math.sqrt(self.scales.hottest)) * speed
             more = max(0.25 * (high - low), usual - high, usual + low)
             found.append(
                 f"the distribution reached the edge of the velocity range [{low:.4g}, {high:.4g}] "
@@ -95,7 +97,7 @@ class Velocities:
         thermal = math.sqrt(counters["coldest"]) if counters["coldest"] > 0 else math.inf
         phase, count = self.spacing * self.scales.winding, self.scales.velocities
         enough = math.ceil(
-            count * max(self.spacing / thermal / 0.8, phase / (0.9 * _RECURRING_PHASE))
+            count * max(self.spacing / thermal / _ADVISED_SPACING, phase / _ADVISED_PHASE)
         )
         cure = f"try --set method.velocities={enough}"
         if self.spacing > _WIDEST_SPACING * thermal:

@@ -11,7 +11,7 @@ from phme.solvers.records import INFLOW, OUTLET, RESERVOIR, WALL
 
 _VACUUM = -70.0  # as the logarithm of a ratio of pressures
 _LONGEST_STEP = 2.0  # of that logarithm; a shock's speed grows exponentially with it
-_MOST_STEPS = 80
+_MOST_STEPS = 80  # halving alone would reach the last digit in fewer
 _LAST_STEP = 1e-9  # relative; the secant method leaves far less than its last step
 
 

@@ -12,9 +12,9 @@ from phme.physics.hermite import Frame
 from phme.physics.system import system
 from phme.solvers.handover import Handover
 
-FIRST_FILTERED = 5
+FIRST_FILTERED = 5  # the lower coefficients carry the Navier-Stokes fluxes
 
-SCRATCH_BUFFERS = 7
+SCRATCH_BUFFERS, PRODUCTS = 7, 6  # that `work_of` hands out
 WALL_SERIES = 6  # that the flux at an end keeps in one buffer
 
 

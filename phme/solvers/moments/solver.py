@@ -18,14 +18,16 @@ from phme.planning.replanning import may_turn_strong
 from phme.planning.scales import FlowScales
 from phme.ragged import Ragged
 from phme.solvers.base import Evidence, Fields, Solver
-from phme.solvers.moments.layout import SCRATCH_BUFFERS, WALL_SERIES, Model, Notes
+from phme.solvers.moments.layout import PRODUCTS, SCRATCH_BUFFERS, WALL_SERIES, Model, Notes
 
-FLUID_NANOSECONDS = 30.0
-_TOLERATED_TRUNCATION = 1.5e-3
-_TOLERATED_BOUNDED_SHARE = 0.02
+FLUID_NANOSECONDS = 30.0  # of a cell and step, to weigh messages against
+_TOLERATED_TRUNCATION = 1.5e-3  # a little above the default method's usual error
+_TOLERATED_BOUNDED_SHARE = 0.02  # of the cell-steps; a sound run is bounded only near its jumps
+_LATE = 0.9  # of the run; a bound that has stopped acting by then has done no harm
+_TAIL_ORDER, _TAIL_POWER, _LEAST_TAIL = 6, 3.7, 0.02  # the fit that `truncation` describes
 _WALL_FILTER_CELLS = 5  # between walls, the filter ends up as weak as on so coarse a grid
 _FILTER_ORDER = 40  # above this order the filter stays where it is
-_ROUND_OFF = 1e-16
+_ROUND_OFF = 1e-16  # of the disturbance: a departure that could change no bit
 
 
 def _fastest(state: Profile, order: int) -> float:
@@ -94,7 +96,10 @@ class MomentSolver(Solver):
         series = WALL_SERIES if self.system.walls else max(self._functions, 4)
         model.buffer_rows = series * (order + 2) + 1
         model.scratch = row_table(SCRATCH_BUFFERS * model.buffer_rows)
-        model.notes, model.products = row_table(2 * Notes.size), row_table(6 * self._functions)
+        model.notes, model.products = (
+            row_table(2 * Notes.size),
+            row_table(PRODUCTS * self._functions),
+        )
 
     def maxwellians(self, state: Profile, cells: np.ndarray | None) -> Ragged:
         orders = np.full(len(state.rho), self._starting_order)
@@ -150,14 +155,13 @@ class MomentSolver(Solver):
                     sheared = self.store.row(self.layout.row(f"j_{k - 1}")) * roots[k - 1]
                     tail = np.fmax(tail, np.abs(sheared) / size)
                 size *= thermal
-        return float(
-            tail.sum() * np.clip((6 / self._order) ** 3.7, 0.02, 1) / self.scales.amplitude
-        )
+        factor = np.clip((_TAIL_ORDER / self._order) ** _TAIL_POWER, _LEAST_TAIL, 1)
+        return float(tail.sum() * factor / self.scales.amplitude)
 
     def concerns(self, evidence: Evidence) -> list[str]:
         counters = evidence.counters
         share = counters["bounded_count"] / (max(evidence.steps, 1) * self.problem.cells)
-        still_bounded = counters["bounded_last_time"] > 0.9 * evidence.time
+        still_bounded = counters["bounded_last_time"] > _LATE * evidence.time
         unsettled = evidence.truncation > _TOLERATED_TRUNCATION
         if still_bounded and (unsettled or share > _TOLERATED_BOUNDED_SHARE):
             return [
