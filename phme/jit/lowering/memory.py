@@ -71,7 +71,7 @@ typed(operator.setitem, _writing)
 
 
 @lower_builtin(operator.getitem, _RowsType, types.Integer)
-def _load(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+def load_row(context: Any, builder: Any, sig: Any, args: Any) -> Any:
     first = builder.load(_vector_address(builder, args[0], 0, args[1]), align=8)
     if not (offset := sig.args[0].offset):
         return first
@@ -85,7 +85,7 @@ def _load_lane(context: Any, builder: Any, sig: Any, args: Any) -> Any:
 
 
 @lower_builtin(operator.setitem, _RowsType, types.Integer, type(vec))
-def _store(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+def store_row(context: Any, builder: Any, sig: Any, args: Any) -> Any:
     within("rows", builder.store(args[2], _vector_address(builder, args[0], 0, args[1]), align=8))
     return context.get_dummy_value()
 
