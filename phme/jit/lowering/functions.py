@@ -32,6 +32,8 @@ _NEEDLESS_PASSES = {
     "LiteralPropagation",
     "inline_overloads",
     "nopython_rewrites",
+    "ir_legalization",
+    "annotate_types",
 }
 
 
