@@ -90,7 +90,7 @@ def test_a_mild_run_has_no_discrete_cell_and_no_kernel_for_one(unbroken, monkeyp
     monkeypatch.setenv("PHME_CHECKED", "1")
     log = solve("shock_tube", "out", {"domain.cells": 200}, max_steps=1).out / "run.log"
     assert "hybrid.march" in log.read_text()
-    assert not any(part in log.read_text() for part in ("discrete.march", "dense.march"))
+    assert not any(part in log.read_text() for part in ("hybrid.discrete", "hybrid.dense"))
     assert summary(unbroken)["discrete_fraction"] == 0
     assert not phme.load(unbroken).discrete.any()
 
