@@ -16,6 +16,7 @@ from phme.jit.memory import Rows, left_neighbours, right_neighbours
 from phme.jit.vector import Mask, Vec, lane_max, maximum, splat, sqrt, where
 from phme.physics.collisions.decay import Decay, decay_over, relax
 from phme.physics.conservation import Conserved, Fluxes, Gas, after_fluxes, either
+from phme.physics.moments import conserved_flux, fluxes_about, gas_from
 from phme.physics.positivity import Side, keep_positive, kinetic_side_of
 from phme.physics.rotation import after_exchange, excess_of, exchanged
 from phme.physics.species import Rates, Species, collision_rate, holds_heat_flux
@@ -31,7 +32,7 @@ from phme.solvers.dvm.buffers import (
     work_of,
 )
 from phme.solvers.dvm.layout import VelocityModel
-from phme.solvers.dvm.quadrature import conserved_flux, fluxes_about, gas_from, moments_of
+from phme.solvers.dvm.quadrature import moments_of
 from phme.solvers.dvm.target import equilibrium, scaled
 from phme.solvers.dvm.upwind import carry_to_faces, undo_splitting
 from phme.solvers.dvm.walls import emit_at_ends, with_continuum
