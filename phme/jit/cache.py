@@ -54,7 +54,7 @@ def _listing(folder: Path) -> list[str]:
 
 
 @functools.cache
-def _source_digest(module: str) -> bytes:
+def source_digest(module: str) -> bytes:
     """Of a kernel's file, and of all of phme that it imports, directly or not."""
     digest, names = hashlib.sha256(), [module.removeprefix("phme")]
     for name in names:
@@ -70,25 +70,28 @@ def _source_digest(module: str) -> bytes:
 
 def cache_key(spec: KernelSpec, target: tuple[str, str] | None = None) -> str:
     described = repr((spec, LANES, target or processor()))
-    sources = b"".join(map(_source_digest, (spec.function.partition(":")[0], *spec.modules)))
+    sources = b"".join(map(source_digest, (spec.function.partition(":")[0], *spec.modules)))
     return hashlib.sha256(_toolchain_digest() + sources + described.encode()).hexdigest()[:32]
 
 
-def _read(path: Path) -> bytes | None:
+def read_checked(path: Path) -> bytes | None:
     try:
-        content = path.read_bytes()
+        with path.open("rb", buffering=0) as file:
+            digest, content = file.read(_DIGEST_BYTES), file.read()
     except OSError:
         return None
-    code = content[_DIGEST_BYTES:]
-    return code if hashlib.sha256(code).digest() == content[:_DIGEST_BYTES] else None
+    return content if hashlib.sha256(content).digest() == digest else None
 
 
-def _write(path: Path, code: bytes) -> None:
+def write_checked(path: Path, *parts: bytes | memoryview) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
+    digest = hashlib.sha256()
+    for part in parts:
+        digest.update(part)
     handle, temporary = tempfile.mkstemp(dir=path.parent, suffix=".tmp")
     try:
         with os.fdopen(handle, "wb") as file:
-            file.write(hashlib.sha256(code).digest() + code)
+            file.writelines([digest.digest(), *parts])
         os.chmod(temporary, 0o644)
         os.replace(temporary, path)
     finally:
@@ -107,13 +110,13 @@ def object_code(spec: KernelSpec, say: Callable[[str], None]) -> bytes:
         raise PhmeError(str(error)) from None
     key = cache_key(spec)
     path = cache_folder() / f"{key}.kernel"
-    if code := _compiled_here.get(key) or _read(path):
+    if code := _compiled_here.get(key) or read_checked(path):
         return code
     reason = "the cached copy is damaged" if os.path.exists(path) else "first use"
     say(f"compiling {spec.function} for {processor()[0]} ({reason}); later runs reuse it")
     code = _compiled_here[key] = compile_in_child(spec, key, processor())
     try:
-        _write(path, code)
+        write_checked(path, code)
     except OSError as error:
         say(f"cannot cache kernels in {path.parent} ({error.strerror}); set PHME_CACHE_DIR")
     return code
