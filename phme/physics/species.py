@@ -12,6 +12,7 @@ from phme.jit.marks import kernel
 from phme.jit.record import Record
 from phme.jit.vector import Vec
 from phme.physics.collisions.model import model_named
+from phme.physics.molecules import Molecules
 from phme.physics.riemann import GAMMA
 from phme.physics.system import system
 
@@ -38,11 +39,17 @@ class Species(Record, real=float):
     def __init__(self, memory: np.ndarray | None = None) -> None:
         super().__init__(memory)
         self.target = ""
+        self.molecules: Molecules | None = None  # if they collide by the Boltzmann operator
         self.slowdown = 1.0  # τ over what `gas.kn` gives
 
     @property
     def is_molecular(self) -> bool:
         return self.gamma < GAMMA
+
+    @property
+    def soft_spheres(self) -> Molecules:
+        assert self.molecules is not None, "a relaxation model has none"
+        return self.molecules
 
     def rate(self, rho: Any, theta: Any) -> Any:
         """Kn/τ"""

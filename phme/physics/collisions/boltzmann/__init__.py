@@ -1,0 +1,8 @@
+"""The full Boltzmann operator, for variable soft spheres. docs/boltzmann.md explains it.
+
+Where a relaxation model will do, as for a first guess, Shakhov's stands in for it.
+"""
+
+from phme.physics.collisions.shakhov import PRANDTL, relaxation
+
+__all__ = ["PRANDTL", "relaxation"]

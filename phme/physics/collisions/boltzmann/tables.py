@@ -1,0 +1,208 @@
+"""The operator's tables: its gain and its loss, for each pair of Fourier modes and of functions.
+
+Take two Gaussians, with S = s₁ + s₂ and ū = (s₂u₁ + s₁u₂)/S, and the modes k₁ and k₂ in v. Their
+gain has the mode k = k₁ + k₂. At the wave vector K = (k, κ) its transform is
+
+    exp(-κ² s₁s₂/(2S) - i κ_y ū) ∫ B(g) G(g⊥) exp(i ½(k₁ - k₂) g_x - i λ κ·g⊥) A d³g,
+    A = Σ_n (2n + 1) (-i)ⁿ b_n j_n(½|K| g) P_n(cos of the angle between K and g),
+
+over |g_x| < L. Here λ = s₁/S - ½, and G is the Gaussian of variance S about u₁ - u₂. The loss has
+λ = s₁/S, A = 1, and k₂ in place of ½(k₁ - k₂).
+
+B A does not depend on the Gaussians, and the rest does not depend on the modes. So each table is a
+matrix product of the two parts, over |κ|, |g⊥| and the harmonics of the angle between κ and g⊥.
+"""
+
+import functools
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import legendre
+from scipy.special import j0, j1
+
+from phme.physics.collisions.boltzmann.basis import Span, TransverseBasis
+from phme.physics.molecules import Molecules, legendre_functions
+
+_LAST_HARMONIC = 4  # of the scattering; the later ones change no moment below the sixth rank
+_TAIL = 6.0  # of g⊥, in standard deviations: beyond lie 1e-8 of the pairs
+_RADIAL_NODES = 16, 5.0  # of |g⊥|: so many, and so many more for each unit of √(hottest/coldest)
+_NODES_PER_RADIAN, _SPARE_NODES = 0.3, 8  # Gauss's rule needs ¼ for a wave, and some for its start
+_SMALLEST_ARGUMENT = 0.05  # below it, j₂ and j₄ are under 2e-4, and their recurrence is noise
+
+
+class Modes(NamedTuple):
+    """In v: the wave numbers n π/L for n up to `top`, with L the largest |g_x| that counts."""
+
+    top: int
+    half_period: float
+
+    @property
+    def step(self) -> float:
+        return math.pi / self.half_period
+
+    def first_partner(self, n: int) -> int:
+        """Mode n comes from n₁ + n₂. Like molecules need only those with n₁ ≥ n₂."""
+        return (n + 1) // 2
+
+    @property
+    def pairs(self) -> int:
+        return sum(self.top + 1 - self.first_partner(n) for n in range(self.top + 1))
+
+
+@functools.cache
+def _gauss(count: int) -> tuple[np.ndarray, np.ndarray]:
+    """On [0, 1]."""
+    nodes, weights = legendre.leggauss(count)
+    return 0.5 * (nodes + 1), 0.5 * weights
+
+
+def _harmonics(molecules: Molecules) -> int:
+    """Like molecules feel only the even b_n, and those vanish for α = 1 and for α = 2."""
+    return _LAST_HARMONIC + 1 if molecules.scattering(2) else 1
+
+
+def _farthest(span: Span) -> float:
+    return _TAIL * math.sqrt(2 * span.hottest) + span.most_uy - span.least_uy
+
+
+def _radial_nodes(span: Span) -> int:
+    ratio = _farthest(span) / (_TAIL * math.sqrt(2 * span.coldest))
+    return round(_RADIAL_NODES[0] + _RADIAL_NODES[1] * ratio)
+
+
+def scratch_size(molecules: Molecules, span: Span) -> int:
+    """The doubles that building the tables takes besides them."""
+    return (_harmonics(molecules) * span.radii + 6) * _radial_nodes(span) * span.functions**3
+
+
+class Integrals:
+    """The quadrature over g, for one basis and one set of modes."""
+
+    def __init__(self, molecules: Molecules, basis: TransverseBasis, modes: Modes) -> None:
+        self._basis, self._modes, span = basis, modes, basis.span
+        self._shares = [molecules.scattering(n) for n in range(0, _LAST_HARMONIC + 1, 2)]
+        self._harmonics = _harmonics(molecules)
+        radians = 1.25 * math.pi * modes.top + 0.25 * basis.radii[-1] * modes.half_period
+        along, along_weights = _gauss(round(_NODES_PER_RADIAN * radians) + _SPARE_NODES)
+        self._along = modes.half_period * along
+        # The nodes crowd towards g⊥ = 0, where B has a kink and the coldest pairs lie.
+        far = _farthest(span)
+        nodes, weights = _gauss(_radial_nodes(span))
+        self._across = far * nodes**1.5
+        self._speed = np.hypot(self._along[:, None], self._across)
+        volumes = np.outer(2 * modes.half_period * along_weights, 1.5 * far**2 * nodes**2 * weights)
+        self._rate = molecules.rate(self._speed) * volumes
+
+    def loss(self) -> np.ndarray:
+        """By the mode of the partner, the function that loses, the molecule's and the partner's."""
+        waves = self._modes.step * np.arange(self._modes.top + 1)
+        by_mode = np.cos(np.outer(waves, self._along)) @ self._rate
+        transverse = functools.reduce(np.add, self._transverse(0.0, 1))
+        return np.asarray(by_mode @ transverse.reshape(len(self._across), -1))
+
+    def gain(self) -> Iterator[np.ndarray]:
+        """For each mode: by n₁, the function that gains, and the functions of n₁ and of n₂."""
+        modes, basis = self._modes, self._basis
+        transverse = np.empty(
+            (len(basis.radii) * self._harmonics, len(self._across) * basis.count**3)
+        )
+        for row, part in zip(transverse, self._transverse(0.5, self._harmonics), strict=True):
+            row[:] = part.ravel()
+        tilts = [
+            legendre_functions(_LAST_HARMONIC, order, self._along[:, None] / self._speed)
+            for order in range(self._harmonics)
+        ]
+        for n in range(modes.top + 1):
+            gaps = np.arange(modes.first_partner(n), modes.top + 1) - 0.5 * n
+            phases = np.outer(modes.step * gaps, self._along)
+            # Each pair of unlike modes stands for its mirror image too.
+            counts = np.where(gaps > 0, 2, 1)[:, None] / (2 * modes.half_period)
+            kernels = self._scattered(n * modes.step, tilts)
+            waves = counts * np.cos(phases), counts * np.sin(phases)
+            by_pair = np.stack([np.tensordot(waves[m % 2], k, 1) for m, k in enumerate(kernels)], 2)
+            yield by_pair.reshape(len(gaps), -1) @ transverse.reshape(-1, basis.count**3)
+
+    def _scattered(self, wave: float, tilts: list[np.ndarray]) -> list[np.ndarray]:
+        """B A for each harmonic, by g_x, |κ| and |g⊥|. The addition theorem splits its P_n."""
+        size = np.hypot(wave, self._basis.radii)
+        x = 0.5 * size[:, None] * self._speed[:, None]
+        rate, inverse = self._rate[:, None], 1 / x
+        bessel = [np.sin(x) * inverse]
+        kernels = [rate * bessel[0]]
+        if self._harmonics > 1:
+            bessel.append((bessel[0] - np.cos(x)) * inverse)
+            for n in range(1, _LAST_HARMONIC):
+                bessel.append((2 * n + 1) * inverse * bessel[n] - bessel[n - 1])
+            kernels += [np.zeros(x.shape) for _ in tilts[1:]]
+            for n in range(2, _LAST_HARMONIC + 1, 2):
+                term = np.where(x > _SMALLEST_ARGUMENT, bessel[n], 0.0)
+                share = (2 * n + 1) * (-1) ** (n // 2) * self._shares[n // 2]
+                for order in range(n + 1):
+                    own = legendre_functions(n, order, wave / size)[n] * (2 if order else 1)
+                    kernels[order] += term * (
+                        share * own[:, None] * (rate * tilts[order][n, :, None])
+                    )
+        return kernels
+
+    def _transverse(self, centre: float, harmonics: int) -> Iterator[np.ndarray]:
+        """The part of the Gaussians, with λ = s₁/S - centre, for each |κ| and harmonic in turn.
+
+        It runs over |g⊥|, the function that is fitted, and the two functions of the pair.
+        """
+        basis, count, change = self._basis, self._basis.count, self._basis.from_gaussians
+        s1, u1 = np.repeat(basis.variances, count), np.repeat(basis.means, count)
+        s2, u2 = np.tile(basis.variances, count), np.tile(basis.means, count)
+        total = s1 + s2
+        spread = self._spread(total, u1 - u2)
+        n, (leans, lean_of_pair) = (
+            np.arange(spread.shape[-1]),
+            np.unique(s1 / total, return_inverse=True),
+        )
+        envelopes = basis.transforms(s1 * s2 / total, (s2 * u1 + s1 * u2) / total)
+        envelopes = envelopes.reshape(len(total), len(basis.radii), 1, -1).swapaxes(0, 1)
+        fits = basis.fit.reshape(len(basis.radii), -1, count)
+        turns = np.where(n, 2, 1)[:, None] * np.cos(np.outer(n, basis.angles))
+        for radius, envelope, fit in zip(basis.radii, envelopes, fits, strict=True):
+            bessel = _bessel(
+                np.outer(leans - centre, radius * self._across), len(n) + harmonics - 2
+            )
+            fitted = np.tensordot(envelope * turns, fit, 1)
+            for m in range(harmonics):
+                sums = (
+                    bessel[:, :, n + m] + (-1.0) ** np.minimum(n, m) * bessel[:, :, np.abs(n - m)]
+                )
+                # An odd harmonic is odd in g_x, and its sine brings a factor i.
+                factors = (fitted * (0.5 * 1j ** (m % 2) * (-1j) ** (n + m))[:, None]).real.copy()
+                by_pair = (sums[lean_of_pair] * spread) @ factors
+                # Each product takes one Gaussian of the pair to the functions, and puts it last.
+                yield (by_pair.reshape(count, -1).T @ change).reshape(count, -1).T @ change
+
+    def _spread(self, variance: np.ndarray, drift: np.ndarray) -> np.ndarray:
+        """The cosine series of 2π G in the angle of g⊥, by pair, |g⊥| and harmonic."""
+        steepest = float((np.abs(drift) / np.sqrt(variance)).max())
+        top = math.ceil(4 + 4 * steepest) if steepest else 0
+        angles = np.pi * (np.arange(top + 1) + 0.5) / (top + 1)
+        across, drift = self._across[:, None], drift[:, None, None]
+        square = across**2 + drift**2 - 2 * across * drift * np.cos(angles)
+        values = np.exp(square / (-2 * variance[:, None, None])) / variance[:, None, None]
+        return values @ (np.cos(np.outer(angles, np.arange(top + 1))) / (top + 1))
+
+
+def _bessel(x: np.ndarray, top: int) -> np.ndarray:
+    """J₀ to J_top along a last axis. The recurrence is stable only for |x| above the order."""
+    if top == 0:
+        return np.asarray(j0(x)[..., None])
+    result, small = np.empty((*x.shape, top + 1)), np.abs(x) <= top
+    large, count = x[~small], top // 2 + _SPARE_NODES
+    values = [j0(large), j1(large)]
+    for n in range(1, top):
+        values.append(2 * n / large * values[n] - values[n - 1])
+    result[~small] = np.transpose(values)
+    # Bessel's integral, by the midpoint rule.
+    angles = 0.5 * np.pi * (np.arange(count) + 0.5) / count
+    phases, turns = np.outer(x[small], np.sin(angles)), np.outer(angles, np.arange(top + 1))
+    result[small, ::2] = np.cos(phases) @ np.cos(turns[:, ::2]) / count
+    result[small, 1::2] = np.sin(phases) @ np.sin(turns[:, 1::2]) / count
+    return result
