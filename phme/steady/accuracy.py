@@ -12,6 +12,7 @@ from phme.steady.model import Fields
 
 _SAMPLES = 400  # of the output's cells; the error is smooth, and all of them would be slow
 _NOISE = 1e-8  # of the pressure: a smaller flux is not told from round-off
+_NOISE_PER_PATH, _MOST_NOISE = 1e-10, 1e-5  # so that gas at rest meets a tolerance of 1e-4
 _MINOR = 1e-2  # a load below this share of the largest is judged against that share
 _LEAST_FLUX = 0.1  # of the usual one; it stands in for gas at rest under a force, which has none
 _DECAYS = 0.2, 0.6  # of the modes per degree; a symmetry or noise can feign one beyond these
@@ -26,6 +27,7 @@ class Answer(NamedTuple):
     fields: Fields  # at its nodes
     fluxes: np.ndarray  # through the ends
     velocities: int
+    operator: dict[str, int] | None = None  # the sizes of the Boltzmann operator
 
     def table(self) -> np.ndarray:
         return np.array([*self.fields.values()])
@@ -46,6 +48,13 @@ class Scales(NamedTuple):
     amplitude: float  # of the flow, relative and at most 1
 
 
+def _least_amplitude(flow: Flow) -> float:
+    """The Boltzmann solver holds f itself, whose round-off conduction adds up along the domain."""
+    if flow.model.species.molecules is None:
+        return _NOISE
+    return min(max(_NOISE, _NOISE_PER_PATH * flow.rate), _MOST_NOISE)
+
+
 def scales_of(flow: Flow, fields: Fields) -> Scales:
     """ρ, θ and √θ, times the flow's relative amplitude if that is below 1, or the largest flux."""
     ends, rho, theta = flow.emitted(), fields["rho"].max(), fields["theta"].max()
@@ -56,7 +65,7 @@ def scales_of(flow: Flow, fields: Fields) -> Scales:
         unit = units.setdefault(name, rho if name == "rho" else theta if "theta" in name else speed)
         seen = np.concatenate([values, ends[name]]) if name in ("theta", "uy") else values
         sizes[name] = (np.ptp(seen) if name == "rho" or "theta" in name else abs(seen).max()) / unit
-    amplitude = min(max(_NOISE, *sizes.values()), 1.0)
+    amplitude = min(max(_least_amplitude(flow), *sizes.values()), 1.0)
     usual = amplitude / (1 + flow.rate * p / theta ** (flow.model.species.omega + 0.5))
     flux = max(_NOISE, _LEAST_FLUX * usual, *(sizes[name] for name in fluxes))
     scales = [units[n] * max(sizes[n], flux if n in fluxes else amplitude) for n in fields]

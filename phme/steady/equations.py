@@ -30,6 +30,25 @@ class Point(NamedTuple):
     moments: np.ndarray  # of the departure
 
 
+class HeldDensity(NamedTuple):
+    """weights @ ρ = value, in place of the balance of one end."""
+
+    end: int
+    weights: np.ndarray
+    value: float
+
+
+def held_density(flow: Flow, mesh: Mesh) -> HeldDensity | None:
+    """The mass between walls, or the shock's place."""
+    if flow.closed:  # the end that gives way takes up all round-off, so it is the denser one
+        return HeldDensity(int(flow.force_x >= 0), flow.depth.weights(mesh), 1.0)
+    if flow.shock is None:
+        return None
+    weights, node = np.zeros(mesh.size), np.searchsorted(mesh.edges, flow.shock)
+    weights[node * (mesh.degree + 1) + np.array([-1, 0])] = 0.5
+    return HeldDensity(1, weights, 0.5 * (flow.sides[0].rho + flow.sides[1].rho))
+
+
 def _moved(state: np.ndarray) -> np.ndarray:
     """With a last axis, along which each unknown in turn takes a complex step."""
     return np.asarray(state[..., None] + 1j * _STEP * np.eye(len(state))[:, None])
@@ -49,16 +68,10 @@ class Equations:
         self._held, self._sealed = self._held_density(), self._sealed_top()
 
     def _held_density(self) -> tuple[int, np.ndarray, float] | None:
-        """A row that says weights @ ρ = value: the mass between walls, or the shock's place."""
-        flow, mesh = self.flow, self.mesh
-        if flow.closed:  # the end that gives way takes up all round-off, so it is the denser one
-            end = int(flow.force_x >= 0)
-            return self.parts[end].start + self.ends[end].mass_row, flow.depth.weights(mesh), 1.0
-        if flow.shock is None:
+        """Its row, its weights and its value."""
+        if (held := held_density(self.flow, self.mesh)) is None:
             return None
-        weights, node = np.zeros(mesh.size), np.searchsorted(mesh.edges, flow.shock)
-        weights[node * (mesh.degree + 1) + np.array([-1, 0])] = 0.5
-        return self.size - 1, weights, 0.5 * (flow.sides[0].rho + flow.sides[1].rho)
+        return self.parts[held.end].start + self.ends[held.end].mass_row, held.weights, held.value
 
     def _sealed_top(self) -> tuple[int, End] | None:
         """Over a wall, the row that says that no mass passes the open top, and that end.

@@ -45,6 +45,7 @@ class Work:
     note: Callable[[str], None]  # takes a line for the log
     watch: Callable[[], None]  # is called before each Jacobian, and may raise to end the solve
     jacobians: int = 0
+    iterations: int = 0  # of the Boltzmann operator
     too_large: bool = False
 
 
@@ -63,7 +64,7 @@ def settle(
         return allowed
 
     while work.jacobians < last:
-        velocities = _velocities(flow, flow.model.gas(state), aim.digits)
+        velocities = velocities_at(flow, flow.model.gas(state), aim.digits)
         work.too_large = max(state.size, 4 * len(velocities.speeds)) > MOST_UNKNOWNS
         if work.too_large:
             return None
@@ -107,7 +108,7 @@ def _digits_lost(flow: Flow) -> float:
     return math.log10(max(_SPARE * contrast / (push + 1 / flow.rate), 1.0))
 
 
-def _velocities(flow: Flow, gas: Fields, digits: float) -> Velocities:
+def velocities_at(flow: Flow, gas: Fields, digits: float, widest: float = math.inf) -> Velocities:
     """The three rules are fits to the errors of plate flows and shocks."""
     ends, beams = flow.emitted(), flow.model.beams(gas)
     seen = {name: np.append(beams[name], ends[name]) for name in ("u", "theta")}
@@ -123,6 +124,7 @@ def _velocities(flow: Flow, gas: Fields, digits: float) -> Velocities:
         reach=math.sqrt(4.6 * pressure_digits + 11),
         slowest=0.8 * slow * 10 ** (-0.5 * digits),
         group=1,
+        widest=widest,
     )
     if force := abs(flow.force_x):  # no particle then stays slow for long
         gained = min(math.sqrt(force / flow.cells), force / colliding)

@@ -158,14 +158,17 @@ class Model:
                 balances[name] = fluxes[flux] - unit * gas[name]
         return np.array([balances[name] for name in self.unknowns])
 
-    def fields(self, gas: Fields, moments: Moments) -> Fields:
+    @cached_property
+    def field_names(self) -> list[str]:
         """What a snapshot holds, in its order."""
-        found = gas | self._fluxes(gas, moments)
         names = ["rho", "u", "theta", "q", "sigma"] + ["uy", "sigma_xy", "q_y"] * self.shear
+        return names + ["theta_rot"] * self.species.is_molecular
+
+    def fields(self, gas: Fields, moments: Moments) -> Fields:
+        found = gas | self._fluxes(gas, moments)
         if self.capacity:
             found["q"] = found["q"] + found["q_rot"]
-            names.append("theta_rot")
-        return {name: found[name] for name in names}
+        return {name: found[name] for name in self.field_names}
 
     def _fluxes(self, gas: Fields, moments: Moments) -> Fields:
         """The stresses and heat fluxes of f, where f - S carries no conserved quantity.

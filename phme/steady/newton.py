@@ -38,7 +38,7 @@ def newton(
     point, size = equations.at(vector), np.inf
     damping, noise = 1.0, _noise(equations, point)
     while may_go_on():
-        solve = _factorised(equations.jacobian(point))
+        solve = factorised(equations.jacobian(point))
         scales = equations.flow.model.step_scales(point.state)
 
         def length(step: np.ndarray, scales: np.ndarray = scales) -> float:
@@ -84,7 +84,7 @@ def _noise(equations: Equations, point: Point) -> float:
     return float(min(_NOISE * gain, _MOST_NOISE))
 
 
-def _factorised(matrix: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+def factorised(matrix: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
     """From a residual to the step against it. The matrix is overwritten."""
     from scipy.linalg.lapack import dgetrf, dgetrs
 

@@ -39,6 +39,7 @@ def results(problem: Problem, flow: Flow, answer: Answer) -> dict[str, Any]:
         "elements": len(answer.mesh.widths),
         "degree": answer.mesh.degree,
         "velocities": answer.velocities,
+        **(answer.operator or {}),
         "drift": _drift(flow, answer, weights),
     }
     found |= mean_flows(problem, *(weights @ f for f in (rho * uy, rho * fields["u"] * speed, uy)))

@@ -36,8 +36,12 @@ class Solution(NamedTuple):
     @property
     def may_be_unsteady(self) -> bool:
         """Whether the failure may be the flow's, and not a known limit of the solver."""
-        limits = "round-off", "unknowns"
+        limits = "round-off", "unknowns", "operator"
         return self.failure is not None and not any(limit in self.failure for limit in limits)
+
+    @property
+    def is_beyond_operator(self) -> bool:
+        return "operator" in (self.failure or "")
 
 
 @np.errstate(all="ignore")  # Newton's method meets overflow in its trials, and steps back
@@ -50,7 +54,7 @@ def solve(flow: Flow, tolerance: float, work: Work) -> Solution:
         if whole.answer is not None or work.too_large:
             break
     else:
-        whole = Solution(None, math.inf, _failure(work, flow))
+        whole = no_start(work, flow)
     return short if short.error < whole.error else whole
 
 
@@ -74,7 +78,7 @@ def _from_shorter(flow: Flow, tolerance: float, work: Work) -> Solution:
     if (check := settle(work, half, mesh, state, level, aim)) is None:
         return nothing
     answer = drawn_out(found.answer, short, flow)
-    change = change_between(flow, drawn_out(_answer(check), half, flow), answer)
+    change = change_between(flow, drawn_out(answer_of(check), half, flow), answer)
     work.note(f"half of that domain changes the answer by {change:.1e}")
     failure = "the length of the domain still matters" if change > tolerance else None
     return Solution(answer, max(found.error, change), found.failure or failure)
@@ -82,7 +86,7 @@ def _from_shorter(flow: Flow, tolerance: float, work: Work) -> Solution:
 
 def _refine(flow: Flow, tolerance: float, work: Work, start: Level) -> Solution:
     level = start
-    digits, latest = max(-math.log10(tolerance), _FEWEST_DIGITS), _answer(level)
+    digits, latest = max(-math.log10(tolerance), _FEWEST_DIGITS), answer_of(level)
     best, setbacks = Solution(None, math.inf, None), 0
     first_degree = max(min(round(digits), _HIGHEST_FIRST_DEGREE), start.equations.mesh.degree)
     for number, degree in enumerate(range(first_degree, first_degree + _MOST_LEVELS)):
@@ -92,7 +96,7 @@ def _refine(flow: Flow, tolerance: float, work: Work, start: Level) -> Solution:
         aim = Aim(more, _NEWTON_SHARE * tolerance, _JACOBIANS)
         if (finer := settle(work, flow, mesh, state, level, aim)) is None:
             return best._replace(failure=_failure(work, flow))
-        level, before, latest = finer, latest, _answer(finer)
+        level, before, latest = finer, latest, answer_of(finer)
         if degree == before.mesh.degree:  # the two may share the error of their elements
             continue
         noise = level.noise / scales_of(flow, latest.fields).amplitude
@@ -106,10 +110,10 @@ def _refine(flow: Flow, tolerance: float, work: Work, start: Level) -> Solution:
         if setbacks == 2 or noise > tolerance:
             break
     failure = "finer grids no longer lower the error"
-    return best._replace(failure=failure + _round_off(flow))
+    return best._replace(failure=failure + round_off(flow))
 
 
-def _round_off(flow: Flow) -> str:
+def round_off(flow: Flow) -> str:
     """A clause that blames it, where it is known to be the limit."""
     bounces = flow.sides[flow.force_x > 0].accommodation < 1  # round-off then reaches the top
     if flow.rate > _DENSEST:
@@ -119,18 +123,22 @@ def _round_off(flow: Flow) -> str:
     return ""
 
 
+def no_start(work: Work, flow: Flow) -> Solution:
+    return Solution(None, math.inf, _failure(work, flow))
+
+
 def _failure(work: Work, flow: Flow) -> str:
     if work.too_large:
         return f"it would take more than {MOST_UNKNOWNS} unknowns"
     found, inflows = "Newton's method found no solution", (flow.sides[0].u, -flow.sides[1].u)
-    if reason := _round_off(flow):
+    if reason := round_off(flow):
         return found + reason
     if flow.shock is None and min(inflows) < 0 and max(inflows) > 1:
         return f"{found}; a shock between two given states may have no place, but 'shock' holds one"
     return found
 
 
-def _answer(level: Level) -> Answer:
+def answer_of(level: Level) -> Answer:
     equations, point = level.equations, level.point
     fields, fluxes = equations.fields(point), equations.end_fluxes(point)
     return Answer(equations.mesh, fields, fluxes, len(equations.velocities.speeds))

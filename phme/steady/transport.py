@@ -46,7 +46,7 @@ class Transport:
         inlets = group + w.nodes if flow.force_x else 1
         self.owners = np.repeat(np.arange(len(counts)), counts)  # the function of each moment
         self._powers = np.array([weights * speeds**n for count in counts for n in range(count)])
-        self._feeds, matrices = flow.force_y * model.feeds, _matrices(flow, mesh, velocities)
+        self._feeds, matrices = flow.force_y * model.feeds, upwind_matrices(flow, mesh, velocities)
         self.stretch = matrices["stretch"]
         self._attach(
             **matrices,
@@ -107,7 +107,7 @@ class Transport:
         return moments, leaving
 
 
-def _matrices(flow: Flow, mesh: Mesh, velocities: Velocities) -> dict[str, np.ndarray]:
+def upwind_matrices(flow: Flow, mesh: Mesh, velocities: Velocities) -> dict[str, np.ndarray]:
     """Upwind derivatives, for each group of velocities and each element in x."""
     element, group = mesh.element, velocities.group
     speeds = velocities.speeds.reshape(-1, group)

@@ -28,6 +28,7 @@ class Fineness(NamedTuple):
     reach: float  # in thermal speeds beyond the flow
     slowest: float  # v₀
     group: int  # velocities to an element in v; above 1 only for a force along x
+    widest: float = math.inf  # spacing, however hot the gas
 
 
 class Velocities(NamedTuple):
@@ -54,9 +55,10 @@ def velocities_for(gas: Fields, fineness: Fineness, fall: float, symmetric: bool
     reach = fineness.reach * thermal
     hottest = float(thermal.max())
     limits = max(float((reach - u).max()), hottest), max(float((reach + u).max()), hottest)
-    terms = [(_SLOW_WEIGHT, 0.0, fineness.slowest), *_beams(u, thermal, symmetric)]
+    spread = min(hottest, fineness.widest / fineness.step)
+    terms = [(_SLOW_WEIGHT, 0.0, fineness.slowest), *_beams(u, thermal, spread, symmetric)]
     halves = [
-        _half_range(np.array(terms) * (1, sign, 1), hottest, math.sqrt(limit**2 + fall), fineness)
+        _half_range(np.array(terms) * (1, sign, 1), spread, math.sqrt(limit**2 + fall), fineness)
         for sign, limit in zip((-1, 1), limits, strict=True)
     ]
     (left, left_weights), (right, weights) = halves[symmetric], halves[1]
@@ -64,10 +66,12 @@ def velocities_for(gas: Fields, fineness: Fineness, fall: float, symmetric: bool
     return Velocities(speeds, np.concatenate([left_weights[::-1], weights]), fineness.group)
 
 
-def _beams(u: np.ndarray, thermal: np.ndarray, symmetric: bool) -> list[tuple[float, float, float]]:
+def _beams(
+    u: np.ndarray, thermal: np.ndarray, spread: float, symmetric: bool
+) -> list[tuple[float, float, float]]:
     """Terms (A, u, w), added until t′ is about 1/√θ or more across every Maxwellian."""
     probes = u + np.outer([-2.0, 0.0, 2.0], thermal)
-    density, beams = np.full(probes.shape, 1 / thermal.max()), []
+    density, beams = np.full(probes.shape, 1 / spread), []
     while (lack := 1 - density.min(axis=0) * thermal).max() > _MOST_LACK:
         worst = np.argmax(np.where(lack > _MOST_LACK, lack / thermal, 0))
         width = _BEAM_WIDTH * thermal[worst]
@@ -81,16 +85,16 @@ def _beams(u: np.ndarray, thermal: np.ndarray, symmetric: bool) -> list[tuple[fl
 
 
 def _half_range(
-    terms: np.ndarray, hottest: float, limit: float, fineness: Fineness
+    terms: np.ndarray, spread: float, limit: float, fineness: Fineness
 ) -> tuple[np.ndarray, np.ndarray]:
     weight, centre, width = terms.T[..., None]
 
     def mapped(v: np.ndarray) -> np.ndarray:
         rise = np.arcsinh((v - centre) / width) + np.arcsinh(centre / width)
-        return v / hottest + (weight * rise).sum(axis=0)
+        return v / spread + (weight * rise).sum(axis=0)
 
     def density(v: np.ndarray) -> np.ndarray:
-        return 1 / hottest + (weight / np.hypot(v - centre, width)).sum(axis=0)
+        return 1 / spread + (weight / np.hypot(v - centre, width)).sum(axis=0)
 
     slowest, group = fineness.slowest, fineness.group
     table = slowest * np.sinh(np.linspace(0, math.asinh(3 * limit / slowest), 400))
