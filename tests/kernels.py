@@ -20,7 +20,7 @@ QUICK = [
     ("shock_tube", {"method": "hme"}),
     ("shock_tube", {"method": "dvm"}),
     ("shock_tube", {"method": "euler"}),
-    ("couette", {"method": "steady"}),
+    ("couette", {"method": "steady", "gas.collision": "boltzmann"}),
 ]
 LONG = [
     ("couette", {"method": "hme"}),

@@ -14,7 +14,7 @@ from phme.case.schema import Boundaries, Boundary, Case, Region, Shock
 from phme.case.timeline import Timeline
 from phme.case.units import Units
 from phme.physics import named_gases as gases
-from phme.physics.named_gases import NAMED_GASES, vhs_factor
+from phme.physics.named_gases import BOLTZMANN, NAMED_GASES, VHS_TEMPERATURE, vhs_factor
 from phme.physics.riemann import State, behind_shock
 
 _CHUNK = 1 << 15  # cells: enough to hide numpy's overhead, in little memory
@@ -240,12 +240,22 @@ class Problem:
         first = self._state(self._regions[index], "x", self.position(0.5), ("initial", index))
         return Units(high - low, float(first.rho), float(first.theta), self._gas_constant, si=True)
 
+    @property
+    def reference_viscosity(self) -> float:
+        """In Pa s at the reference temperature; or, scaled, at θ = 1 in the first cell."""
+        gas = self.case.gas
+        if not gas.is_real:
+            return float(self.relaxation_scale(np.zeros(1))[0])
+        if gas.diameter is None:
+            return gas.viscosity or NAMED_GASES[str(gas.name)].viscosity
+        energy = BOLTZMANN * (gas.reference_temperature or VHS_TEMPERATURE)
+        return gas.molecules.viscosity_at(gas.diameter, self.molecule_mass, energy)
+
     def _real_gas_kn(self) -> float:
         """From τ = μ/p."""
-        gas = self.case.gas
-        viscosity = gas.viscosity or NAMED_GASES[str(gas.name)].viscosity
-        warming = self.units.temperature / (gas.reference_temperature or gases.VHS_TEMPERATURE)
-        tau = viscosity * self.species.viscosity(warming) / self.units.of("pressure")
+        reference = self.case.gas.reference_temperature or VHS_TEMPERATURE
+        warming = self.species.viscosity(self.units.temperature / reference)
+        tau = self.reference_viscosity * warming / self.units.of("pressure")
         return float(tau / self.units.of("time") / self.tau_per_kn)
 
 

@@ -11,7 +11,12 @@ from phme.tables.units import UnknownUnitError, to_si
 STATE_UNITS = {"rho": "kg m-3", "n": "m-3", "u": "m s-1", "uy": "m s-1", "theta": "K", "p": "Pa"}
 _UNITS: dict[str, Any] = {
     "domain": {"x": "m"},
-    "gas": {"molar_mass": "kg/mol", "viscosity": "Pa s", "reference_temperature": "K"},
+    "gas": {
+        "molar_mass": "kg/mol",
+        "viscosity": "Pa s",
+        "diameter": "m",
+        "reference_temperature": "K",
+    },
     "method": {"velocity_range": "m s-1"},
     "initial": STATE_UNITS | {"x": "m"},
     "shock": STATE_UNITS | {"x": "m"},
@@ -32,7 +37,7 @@ def in_si(case: dict[Any, Any]) -> dict[Any, Any]:
     entries = gas if isinstance(gas, dict) else {"kn": getattr(gas, "kn", None)}
     given = {canonical_key(key) for key, value in entries.items() if value is not None}
     # With both, the fault lies in the gas and not in the units, and the schema says so.
-    scaled = "kn" in given and not given & {"name", "molar_mass", "viscosity"}
+    scaled = "kn" in given and not given & {"name", "molar_mass", "viscosity", "diameter"}
     return dict(_walk(without_numpy(case), _UNITS, (), scaled))
 
 

@@ -45,6 +45,10 @@ def execute(args: argparse.Namespace) -> None:
     if discrete:
         most = memory.format_bytes(memory.memory_of_velocities(case, scales))
         print(f"#   and up to {most} more, as cells turn to discrete velocities")
+    if steady and problem.species.molecules:
+        from phme.steady.boltzmann.limits import MOST_BYTES
+
+        print(f"#   and up to {memory.format_bytes(MOST_BYTES)} more, for the Boltzmann operator")
     ranks = f"about {max(problem.cells // 1000, 1)}, and at most {problem.cells // HALO}"
     print(f"# ranks: {'one does all the work' if steady else ranks}")
     out = Path(f"{args.case.stem}.out")

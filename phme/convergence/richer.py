@@ -16,7 +16,7 @@ def richer_settings(case: Case, scales: FlowScales) -> dict[str, Any] | None:
     """Overrides that cut that error to a third: none for `euler`, and None at a limit."""
     method, settings = case.method, dict[str, Any]()
     if not method.traits.marches:
-        tighter = method.steady_tolerance / _TIGHTER_STEADY
+        tighter = case.steady_tolerance / _TIGHTER_STEADY
         return {"method.tolerance": tighter} if tighter >= TIGHTEST_STEADY else None
     if case.time.steady is not None:
         settings["time.steady"] = case.time.steady / _TIGHTER

@@ -10,6 +10,7 @@ from phme.case.loading import open_case, validated
 from phme.case.problem import Problem
 from phme.case.schema import Case
 from phme.errors import DivergedError, InputError
+from phme.jit.binding import KernelSpec
 from phme.jit.cache import object_code
 from phme.job import restart, startup
 from phme.job.startup import Options, Start
@@ -22,7 +23,7 @@ from phme.planning.warnings import about_vibration, warnings_about
 from phme.report.log import Log
 from phme.report.results import warnings_about_results
 from phme.report.summary import heading, plain, provenance, report
-from phme.steady.flow import flow_of
+from phme.steady.flow import Flow, flow_of
 from phme.steady.levels import Work
 from phme.steady.results import cleaned, hottest, profiles, results
 from phme.steady.solve import Solution, solve
@@ -62,13 +63,13 @@ def run_steady(
         if must_stop():
             raise _StoppedError
 
-    code = object_code(kernel_for(flow), log.say)
-    work = Work(lambda _: code, log.note, watch)
+    solver, kernels = _solver_for(flow)
+    work = Work({spec: object_code(spec, log.say) for spec in kernels}.__getitem__, log.note, watch)
     # The matrices are too small to gain from threads, and the last bits would depend on how many.
     with _thread_pools().limit(limits=1, user_api="blas"):
         began = time.perf_counter()
         try:
-            solution = solve(flow, case.method.steady_tolerance, work)
+            solution = solver(flow, case.steady_tolerance, work)
             status = "diverged" if solution.failure else "finished"
         except _StoppedError:
             solution, status = Solution(None, math.inf, None), "stopped"
@@ -88,6 +89,16 @@ def run_steady(
     return _finish(case, solution, summary, folder, log)
 
 
+def _solver_for(flow: Flow) -> tuple[Callable[[Flow, float, Work], Solution], list[KernelSpec]]:
+    if flow.model.species.molecules is None:
+        return solve, [kernel_for(flow)]
+    # Only here, so that a run with a relaxation model imports none of it.
+    from phme.physics.collisions.boltzmann.operator import KERNEL
+    from phme.steady.boltzmann import solve as boltzmann
+
+    return boltzmann.solve, [kernel_for(flow), KERNEL]
+
+
 def _finished_summary(case: Case, folder: RunFolder) -> dict[str, Any] | None:
     """The tolerance may have changed, and the run is finished only if it meets the new one."""
     if not folder.holds_run:
@@ -98,12 +109,12 @@ def _finished_summary(case: Case, folder: RunFolder) -> dict[str, Any] | None:
     summary = folder.read_summary()
     if summary is None or summary["status"] != "finished" or not folder.whole_files("snapshots"):
         return None
-    return summary if summary["estimated_error"] <= case.method.steady_tolerance else None
+    return summary if summary["estimated_error"] <= case.steady_tolerance else None
 
 
 def _announce(problem: Problem, scales: FlowScales, ranks: int, log: Log) -> None:
     log.say(
-        f"phme {__version__}: steady to {problem.case.method.steady_tolerance:g}, "
+        f"phme {__version__}: steady to {problem.case.steady_tolerance:g}, "
         f"{problem.cells} cells of output" + (f", on one of the {ranks} ranks" if ranks > 1 else "")
     )
     for text in remarks_on(problem):
@@ -127,7 +138,11 @@ def _summary(
     summary.update(solve_seconds=seconds, stage_seconds={"kernels": seconds})
     summary.update(kinetic_fraction=1.0, imbalance=1.0, rebalances=0, bounded_cell_steps=0)
     summary.update(provenance(Team()), converged=status == "finished")
-    return summary | {"estimated_error": solution.error, "jacobians": work.jacobians}
+    summary.update(estimated_error=solution.error, jacobians=work.jacobians)
+    if problem.species.molecules is not None:
+        summary.update(iterations=work.iterations, viscosity=problem.reference_viscosity)
+        summary.update(prandtl=problem.species.prandtl)
+    return summary
 
 
 def _finish(
@@ -152,15 +167,16 @@ def _finish(
 
 
 def _complaint(case: Case, solution: Solution) -> str:
+    model = ". A model goes further: --set gas.collision=shakhov" * solution.is_beyond_operator
     if solution.answer is None:
         unsteady = (
             ". The flow may have no steady state; --set method=dvm, with a time.end, shows how it "
             "develops"
         ) * solution.may_be_unsteady
-        return f"the steady solver did not converge: {solution.failure}{unsteady}"
+        return f"the steady solver did not converge: {solution.failure}{unsteady}{model}"
     enough = 10.0 ** math.ceil(math.log10(3 * solution.error))
     return (
-        f"the steady solver did not converge to {case.method.steady_tolerance:g}: "
+        f"the steady solver did not converge to {case.steady_tolerance:g}: "
         f"{solution.failure}. The folder holds its best solution, whose estimated error is "
         f"{solution.error:.1e}"
-    ) + (f"; --set method.tolerance={enough:g} accepts such a one" if enough <= 0.01 else "")
+    ) + (f"; --set method.tolerance={enough:g} accepts such a one" if enough <= 0.01 else model)

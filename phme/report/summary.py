@@ -53,6 +53,10 @@ def report(summary: dict[str, Any]) -> list[str]:
             f"converged, with an estimated error of {summary['estimated_error']:.1e}; {took}",
             "  {elements} elements of degree {degree}, {velocities} velocities".format(**summary),
         ]
+        if "modes" in summary:
+            lines[-1] += ", {transverse_functions} transverse functions, {modes} modes".format(
+                **summary
+            )
     else:
         lines = ["{status} at t = {time:g} after {steps} steps; ".format(**summary) + took]
         if summary.get("converged"):

@@ -4,7 +4,17 @@ from pathlib import Path
 
 from phme.parallel.launch import limit_threads
 
-PARTS = ("paper", "flows", "steady", "gases", "errors", "limits", "combined", "pictures")
+PARTS = (
+    "paper",
+    "flows",
+    "steady",
+    "gases",
+    "boltzmann",
+    "errors",
+    "limits",
+    "combined",
+    "pictures",
+)
 
 
 def main() -> None:
@@ -14,9 +24,9 @@ def main() -> None:
         nargs="*",
         metavar="PART",
         default=PARTS[:-3],
-        help="paper, flows (walls and shocks), steady, gases, errors (of converge), limits "
-        "(the map of methods), combined (random combinations of features), or pictures (of the "
-        "manual); default: all but the last three",
+        help="paper, flows (walls and shocks), steady, gases, boltzmann, errors (of converge), "
+        "limits (the map of methods), combined (random combinations of features), or pictures "
+        "(of the manual); default: all but the last three",
     )
     parser.add_argument("--out", type=Path, default=Path("reproduce.out"), metavar="DIR")
     args = parser.parse_args()

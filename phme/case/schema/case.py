@@ -56,6 +56,11 @@ class Case(Section):
     def _without_units(cls, data: Any) -> Any:
         return in_si(data) if isinstance(data, dict) else data
 
+    @property
+    def steady_tolerance(self) -> float:
+        """The Boltzmann operator's default is looser, since each digit costs it far more."""
+        return self.method.tolerance or (1e-3 if self.gas.collision == "boltzmann" else 1e-5)
+
     def states(self) -> list[tuple[Key, Region | Boundary]]:
         regions = [(("initial", index), part) for index, part in enumerate(self.initial or [])]
         return [*regions, *((("boundaries", side), part) for side, part in self.boundaries or ())]
@@ -66,6 +71,9 @@ class Case(Section):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         steady = not self.method.traits.marches
+        if self.gas.collision == "boltzmann" and not self.method.traits.full_operator:
+            message = f"boltzmann needs --set method=steady. For {self.method.name}, use shakhov"
+            raise BadValueError(message, "gas", "collision")
         if self.time.end == math.inf and not steady:
             key = ("time", "end") if self.time.steady else ("time",)
             raise BadValueError("is missing; give the end time, as in time: {end: 1}", *key)

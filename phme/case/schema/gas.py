@@ -9,15 +9,18 @@ from phme.case.keys import BadValueError
 from phme.case.schema.section import Section, about
 from phme.case.values import Knudsen, Number, Positive, one_of
 from phme.physics.collisions.model import model_named
+from phme.physics.molecules import ALPHA, OMEGA, Molecules
 from phme.physics.named_gases import COLLISION_NUMBER, NAMED_GASES, OTHER_NAMES
 from phme.physics.riemann import GAMMA
 from phme.physics.species import Species, species_of
 
 GasName = Literal["argon", "helium", "neon", "krypton", "xenon", "nitrogen", "oxygen", "air"]
-Collision = Literal["bgk", "shakhov", "es-bgk"]
+Collision = Literal["bgk", "shakhov", "es-bgk", "boltzmann"]
 Relaxation = Literal["power", "vhs"]
 
 _MONATOMIC_GAP = 0.007  # in γ; 1.66 and 1.67 are 5/3 as people round it
+_PRANDTL_GAP = 0.01  # from 2/3; a case that was resolved for another model may keep that line
+_DIAMETERS = 1e-11, 1e-7  # m; beyond them the unit has slipped
 
 
 class Gas(Section):
@@ -27,7 +30,8 @@ class Gas(Section):
         "Collision model; `shakhov` for a named molecular gas.", "bgk"
     )
     prandtl: Positive | None = about(
-        "Not for `bgk`. Unless given, the named gas's, or 4γ/(9γ − 5).", None
+        "Unless the model fixes it: the named gas's, or 4γ/(9γ − 5).",
+        None,
     )
     omega: Number | None = about("Viscosity exponent; 1, or that of the named gas.", None)
     relaxation: Annotated[Relaxation, one_of(Relaxation)] = about("Law for τ.", "power")
@@ -37,6 +41,8 @@ class Gas(Section):
     reference_temperature: Positive | None = about("In K; 273.15 unless given.", None)
     gamma: Positive | None = about("Ratio of specific heats; 5/3, or the named gas's.", None)
     collision_number: Positive | None = about("Z of a molecular gas; 3.17 unless given.", None)
+    alpha: Positive | None = about("Scattering exponent of soft spheres; 1 unless given.", None)
+    diameter: Positive | None = about("In m, as DSMC has it; in place of the viscosity.", None)
 
     @field_validator("name", mode="before")
     @classmethod
@@ -63,7 +69,7 @@ class Gas(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        real = self.given("name", "molar_mass", "viscosity", "reference_temperature")
+        real = self.given("name", "molar_mass", "viscosity", "diameter", "reference_temperature")
         if real and self.kn is not None:
             raise BadValueError(
                 "kn follows from the data of a real gas, its pressure and the domain's length. "
@@ -73,18 +79,45 @@ class Gas(Section):
             )
         if not real and self.kn is None:
             raise BadValueError("is missing; give it, or name a real gas", "kn")
-        if real and self.name is None and len(self.given("molar_mass", "viscosity", "omega")) < 3:
+        if self.viscosity and self.diameter:
+            raise BadValueError("fixes the viscosity; give one of the two", "diameter")
+        needed = self.given("molar_mass", "viscosity", "diameter", "omega")
+        if real and self.name is None and len(needed) < 3:
             raise ValueError("a gas of your own needs molar_mass, viscosity and omega")
-        if self.reference_temperature is not None and self.viscosity is None:
+        if self.reference_temperature is not None and not (self.viscosity or self.diameter):
             raise BadValueError("needs the viscosity at that temperature", "reference_temperature")
         if self.molar_mass is not None and self.molar_mass > 1:
             raise BadValueError("is in kg/mol: argon has 0.03995", "molar_mass")
         if self.name is None:
             self._fill(omega=1.0)
+        self._check_molecules()
         self._check_collisions()
         if self.relaxation == "vhs" and self.viscosity_exponent >= 2.5:
             raise BadValueError("must be below 2.5 for the vhs law", "omega")
         return self
+
+    def _check_molecules(self) -> None:
+        if not (self.collision == "boltzmann" or self.diameter):
+            return
+        for key, value, (least, most) in (
+            ("omega", self.viscosity_exponent, OMEGA),
+            ("alpha", self.molecules.alpha, ALPHA),
+        ):
+            if not least <= value <= most:
+                raise BadValueError(f"must be from {least:g} to {most:g} for soft spheres", key)
+        if self.diameter and not _DIAMETERS[0] < self.diameter < _DIAMETERS[1]:
+            raise BadValueError("is in m: argon has 4.17e-10", "diameter")
+        if self.has_own_prandtl and abs((self.prandtl or 2 / 3) - 2 / 3) > _PRANDTL_GAP:
+            own = f"follows from the molecules, and is {self.molecules.prandtl:.4f}"
+            raise BadValueError(f"{own}; drop it, or set 'collision: shakhov'", "prandtl")
+        # The elastic collisions alone conduct that much, whatever the rotation adds.
+        most = self.molecules.prandtl * self.heat_ratio / (2.5 * (self.heat_ratio - 1))
+        if (
+            self.collision == "boltzmann"
+            and not self.has_own_prandtl
+            and (self.prandtl or 0) >= most
+        ):
+            raise BadValueError(f"must be below {most:.3g} for boltzmann", "prandtl")
 
     def _check_collisions(self) -> None:
         gamma, named = self.heat_ratio, NAMED_GASES.get(str(self.name))
@@ -95,7 +128,7 @@ class Gas(Section):
         if named and named.gamma < GAMMA and "collision" not in self.model_fields_set:
             self.collision = "shakhov"
         least, most = model_named(self.collision).PRANDTL
-        if least < most:
+        if least < most and not self.has_own_prandtl:
             self._fill(prandtl=self.natural_prandtl)
         if not least <= (self.prandtl or least) <= most:
             always = f"{self.collision.upper()} always has Pr = {most:g}; set 'collision: shakhov'"
@@ -110,7 +143,18 @@ class Gas(Section):
 
     def as_species(self) -> Species:
         prandtl, z = self.prandtl or 1.0, self.collision_number or 1.0
-        return species_of(self.collision, self.viscosity_exponent, self.heat_ratio, prandtl, z)
+        prandtl = self.molecules.prandtl if self.has_own_prandtl else prandtl
+        species = species_of(self.collision, self.viscosity_exponent, self.heat_ratio, prandtl, z)
+        species.molecules = self.molecules if self.collision == "boltzmann" else None
+        return species
+
+    @property
+    def molecules(self) -> Molecules:
+        return Molecules(self.viscosity_exponent, self.alpha or 1.0)
+
+    @property
+    def has_own_prandtl(self) -> bool:
+        return self.collision == "boltzmann" and self.heat_ratio == GAMMA
 
     @property
     def viscosity_exponent(self) -> float:

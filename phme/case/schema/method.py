@@ -25,6 +25,7 @@ class Traits(NamedTuple):
     kinetic: bool = True  # it has a distribution, and so a Knudsen number
     has_series: bool = False  # its cells hold Hermite series
     switches: bool = False  # they change their order or their kind
+    full_operator: bool = False  # it can take the Boltzmann operator, or has no need to
     all_discrete: bool = False  # every cell holds the same discrete velocities
 
 
@@ -32,8 +33,8 @@ METHODS = {
     "hybrid": Traits(has_series=True, switches=True),
     "hme": Traits(has_series=True),
     "dvm": Traits(all_discrete=True),
-    "euler": Traits(kinetic=False),
-    "steady": Traits(marches=False),
+    "euler": Traits(kinetic=False, full_operator=True),
+    "steady": Traits(marches=False, full_operator=True),
 }
 
 
@@ -55,7 +56,7 @@ class Method(Section):
         "Range of discrete velocities; chosen from the case.", None
     )
     tolerance: Positive | None = about(
-        "For `order: auto`, 1e-4 unless given; for `steady`, 1e-5.", None
+        "For `order: auto`, 1e-4 unless given; for `steady`, 1e-5, or 1e-3 with `boltzmann`.", None
     )
     discrete: bool | Literal["always"] = about(
         "Let cells of `hybrid` turn to discrete velocities; with `always`, in a mild flow too.",
@@ -75,10 +76,6 @@ class Method(Section):
         return self.traits.switches and self.scheme == "filtered" and bool(self.discrete)
 
     @property
-    def steady_tolerance(self) -> float:
-        return self.tolerance or 1e-5
-
-    @property
     def traits(self) -> Traits:
         return METHODS[self.name]
 
@@ -88,7 +85,7 @@ class Method(Section):
             raise BadValueError(f"must be from 4 to {HIGHEST_ORDER}, not {self.order}", "order")
         if self.cfl is not None and self.cfl > 1:
             raise BadValueError("must be at most 1", "cfl")
-        if not self.traits.marches and not TIGHTEST_STEADY <= self.steady_tolerance <= 0.1:
+        if not self.traits.marches and not TIGHTEST_STEADY <= (self.tolerance or 0.1) <= 0.1:
             raise BadValueError(f"must be from {TIGHTEST_STEADY:g} to 0.1", "tolerance")
         fewest, most = FEWEST_VELOCITIES, MOST_VELOCITIES
         if self.velocities is not None and not fewest <= self.velocities <= most:
