@@ -1,4 +1,4 @@
-"""Nitrogen and ES-BGK against DSMC and measured shocks.
+"""Nitrogen and the collision models against DSMC and measured shocks.
 
 The DSMC figures are thinned from runs of SPARTA, for variable hard spheres with Larsen and
 Borgnakke's exchange. Alsmeyer's (1976) are second-hand. The points kept include those that
@@ -63,8 +63,9 @@ ARGON = {
     (0, 546.3): {"pressure": 71.3718, "heat_flux": -3749.58},
 }
 EXAMPLES = ("nitrogen_heat_transfer", "nitrogen_shock")
-MODELS = ("shakhov", "es-bgk")
-RUNS = [(model, method) for model in MODELS for method in ("steady", "dvm", "hybrid")]
+MODELS = ("shakhov", "es-bgk", "boltzmann")
+RUNS = [(model, method) for model in MODELS[:2] for method in ("steady", "dvm", "hybrid")]
+RUNS += [("boltzmann", "steady")]
 
 
 class Shock(NamedTuple):
