@@ -38,9 +38,12 @@ class Drive:
                     side, starts[starts + step < target] + 0.5 * step
                 )
 
-    def _evaluate(self, side: int, times: np.ndarray) -> dict[float, Held]:
+    def over(self, side: int, times: np.ndarray) -> np.ndarray:
+        """One row for each value of `Held`."""
         rho, u, theta, uy = self._problem.boundary_state(side, times)
-        columns = rho, u, theta, uy - self._uy_reference, self._problem.accommodation(side, times)
-        return dict(
-            zip(times.tolist(), map(Held._make, np.transpose(columns).tolist()), strict=True)
-        )
+        share = self._problem.accommodation(side, times)
+        return np.array([rho, u, theta, uy - self._uy_reference, share])
+
+    def _evaluate(self, side: int, times: np.ndarray) -> dict[float, Held]:
+        rows = self.over(side, times).T.tolist()
+        return dict(zip(times.tolist(), map(Held._make, rows), strict=True))

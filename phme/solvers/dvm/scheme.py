@@ -15,11 +15,11 @@ from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, left_neighbours, right_neighbours
 from phme.jit.vector import Mask, Vec, lane_max, maximum, splat, sqrt, where
 from phme.physics.collisions.decay import Decay, decay_over, relax
-from phme.physics.conservation import Conserved, Fluxes, Gas, after_fluxes, either
+from phme.physics.conservation import Conserved, Gas, after_fluxes, either
 from phme.physics.moments import conserved_flux, fluxes_about, gas_from
 from phme.physics.positivity import Side, keep_positive, kinetic_side_of
 from phme.physics.rotation import after_exchange, excess_of, exchanged
-from phme.physics.species import Rates, Species, collision_rate, holds_heat_flux
+from phme.physics.species import Species, holds_heat_flux
 from phme.physics.system import system
 from phme.solvers.dvm.buffers import (
     cells_of,
@@ -33,6 +33,7 @@ from phme.solvers.dvm.buffers import (
 )
 from phme.solvers.dvm.layout import VelocityModel
 from phme.solvers.dvm.quadrature import moments_of
+from phme.solvers.dvm.relaxation import common_rate, held_by_target, own_factor, target_gas
 from phme.solvers.dvm.target import equilibrium, scaled
 from phme.solvers.dvm.upwind import carry_to_faces, undo_splitting
 from phme.solvers.dvm.walls import emit_at_ends, with_continuum
@@ -42,35 +43,14 @@ from phme.solvers.stepping import flux_seen_from, inner_faces, store_flux
 _LEAST_WEIGHT = 1e-6  # of the new target in f; round-off would set one that counts for less
 
 
-@kernel
-def _rate(species: Species, rho: Vec, theta: Vec, inverse_kn: Vec) -> Vec:
-    return species.rates.common * collision_rate(rho, theta, inverse_kn, species)
-
-
-@kernel
-def _held(relative: Rates, fluxes: Fluxes) -> Fluxes:
-    """What the target holds of each moment: 1 less its own rate over the common one."""
-    stress, heat = splat(1.0 - relative.stress), splat(1.0 - relative.heat)
-    return scaled(fluxes, stress, heat, splat(1.0 - relative.rotational_heat))
-
-
-@kernel
-def _target_gas(species: Species, gas: Gas, left: Vec) -> Gas:
-    """The target's temperatures, when the share `left` of the excess θ - θ_eq is left."""
-    if not system.rotation:
-        return gas
-    kept = left * (1.0 - species.relative.exchange)
-    return exchanged(gas, (kept - 1.0) * excess_of(gas, species))
-
-
 @subroutine
 def trace(grid: Grid, model: VelocityModel, block: int) -> None:
     cells, work = cells_of(grid, model, block), work_of(model, block)
     gas, f = gas_of(cells), distributions(cells)
-    held, species = _held(grid.species.relative, fluxes_of(cells)), grid.species
-    target = _target_gas(species, gas, splat(1.0))
+    held, species = held_by_target(grid.species.relative, fluxes_of(cells)), grid.species
+    target = target_gas(species, gas, splat(1.0))
     equilibrium(work.target, target, held, holds_heat_flux(species), model)
-    rate = _rate(grid.species, gas.rho, gas.theta, in_block(grid.inverse_kn, block))
+    rate = common_rate(grid.species, gas.rho, gas.theta, in_block(grid.inverse_kn, block))
     decay = decay_over(0.5 * grid.dt * rate)
     surviving = decay.keep / decay.gain
     for row in range(model.functions * model.velocities):
@@ -96,16 +76,16 @@ def face_values(grid: Grid, model: VelocityModel, block: int) -> Conserved:
     inverse_kn, beside = in_block(grid.inverse_kn, block), left_of(grid.inverse_kn, block)
     # The mean of Kn, so that particles from a thin cell do not collide before they leave it.
     mean = where(beside == inverse_kn, beside, 2.0 / (1.0 / beside + 1.0 / inverse_kn))
-    gain = decay_over(0.5 * grid.dt * _rate(grid.species, gas.rho, gas.theta, mean)).gain
+    gain = decay_over(0.5 * grid.dt * common_rate(grid.species, gas.rho, gas.theta, mean)).gain
     fluxes, relative = fluxes_about(moments, gas), grid.species.relative
     stress = _held_at_face(gain, relative.stress, sound)
     heat = _held_at_face(gain, relative.heat, sound)
     rotor = _held_at_face(gain, relative.rotational_heat, sound)
-    left_over = gain * _own_factor(gain, relative.exchange)
+    left_over = gain * own_factor(gain, relative.exchange)
     held = scaled(fluxes, stress, heat, rotor)
     equilibrium(
         work.spare,
-        _target_gas(grid.species, gas, left_over),
+        target_gas(grid.species, gas, left_over),
         held,
         holds_heat_flux(grid.species),
         model,
@@ -130,14 +110,8 @@ def _side(cells: Rows, nu: float) -> Side:
 
 
 @kernel
-def _own_factor(gain: Vec, ratio: float) -> Vec:
-    """S′ holds 1 - ratio of a moment's new value, so that is this factor times the rest."""
-    return 1.0 / (1.0 - (1.0 - gain) * (1.0 - ratio))
-
-
-@kernel
 def _held_at_face(gain: Vec, ratio: float, sound: Mask) -> Vec:
-    return where(sound, (1.0 - ratio) * gain * _own_factor(gain, ratio), 0.0)
+    return where(sound, (1.0 - ratio) * gain * own_factor(gain, ratio), 0.0)
 
 
 @subroutine
@@ -149,7 +123,7 @@ def update(grid: Grid, model: VelocityModel, block: int) -> None:
     new = after_fluxes(old, flux_seen_from(near, old.u), flux_seen_from(far, old.u), nu)
     inverse_kn = in_block(grid.inverse_kn, block)
     middle_rho, middle_theta = 0.5 * (old.rho + new.rho), 0.5 * (old.theta + new.theta)
-    z = grid.dt * _rate(grid.species, middle_rho, middle_theta, inverse_kn)
+    z = grid.dt * common_rate(grid.species, middle_rho, middle_theta, inverse_kn)
     keep, gain = decay_over(z)
     target = new
     if system.rotation:
@@ -166,10 +140,12 @@ def update(grid: Grid, model: VelocityModel, block: int) -> None:
         undo_splitting(grid, model, block, old, gain)
 
     relative = grid.species.relative
-    stress, heat = _own_factor(gain, relative.stress), _own_factor(gain, relative.heat)
+    stress, heat = own_factor(gain, relative.stress), own_factor(gain, relative.heat)
     fluxes = fluxes_about(moments_of(f, model), new)
-    fluxes = scaled(fluxes, stress, heat, _own_factor(gain, relative.rotational_heat))
-    equilibrium(work.spare, target, _held(relative, fluxes), holds_heat_flux(grid.species), model)
+    fluxes = scaled(fluxes, stress, heat, own_factor(gain, relative.rotational_heat))
+    equilibrium(
+        work.spare, target, held_by_target(relative, fluxes), holds_heat_flux(grid.species), model
+    )
     for row in range(count * model.velocities):
         f[row] += (1.0 - gain) * work.spare[row]
     store_gas(cells, new)

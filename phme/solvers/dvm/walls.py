@@ -1,20 +1,29 @@
 """The distribution at an end that emits, on the velocity grid."""
 
 from math import pi
+from typing import NamedTuple
 
 from phme.jit.elementary import exp
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, every
-from phme.jit.vector import Mask, Vec, splat, sqrt, where
+from phme.jit.vector import Mask, Vec, any_lane, splat, sqrt, where
 from phme.physics.conservation import Conserved, Gas
 from phme.physics.shear import Reduced, added, carried
 from phme.physics.system import system
-from phme.solvers.dvm.buffers import Work, work_of
+from phme.solvers.dvm.buffers import work_of
 from phme.solvers.dvm.layout import VelocityModel
 from phme.solvers.dvm.target import fill_maxwellian
 from phme.solvers.ends.flux import CHAPMAN_ENSKOG_TOP, chapman_enskog, end_lane, with_end_flux
-from phme.solvers.records import WALL, End, Face, Grid
+from phme.solvers.records import WALL, Face, Grid
 from phme.solvers.stepping import emits, ends_in_block
+
+
+class Surface(NamedTuple):
+    """What an end emits."""
+
+    gas: Gas
+    accommodation: Vec
+    is_wall: bool
 
 
 @subroutine
@@ -22,7 +31,12 @@ def emit_at_ends(grid: Grid, model: VelocityModel, block: int) -> None:
     for side in range(2):
         end = grid.right if side else grid.left
         if ends_in_block(grid, block, side) and emits(end) and end.face.share < 1.0:
-            _emit(end, side, end_lane(grid, block, side), work_of(model, block), model)
+            gas = Gas(
+                splat(end.rho), splat(end.u), splat(end.theta), splat(end.uy), splat(end.e_rot)
+            )
+            surface = Surface(gas, splat(end.accommodation), end.kind == WALL)
+            work = work_of(model, block)
+            emit(surface, side, end_lane(grid, block, side), work.face, work.spare, model)
 
 
 @kernel
@@ -55,42 +69,42 @@ def _blend(f: Rows, face: Face, here: Mask, model: VelocityModel) -> None:
 
 
 @kernel
-def _emit(end: End, side: int, here: Mask, work: Work, model: VelocityModel) -> None:
+def emit(
+    surface: Surface, side: int, here: Mask, f: Rows, spare: Rows, model: VelocityModel
+) -> None:
     """Particles leave with α ρ_w M_w + (1 - α) f(2u_w - v).
 
     At a wall, ρ_w returns all that arrives, as seen from the wall. Its grid is symmetric.
     """
     speeds, count, zero = model.speeds, model.functions, splat(0.0)
-    wall = Gas(splat(1.0), splat(end.u), splat(end.theta), splat(end.uy), splat(end.e_rot))
-    fill_maxwellian(work.spare, wall, model)
+    rho, u, theta, uy, e_rot = surface.gas
+    fill_maxwellian(spare, Gas(splat(1.0), u, theta, uy, e_rot), model)
     half, last = model.first_rightward, model.velocities - 1
     entering = range(half) if side else range(half, model.velocities)
-    diffuse = splat(end.accommodation * end.rho)
-    specular, shift = splat(1.0 - end.accommodation), 0.0
-    if end.kind == WALL:
-        shift = 2.0 * end.u / model.spacing
+    diffuse, specular = surface.accommodation * rho, 1.0 - surface.accommodation
+    shift, moves = 2.0 * u / model.spacing, surface.is_wall and any_lane(abs(u) > 0.0)
+    if surface.is_wall:
         incident = emitted = reflected = zero
         for i in entering:
-            incident += (speeds[i] + end.u) * work.face[count * (last - i)]
-            emitted += (speeds[i] - end.u) * work.spare[count * i]
-            reflected += (speeds[i] - end.u) * _arriving(
-                every(work.face, 0, count), last - i, shift, half
+            incident += (speeds[i] + u) * f[count * (last - i)]
+            emitted += (speeds[i] - u) * spare[count * i]
+            reflected += (speeds[i] - u) * _arriving(
+                every(f, 0, count), last - i, moves, shift, half
             )
         diffuse *= incident / emitted
-        if shift != 0.0:
+        if moves:
             specular *= incident / reflected
     for i in entering:
         for function in range(count):
             row = count * i + function
-            mirrored = _arriving(every(work.face, function, count), last - i, shift, half)
-            leaving = diffuse * work.spare[row] + specular * mirrored
-            work.face[row] = where(here, leaving, work.face[row])
+            mirrored = _arriving(every(f, function, count), last - i, moves, shift, half)
+            f[row] = where(here, diffuse * spare[row] + specular * mirrored, f[row])
 
 
 @kernel
-def _arriving(f: Rows, i: int, shift: float, half: int) -> Vec:
+def _arriving(f: Rows, i: int, moves: bool, shift: Vec, half: int) -> Vec:
     """f at so many intervals above velocity i, by its slope within that half of the grid."""
-    if shift == 0.0:
+    if not moves:
         return f[i]
     first = i // half * half
     low, high = max(i - 1, first), min(i + 1, first + half - 1)
