@@ -177,7 +177,8 @@ class CellStore:
     def _run_transfer(self, start: int, cells: Ragged, unpack: bool) -> None:
         count = len(cells.lengths)
         # The kernel checks no bounds.
-        if not self.start <= start <= self.stop - count or cells.lengths.max(initial=0) > self.rows:
+        low, high = self.start - unpack * self.deepest_halo, self.stop + unpack * self.deepest_halo
+        if not low <= start <= high - count or cells.lengths.max(initial=0) > self.rows:
             raise IndexError(f"cells {start} to {start + count} do not fit this rank")
         request = self._request
         request.first, request.count, request.unpack = start - self._origin, count, unpack

@@ -7,6 +7,8 @@ import numpy as np
 from phme.parallel.team import Team
 from phme.ragged import Ragged
 
+Spans = dict[int, tuple[int, int]]  # a range of cells for each of some ranks
+
 
 class Cells(Protocol):
     def own(self, start: int, stop: int) -> None: ...
@@ -14,7 +16,7 @@ class Cells(Protocol):
     def unpack(self, start: int, cells: Ragged) -> None: ...
 
 
-def _overlaps(rank: int, mine: np.ndarray, theirs: np.ndarray) -> dict[int, tuple[int, int]]:
+def _overlaps(rank: int, mine: np.ndarray, theirs: np.ndarray) -> Spans:
     """The other ranks whose range in `theirs` meets this rank's in `mine`, and where."""
     starts, stops = np.maximum(theirs[:-1], mine[rank]), np.minimum(theirs[1:], mine[rank + 1])
     others = np.flatnonzero(starts < stops).tolist()
@@ -23,15 +25,21 @@ def _overlaps(rank: int, mine: np.ndarray, theirs: np.ndarray) -> dict[int, tupl
 
 def migrate(team: Team, cells: Cells, old: np.ndarray, new: np.ndarray) -> None:
     """Go from the old edges to the new. Only cells that change hands are sent."""
-    leaving = {rank: cells.pack(*span) for rank, span in _overlaps(team.rank, old, new).items()}
     arriving = _overlaps(team.rank, new, old)
-    lengths = {rank: np.empty(stop - start) for rank, (start, stop) in arriving.items()}
-    team.swap({rank: packed.lengths for rank, packed in leaving.items()}, lengths)
-    values = {rank: np.empty(int(each.sum())) for rank, each in lengths.items()}
-    team.swap({rank: packed.values for rank, packed in leaving.items()}, values)
+    received = traded(team, cells, _overlaps(team.rank, old, new), arriving)
     cells.own(int(new[team.rank]), int(new[team.rank + 1]))
     for rank, (start, _) in arriving.items():
-        cells.unpack(start, Ragged(lengths[rank], values[rank]))
+        cells.unpack(start, received[rank])
+
+
+def traded(team: Team, cells: Cells, leaving: Spans, arriving: Spans) -> dict[int, Ragged]:
+    """Send some of this rank's cells to each of those ranks, and receive those of others."""
+    packed = {rank: cells.pack(*span) for rank, span in leaving.items()}
+    lengths = {rank: np.empty(stop - start) for rank, (start, stop) in arriving.items()}
+    team.swap({rank: each.lengths for rank, each in packed.items()}, lengths)
+    values = {rank: np.empty(int(each.sum())) for rank, each in lengths.items()}
+    team.swap({rank: each.values for rank, each in packed.items()}, values)
+    return {rank: Ragged(lengths[rank], values[rank]) for rank in arriving}
 
 
 def send_to_owners(
