@@ -9,6 +9,7 @@ from phme.case.schema import Boundaries
 
 _POSITIVE = ("rho", "n", "theta", "p")
 _STEP_CHANGE = 2.0  # a step may hold this many times the change that a piece is allowed
+_HALF_RANGE = 10.0  # in the same unit
 
 
 class Timeline:
@@ -36,14 +37,22 @@ class Timeline:
             if ahead[-1] > 1e-12 * np.abs(values).max():
                 self._to_come = np.fmax(self._to_come, ahead[::-1] / ahead[-1])
         self._changed = np.concatenate([[0.0], np.cumsum(np.minimum(changes, 2 * _STEP_CHANGE))])
+        self._fully_changed = np.concatenate([[0.0], np.cumsum(changes)])
 
     def _piece(self, time: float) -> int:
         return int(self.times.searchsorted(time, "right")) - 1
 
     def longest_step(self, time: float) -> float:
         """It ends on an edge of a piece, and so on any jump that it meets."""
+        return self._time_for(self._changed, _STEP_CHANGE, time)
+
+    def time_to_change(self, time: float) -> float:
+        """In which some formula goes through half of its range. For a wave, that is 1/ω."""
+        return self._time_for(self._fully_changed, _HALF_RANGE, time)
+
+    def _time_for(self, changed: np.ndarray, change: float, time: float) -> float:
         piece = self._piece(time * (1 + 4e-16))  # a step may fall short of its edge by round-off
-        reach = int(self._changed.searchsorted(self._changed[piece] + _STEP_CHANGE, "right")) - 1
+        reach = int(changed.searchsorted(changed[piece] + change, "right")) - 1
         reach = max(reach, piece + 1)
         return float(self.times[reach] - time) if reach < len(self.times) - 1 else np.inf
 
