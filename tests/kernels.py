@@ -18,7 +18,7 @@ QUICK = [
     ("shock_tube", {"method": "hybrid"} | _STRONG),
     ("couette", {"method": "dvm"}),
     ("shock_tube", {"method": "hme"}),
-    ("shock_tube", {"method": "dvm"}),
+    ("shock_tube", {"method": {"name": "dvm", "cfl": "auto"}}),
     ("shock_tube", {"method": "euler"}),
     ("couette", {"method": "steady", "gas.collision": "boltzmann"}),
 ]
@@ -27,7 +27,8 @@ LONG = [
     ("heat_transfer", {"method": {"name": "hybrid"}}),
     ("shock_tube", {"method.order": "auto"}),
     ("heat_transfer", {"method": "hme"}),
-    ("heat_transfer", {"method": "dvm"}),
+    ("heat_transfer", {"method": {"name": "dvm", "cfl": "auto"}}),
+    ("couette", {"method": {"name": "dvm", "cfl": "auto"}}),
 ]
 
 

@@ -78,6 +78,12 @@ def _order(value: Any) -> int | str:
     return _whole(value)
 
 
+def _courant(value: Any) -> float | str:
+    if isinstance(value, str) and value.strip().lower() == "auto":
+        return "auto"
+    return _positive(_finite(value))
+
+
 def _interval(value: Any) -> tuple[float, float]:
     if isinstance(value, str | dict) or not hasattr(value, "__len__") or len(value) != 2:
         raise ValueError("expected two numbers, as in [0, 1.5]")
@@ -130,6 +136,7 @@ Number = Annotated[float, BeforeValidator(_finite), _AS_TEXT_TOO]
 Positive = Annotated[Number, POSITIVE]
 Count = Annotated[int, BeforeValidator(_whole), POSITIVE, _AS_TEXT_TOO]
 Order = Annotated[int | Literal["auto"], BeforeValidator(_order), _AS_TEXT_TOO]
+Courant = Annotated[float | Literal["auto"], BeforeValidator(_courant), _AS_TEXT_TOO]
 Duration = Annotated[float, BeforeValidator(seconds), _AS_TEXT_TOO]
 Interval = Annotated[
     tuple[float, float],

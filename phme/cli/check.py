@@ -39,6 +39,7 @@ def execute(args: argparse.Namespace) -> None:
         print(f"# {scales.velocities} velocities in [{low:.4g}, {high:.4g}]")
     steady = not case.method.traits.marches
     steps = "none" if steady else f"up to about {estimate.steps_needed(problem, scales):,.12g}"
+    steps = steps.removeprefix("up to " * case.method.has_long_steps)  # the flow may need more
     print(f"# steps: {steps}")
     needed = memory.format_bytes(memory.memory_needed(case, scales))
     print(f"# memory: about {needed}, plus 0.1 GB per rank")
@@ -54,7 +55,7 @@ def execute(args: argparse.Namespace) -> None:
     out = Path(f"{args.case.stem}.out")
     command = better_command(problem, scales, args.case, out, 1, args.settings)
     log = Log(speaking=True, quiet=False)
-    for text in remarks_on(problem):
+    for text in remarks_on(problem, scales):
         print(f"# {text}")
     for text in advice_for(problem, scales, command):
         log.warn(text)

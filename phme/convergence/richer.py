@@ -30,6 +30,8 @@ def richer_settings(case: Case, scales: FlowScales) -> dict[str, Any] | None:
         if velocities > MOST_VELOCITIES:
             return None
         settings["method.velocities"] = velocities
+        if method.has_long_steps:
+            settings["method.tolerance"] = method.step_tolerance / _TIGHTER
         if method.traits.switches and method.order == "auto":
             settings["method.tolerance"] = method.graded_tolerance / _TIGHTER
     elif method.traits.has_series and velocities <= MOST_VELOCITIES:

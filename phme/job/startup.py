@@ -178,7 +178,7 @@ def announce(
         log.say(f"{verb} from {start.saved.path} at t = {at.case_time:g}, step {at.step}")
         if scales.shear and not start.saved.scales.shear:
             log.say("new plan: the case now has shear, so the cells gain its distributions")
-    for text in remarks_on(problem):
+    for text in remarks_on(problem, scales):
         log.say(text)
     command = better_command(problem, scales, folder.case, folder.path, team.size)
     for text in advice_for(problem, scales, command):

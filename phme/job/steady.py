@@ -117,7 +117,7 @@ def _announce(problem: Problem, scales: FlowScales, ranks: int, log: Log) -> Non
         f"phme {__version__}: steady to {problem.case.steady_tolerance:g}, "
         f"{problem.cells} cells of output" + (f", on one of the {ranks} ranks" if ranks > 1 else "")
     )
-    for text in remarks_on(problem):
+    for text in remarks_on(problem, scales):
         log.say(text)
     for text in warnings_about(problem, scales):
         log.warn(text)

@@ -10,6 +10,7 @@ from phme.errors import DivergedError
 from phme.marching.divergence import describe_divergence
 from phme.marching.domain import Domain
 from phme.marching.ends import warnings_about_ends
+from phme.marching.long_stepper import LongStepper
 from phme.marching.planner import Planner
 from phme.marching.progress import Progress
 from phme.marching.recorder import Recorder
@@ -25,6 +26,7 @@ from phme.report.log import Log
 from phme.report.results import warnings_about_results
 from phme.report.summary import report
 from phme.solvers.base import Evidence
+from phme.solvers.dvm.long_steps.solver import LongStepSolver
 from phme.solvers.records import DISCRETE, KINETIC, LONGEST_BATCH
 
 STEADY_EVERY = 200  # steps between residuals
@@ -69,7 +71,12 @@ class Simulation:
         self._follow_solver()
 
     def _follow_solver(self) -> None:
-        self.solver, self.stepper = self.domain.solver, Stepper(self.domain, self.signals)
+        solver = self.solver = self.domain.solver
+        self.stepper = (
+            LongStepper(self.domain, self.signals, solver)
+            if isinstance(solver, LongStepSolver)
+            else Stepper(self.domain, self.signals)
+        )
         self.balancer, balance = None, self.case.balance
         if balance.enabled and self.team.size > 1 and self.solver.kinetic_cost > 1:
             rule = balance.threshold, balance.every

@@ -31,6 +31,8 @@ def summarise(domain: Domain, progress: Progress, status: str) -> dict[str, Any]
     summary |= provenance(domain.team)
     if case.method.traits.switches:
         summary["discrete_fraction"] = progress.discrete_sum / steps
+    if case.method.has_long_steps:
+        summary["long_steps"] = progress.counters.get("long_steps", 0)
     if summary["bounded_cell_steps"]:
         counters, unit = progress.counters, problem.units.of("time")
         summary["bounded_region"] = {

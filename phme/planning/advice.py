@@ -8,7 +8,7 @@ from pathlib import Path
 from phme.case.keys import BadValueError, set_options
 from phme.case.problem import Problem
 from phme.case.schema import MOST_VELOCITIES
-from phme.planning.estimate import steps_needed
+from phme.planning.estimate import long_steps_hint, steps_needed
 from phme.planning.knudsen import kn_remark
 from phme.planning.plan import plan_of
 from phme.planning.scales import FlowScales
@@ -107,11 +107,13 @@ def _beyond_series(problem: Problem, scales: FlowScales) -> str | None:
     return None
 
 
-def remarks_on(problem: Problem) -> list[str]:
+def remarks_on(problem: Problem, scales: FlowScales) -> list[str]:
     remarks = [f"{_collision_model(problem)}; {kn_remark(problem)}"]
     if (name := missing_end(problem.case)) and not any(side.reflects for side in problem.sides):
         remarks.append(f"boundaries.{name} is not given, so it is an outflow")
-    return remarks + _remarks_on_output(problem)
+    if problem.case.method.has_long_steps and any(side.type == "outlet" for side in problem.sides):
+        remarks.append("an outlet allows no long steps, so cfl: auto takes short ones")
+    return remarks + _remarks_on_output(problem) + long_steps_hint(problem, scales)
 
 
 def _collision_model(problem: Problem) -> str:

@@ -2,28 +2,60 @@
 
 import math
 
-from phme.case.problem import Problem
-from phme.case.schema import Case
+import numpy as np
+
+from phme.case.problem import Problem, chunks
+from phme.case.schema import MOST_VELOCITIES
 from phme.physics.riemann import GAMMA
 from phme.physics.tables import fastest_wave
+from phme.planning.long_steps import StepRule
 from phme.planning.plan import plan_of
 from phme.planning.scales import FlowScales
+from phme.planning.velocities import UNBLURRED
 
-_CFL, _PAPER_CFL = 0.9, 0.45  # each leaves its scheme a margin for waves that speed up
+# ns for a value of a cell in a step. Only their ratios and their rough size matter.
+_SERIES_COST, _SHORT_COST, _LONG_COST = 0.7, 1.3, 1.7
+_LEAST_GAIN, _LEAST_SECONDS = 4.0, 0.02  # that are worth a remark
 
 
-def cfl_number(case: Case) -> float:
-    paper = case.method.traits.has_series and case.method.scheme == "paper"
-    return case.method.cfl or (_PAPER_CFL if paper else _CFL)
+def _longest_expected(problem: Problem, scales: FlowScales) -> float:
+    rate = 0.0
+    for start, stop in chunks(problem.cells):
+        gas, scale = problem.initial(start, stop), problem.relaxation_scale(np.arange(start, stop))
+        rate = max(rate, float((problem.species.rate(gas.rho, gas.theta) / scale).max()))
+    return StepRule(problem, scales).expected(rate)
 
 
 def steps_needed(problem: Problem, scales: FlowScales) -> int:
     """An estimate from above: the fastest wave is taken to be there all the time."""
     method = problem.case.method
+    if method.has_long_steps:
+        return math.ceil(min(problem.end_time / _longest_expected(problem, scales), 1e30))
     if method.traits.all_discrete or plan_of(problem, scales).velocities:
         speed = max(map(abs, scales.velocity_range))
     elif method.traits.has_series:
         speed = scales.speed + fastest_wave(method.highest_order) * math.sqrt(scales.hottest)
     else:
         speed = scales.speed + math.sqrt(GAMMA) * math.sqrt(scales.hottest)
-    return math.ceil(min(problem.end_time * speed / (cfl_number(problem.case) * problem.dx), 1e30))
+    return math.ceil(min(problem.end_time * speed / (method.cfl_number * problem.dx), 1e30))
+
+
+def long_steps_hint(problem: Problem, scales: FlowScales) -> list[str]:
+    """For a rarefied run by the default method or by `dvm`."""
+    method = problem.case.method
+    can_change = method.traits.all_discrete or method.allows_discrete_cells
+    if not can_change or method.has_long_steps or scales.velocities > MOST_VELOCITIES:
+        return []
+    discrete = method.traits.all_discrete or plan_of(problem, scales).velocities
+    cost = _SHORT_COST if discrete else _SERIES_COST * method.highest_order / scales.velocities
+    now = cost * steps_needed(problem, scales)
+    if 1e-9 * now * StepRule(problem, scales).values < _LEAST_SECONDS:
+        return []
+    finer = 1.0 if method.velocities else UNBLURRED
+    gain = now / (
+        finer * _LONG_COST * max(problem.end_time / _longest_expected(problem, scales), 1)
+    )
+    if gain < _LEAST_GAIN:
+        return []
+    change = "--set method.name=dvm " * (not method.traits.all_discrete) + "--set method.cfl=auto"
+    return [f"in so rarefied a gas, long steps would be about {gain:.0f} times as quick: {change}"]

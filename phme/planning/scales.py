@@ -4,7 +4,7 @@ A run checks the guess as it goes, and revises it (`replanning.py`). A checkpoin
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from phme.cells.layout import midpoints
 from phme.physics.riemann import GAMMA, State, pushed_temperature, star_state
 from phme.planning import velocities
 from phme.planning.extremes import Extremes, as_amplitude
+from phme.planning.long_steps import StepRule
 from phme.planning.recurrence import winding_of
 
 _DENSE_FREE_PATH = 0.15  # in cells; gas with a shorter one is near enough to equilibrium there
@@ -22,6 +23,9 @@ _START = 30  # cells that sound crosses before the first review; later values of
 # What a series of order 40 can take when it comes alone. A run finds out about the rest.
 _SERIES_HEAT, _SERIES_DENSITY, _SERIES_SPEED = 1.7, 12.0, 2.2  # two ratios, and a spread in √θ
 _SERIES_RAREFACTION = 0.75  # τ over the flow's time, beside an end that makes a jump
+_SHARP_FLIGHT = (
+    6.0  # short steps in a long one, from which on it needs finer velocities and pays for them
+)
 _LEAST_SOUND = 0.3  # of its speed, to expect after an expansion; colder gas gets a new plan
 
 
@@ -85,14 +89,14 @@ def scales_of(problem: Problem) -> FlowScales:
     wanted, winding = velocities.expected_range(problem, seen, (low, high), hottest), 0.0
     spacing = velocities.SPACING * math.sqrt(coldest)
     spacings = [spacing, velocities.spacing_at_ends(problem, thermal, tau)]
-    case = problem.case
+    case, beams = problem.case, math.inf
     if case.time.steady is None and case.shock is None and case.method.traits.marches:
         winding = winding_of(problem, disturbance, thermal, tau)
-        spacings.append(velocities.spacing_in_flight(problem, thermal, tau))
-        spacings.append(velocities.spacing_for_waves(winding, wanted))
+        beams = velocities.spacing_in_flight(problem, thermal, tau)
+        spacings += [beams, velocities.spacing_for_waves(winding, wanted)]
     count, limits = velocities.grid_over(problem, wanted, min(spacings))
     velocities.check_count(problem, count)
-    return FlowScales(
+    scales = FlowScales(
         amplitude=amplitude,
         shear=seen.span("uy") > 0 or problem.force_y != 0,
         uy_reference=uy_reference,
@@ -113,6 +117,13 @@ def scales_of(problem: Problem) -> FlowScales:
         disturbance=disturbance,
         winding=winding,
     )
+    if case.method.has_long_steps:
+        rule = StepRule(problem, scales)
+        if rule.expected(seen.high["rate"]) >= _SHARP_FLIGHT * rule.short:
+            finer = max(beams / velocities.UNBLURRED, velocities.closest_spacing(wanted))
+            count, limits = velocities.grid_over(problem, wanted, min(finer, *spacings))
+            return replace(scales, velocities=count, velocity_range=limits)
+    return scales
 
 
 def _check_sizes(seen: Extremes) -> None:

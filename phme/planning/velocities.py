@@ -21,6 +21,7 @@ _FINEST_END = 0.25  # of _END_SPACING, in free flight; it bounds the number of v
 # Beams show once they are so many cells apart, or, for the scheme's blur, this share of their way.
 _BEAM_CELLS, _BEAM_BLUR = 3.0, 0.2
 _MOST_HIDING = 1.8  # times _BEAM_CELLS, for beams that collisions have weakened
+UNBLURRED = 2.0  # long steps hardly blur a beam, so their beams must be so many times closer
 _ROUND_OFF = 1e-4  # of an interval; an end that near an interval's edge adds no further one
 
 Interval = tuple[float, float]

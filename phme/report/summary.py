@@ -59,6 +59,8 @@ def report(summary: dict[str, Any]) -> list[str]:
             )
     else:
         lines = ["{status} at t = {time:g} after {steps} steps; ".format(**summary) + took]
+        if "long_steps" in summary:
+            lines.append(f"  {summary['long_steps']} of the steps were long ones")
         if summary.get("converged"):
             lines.append(f"  steady: residual {summary['residual']:.2g}")
     if method.switches:

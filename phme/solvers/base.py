@@ -16,7 +16,6 @@ from phme.jit.call import Call
 from phme.jit.memory import Table
 from phme.jit.record import Record
 from phme.physics.system import System
-from phme.planning.estimate import cfl_number
 from phme.planning.scales import FlowScales
 from phme.ragged import HALO, Ragged
 from phme.solvers import records
@@ -24,7 +23,7 @@ from phme.solvers.drive import Drive
 from phme.solvers.ends.march import EndModel
 from phme.solvers.records import Control, Grid
 
-_KINDS = {
+END_KINDS = {
     "periodic": records.WRAP,
     "outflow": records.OUTFLOW,
     "specular": records.MIRROR,
@@ -82,7 +81,7 @@ class Solver(abc.ABC):
         self.records: list[Record] = [grid, control]  # all that the kernels write to
         self.census = np.zeros((records.LONGEST_BATCH, records.CENSUS_SIZE))
         control.censuses, grid.findings.census = Table(self.census), Table(self.census[0].copy())
-        control.cfl, control.longest_step = cfl_number(problem.case), np.inf
+        control.cfl, control.longest_step = problem.case.method.cfl_number, np.inf
         grid.dx, grid.findings.bad_cell = problem.dx, -1
         grid.species.memory[()] = problem.species.memory
         grid.force_x, grid.force_y = problem.force_x, problem.force_y
@@ -110,7 +109,7 @@ class Solver(abc.ABC):
         control.status, control.halos.sent = Table(self.link.status), Table(self.link.sent)
         for side, end in enumerate(self.ends):
             outermost = rank == side * (ranks - 1)
-            end.kind = _KINDS[self.problem.sides[side].type] if outermost else records.NEIGHBOUR
+            end.kind = END_KINDS[self.problem.sides[side].type] if outermost else records.NEIGHBOUR
             end.inbox, end.outbox = Table(self.link.inboxes[side]), Table(self.link.outboxes[side])
 
     def set_boundaries(self, time: float, sides: Sequence[int] = (0, 1)) -> None:

@@ -5,6 +5,7 @@ from phme.jit.binding import Compile
 from phme.planning.plan import layout_of
 from phme.planning.scales import FlowScales
 from phme.solvers.base import Solver
+from phme.solvers.dvm.long_steps.solver import LongStepSolver
 from phme.solvers.dvm.solver import VelocitySolver
 from phme.solvers.euler.solver import EulerSolver
 from phme.solvers.hybrid.discrete.solver import DiscreteSolver
@@ -19,4 +20,6 @@ def make_solver(problem: Problem, scales: FlowScales, compiled: Compile) -> Solv
         kind = DiscreteSolver if layout.velocities else HybridSolver
     elif traits.has_series:
         kind = MomentSolver
+    elif problem.case.method.has_long_steps:
+        kind = LongStepSolver
     return kind(problem, scales, layout, compiled)

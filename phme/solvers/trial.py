@@ -9,9 +9,12 @@ from phme.case.schema import Case
 from phme.jit.binding import Compile, KernelSpec
 from phme.physics.system import System
 from phme.planning.scales import scales_of
+from phme.solvers.dvm.long_steps.solver import LongStepSolver
 from phme.solvers.factory import make_solver
 
 _CELLS, _STEPS = 21, 3  # several blocks, and enough steps for a cell to switch
+_METHODS = {"moments": "hme", "ends": "dvm", "long_steps": "dvm"}
+_LONG_STEP = 0.025  # for the fastest particles, between two and three cells
 _SERIES_ALONE = "moments", "hybrid"
 
 
@@ -19,7 +22,8 @@ def _case(package: str, system: System) -> Case:
     """A jump under a force, which calls on all that this system's kernels can do."""
     hybrid = package in ("hybrid", "dense", "discrete")
     method = {
-        "name": "hybrid" if hybrid else {"moments": "hme", "ends": "dvm"}.get(package, package)
+        "name": "hybrid" if hybrid else _METHODS.get(package, package),
+        "cfl": "auto" if package == "long_steps" else "0.9",
     }
     method |= {
         "order": "auto" if system.graded else "7",
@@ -65,8 +69,15 @@ def few_steps(spec: KernelSpec, compiled: Compile) -> np.ndarray:
     solver.set_boundaries(0.0)
     solver.control.speed = solver.current_speed()
     solver.control.target, solver.control.batch_end = problem.end_time, _STEPS
-    solver.march()
+    found = []
+    if isinstance(solver, LongStepSolver):
+        found.append(solver.survey(1.0)[0] / _CELLS)
+        for steps in range(1, _STEPS):
+            solver.depart(_LONG_STEP, steps * _LONG_STEP)
+            solver.arrive()
+    else:
+        solver.march()
     cells = solver.store.pack(0, _CELLS)
     return np.concatenate(
-        [cells.lengths / solver.store.rows, cells.values, [solver.grid.clock.time]]
+        [cells.lengths / solver.store.rows, cells.values, [solver.grid.clock.time, *found]]
     )

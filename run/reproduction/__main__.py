@@ -13,6 +13,7 @@ PARTS = (
     "errors",
     "limits",
     "combined",
+    "long_steps",
     "pictures",
 )
 
@@ -23,10 +24,11 @@ def main() -> None:
         "parts",
         nargs="*",
         metavar="PART",
-        default=PARTS[:-3],
+        default=PARTS[:-4],
         help="paper, flows (walls and shocks), steady, gases, boltzmann, errors (of converge), "
-        "limits (the map of methods), combined (random combinations of features), or pictures "
-        "(of the manual); default: all but the last three",
+        "limits (the map of methods), combined (random combinations of features), "
+        "long_steps (cfl: auto on those), or pictures (of the manual); "
+        "default: all but the last four",
     )
     parser.add_argument("--out", type=Path, default=Path("reproduce.out"), metavar="DIR")
     args = parser.parse_args()

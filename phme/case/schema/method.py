@@ -6,12 +6,14 @@ from pydantic import model_validator
 
 from phme.case.keys import BadValueError
 from phme.case.schema.section import Section, about
-from phme.case.values import Count, Interval, Order, Positive, one_of
+from phme.case.values import Count, Courant, Interval, Order, Positive, one_of
 
 DEFAULT_ORDER, HIGHEST_ORDER = 40, 200
 FEWEST_VELOCITIES = 8  # fewer cannot hold a Maxwellian
 MOST_VELOCITIES = 20_000  # bounds the memory and the time of a cell
 TIGHTEST_STEADY = 1e-10  # round-off swamps a smaller tolerance
+_LOOSEST_STEPS = 0.1  # as a tolerance; beyond it, the error no longer follows the rule
+_CFL, _PAPER_CFL = 0.9, 0.45  # each leaves its scheme a margin for waves that speed up
 
 MethodName = Literal["hybrid", "hme", "dvm", "euler", "steady"]
 Closure = Literal["maxent", "zero"]
@@ -50,13 +52,17 @@ class Method(Section):
         "Fills a cell that turns kinetic.", "maxent"
     )
     scheme: Annotated[Scheme, one_of(Scheme)] = about("Scheme of the moment methods.", "filtered")
-    cfl: Positive | None = about("At most 1; 0.9, or 0.45 for the `paper` scheme.", None)
+    cfl: Courant | None = about(
+        "At most 1; 0.9, or 0.45 for the `paper` scheme. `auto` lets `dvm` take long steps.", None
+    )
     velocities: Count | None = about("Number of discrete velocities; chosen from the case.", None)
     velocity_range: Interval | None = about(
         "Range of discrete velocities; chosen from the case.", None
     )
     tolerance: Positive | None = about(
-        "For `order: auto`, 1e-4 unless given; for `steady`, 1e-5, or 1e-3 with `boltzmann`.", None
+        "Unless given, 1e-4 for `order: auto`, 1e-3 for `cfl: auto`, and for `steady` 1e-5, "
+        "or 1e-3 with `boltzmann`.",
+        None,
     )
     discrete: bool | Literal["always"] = about(
         "Let cells of `hybrid` turn to discrete velocities; with `always`, in a mild flow too.",
@@ -72,6 +78,20 @@ class Method(Section):
         return self.tolerance or 1e-4
 
     @property
+    def cfl_number(self) -> float:
+        """Of the steps that a wave's speed limits."""
+        paper = self.traits.has_series and self.scheme == "paper"
+        return self.cfl if isinstance(self.cfl, float) else _PAPER_CFL if paper else _CFL
+
+    @property
+    def has_long_steps(self) -> bool:
+        return self.cfl == "auto" and self.traits.all_discrete
+
+    @property
+    def step_tolerance(self) -> float:
+        return self.tolerance or 1e-3
+
+    @property
     def allows_discrete_cells(self) -> bool:
         return self.traits.switches and self.scheme == "filtered" and bool(self.discrete)
 
@@ -83,8 +103,15 @@ class Method(Section):
     def _in_range(self) -> Self:
         if not 4 <= self.highest_order <= HIGHEST_ORDER:
             raise BadValueError(f"must be from 4 to {HIGHEST_ORDER}, not {self.order}", "order")
-        if self.cfl is not None and self.cfl > 1:
-            raise BadValueError("must be at most 1", "cfl")
+        if isinstance(self.cfl, float) and self.cfl > 1:
+            longer = "; for longer steps, give auto" * self.traits.all_discrete
+            raise BadValueError(f"must be at most 1{longer}", "cfl")
+        if self.cfl == "auto" and self.traits.marches and not self.traits.all_discrete:
+            raise BadValueError(
+                f"auto needs --set method.name=dvm; for {self.name}, drop it", "cfl"
+            )
+        if self.has_long_steps and self.step_tolerance > _LOOSEST_STEPS:
+            raise BadValueError(f"must be at most {_LOOSEST_STEPS:g}", "tolerance")
         if not self.traits.marches and not TIGHTEST_STEADY <= (self.tolerance or 0.1) <= 0.1:
             raise BadValueError(f"must be from {TIGHTEST_STEADY:g} to 0.1", "tolerance")
         fewest, most = FEWEST_VELOCITIES, MOST_VELOCITIES
