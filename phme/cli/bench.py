@@ -71,7 +71,7 @@ def _bench(args: argparse.Namespace, comm: Any) -> int:
 
 
 def _measure(team: "Team", trials: "Trials", args: argparse.Namespace) -> dict[str, Any]:
-    from phme.bench import boltzmann, model, scaling, single
+    from phme.bench import boltzmann, long_steps, model, scaling, single
     from phme.bench.report import as_text
     from phme.jit.target import LANES, processor
 
@@ -88,9 +88,10 @@ def _measure(team: "Team", trials: "Trials", args: argparse.Namespace) -> dict[s
     shared = [scaling.step_overhead, scaling.strong_scaling, scaling.weak_scaling]
     if not args.scaling:
         alone += [single.other_cells, single.hybrid_against_hme, single.steady_flows]
-        alone += [boltzmann.boltzmann_flows, boltzmann.boltzmann_operator]
+        alone += [boltzmann.boltzmann_flows, boltzmann.boltzmann_operator, long_steps.long_steps]
         alone += [single.large_grid, single.memory, single.start_up]
         alone += [] if args.quick else [single.gas_costs, single.first_run, single.vector_units]
+        alone += [] if args.quick else [long_steps.long_steps_on_large_grids]
         shared.append(scaling.checkpoint_throughput)
     for measure in alone if team.rank == 0 else []:
         note(measure.__name__, measure(trials))
