@@ -142,6 +142,7 @@ def _profiles(sources: dict[str, Path], args: argparse.Namespace, wanted: list[s
         raise InputError("there are no snapshots to plot yet")
     first = args.sources[0]
     with_map = len(sources) == 1 and not wanted and (first / "switches").is_dir()
+    with_map = with_map and "order" in curves[0][1].fields  # an overwritten run leaves its folders
     names = plots.field_names(curves, wanted)
     profiles = [profile for _, profile in curves]
     warn([*remarks, *(note for each in profiles for note in each.notes), *unit_remarks(profiles)])

@@ -58,6 +58,12 @@ def test_a_used_folder_is_kept_and_overwrite_removes_only_phmes_files():
     assert all(path.read_text() == "mine" for path in own)
 
 
+def test_a_run_by_another_method_can_be_plotted_in_an_overwritten_folder():
+    for method in ("hybrid", "dvm"):
+        solve("shock_tube", "out", SMALL | {"method.name": method})
+    assert "profiles.png" in cli_here("plot", "out")
+
+
 def test_a_users_own_case_file_is_never_overwritten():
     shutil.copy(CASES["shock_tube"], "case.yaml")
     assert "not written by phme" in cli_here("case.yaml", "--out", ".", "--overwrite", expect=2)
