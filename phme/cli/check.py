@@ -38,8 +38,8 @@ def execute(args: argparse.Namespace) -> None:
         low, high = (end * problem.units.of("speed") for end in scales.velocity_range)
         print(f"# {scales.velocities} velocities in [{low:.4g}, {high:.4g}]")
     steady = not case.method.traits.marches
-    steps = "none" if steady else f"up to about {estimate.steps_needed(problem, scales):,.12g}"
-    steps = steps.removeprefix("up to " * case.method.has_long_steps)  # the flow may need more
+    about = "about" if case.method.has_long_steps else "up to about"
+    steps = "none" if steady else f"{about} {estimate.steps_needed(problem, scales):,.12g}"
     print(f"# steps: {steps}")
     needed = memory.format_bytes(memory.memory_needed(case, scales))
     print(f"# memory: about {needed}, plus 0.1 GB per rank")

@@ -27,7 +27,7 @@ def _longest_expected(problem: Problem, scales: FlowScales) -> float:
 
 
 def steps_needed(problem: Problem, scales: FlowScales) -> int:
-    """An estimate from above: the fastest wave is taken to be there all the time."""
+    """From above, with the fastest wave there all the time. For long steps it is only a guess."""
     method = problem.case.method
     if method.has_long_steps:
         return math.ceil(min(problem.end_time / _longest_expected(problem, scales), 1e30))
