@@ -6,7 +6,7 @@ from time import perf_counter
 
 import numpy as np
 
-from phme.parallel.migration import Cells, Spans, traded
+from phme.parallel.migration import Cells, overlaps, traded
 from phme.parallel.team import Team
 from phme.ragged import HALO
 
@@ -68,15 +68,8 @@ def deep_halos(team: Team, cells: Cells, edges: np.ndarray, depth: int, periodic
         # On a ring, a halo that runs over an end goes on with the cells of the next turn.
         for turn in (0, ring) if periodic else (0,):
             lows = firsts - turn
-            arriving = _shared(starts, stops, lows[team.rank], lows[team.rank] + depth)
-            leaving = _shared(lows, lows + depth, starts[team.rank], stops[team.rank])
+            arriving = overlaps(starts, stops, lows[team.rank], lows[team.rank] + depth)
+            leaving = overlaps(lows, lows + depth, starts[team.rank], stops[team.rank])
             received = traded(team, cells, leaving, arriving)
             for rank, (start, _) in arriving.items():
                 cells.unpack(start + turn, received[rank])
-
-
-def _shared(starts: np.ndarray, stops: np.ndarray, low: int, high: int) -> Spans:
-    """The part of each rank's range that lies between these two."""
-    starts, stops = np.maximum(starts, low), np.minimum(stops, high)
-    ranks = np.flatnonzero(starts < stops).tolist()
-    return {rank: (int(starts[rank]), int(stops[rank])) for rank in ranks}

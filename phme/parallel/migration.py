@@ -16,17 +16,24 @@ class Cells(Protocol):
     def unpack(self, start: int, cells: Ragged) -> None: ...
 
 
-def _overlaps(rank: int, mine: np.ndarray, theirs: np.ndarray) -> Spans:
+def overlaps(starts: np.ndarray, stops: np.ndarray, low: int, high: int) -> Spans:
+    """The part of each rank's range that lies between these two."""
+    starts, stops = np.maximum(starts, low), np.minimum(stops, high)
+    ranks = np.flatnonzero(starts < stops).tolist()
+    return {rank: (int(starts[rank]), int(stops[rank])) for rank in ranks}
+
+
+def _with_others(rank: int, mine: np.ndarray, theirs: np.ndarray) -> Spans:
     """The other ranks whose range in `theirs` meets this rank's in `mine`, and where."""
-    starts, stops = np.maximum(theirs[:-1], mine[rank]), np.minimum(theirs[1:], mine[rank + 1])
-    others = np.flatnonzero(starts < stops).tolist()
-    return {other: (int(starts[other]), int(stops[other])) for other in others if other != rank}
+    spans = overlaps(theirs[:-1], theirs[1:], mine[rank], mine[rank + 1])
+    spans.pop(rank, None)
+    return spans
 
 
 def migrate(team: Team, cells: Cells, old: np.ndarray, new: np.ndarray) -> None:
     """Go from the old edges to the new. Only cells that change hands are sent."""
-    arriving = _overlaps(team.rank, new, old)
-    received = traded(team, cells, _overlaps(team.rank, old, new), arriving)
+    arriving = _with_others(team.rank, new, old)
+    received = traded(team, cells, _with_others(team.rank, old, new), arriving)
     cells.own(int(new[team.rank]), int(new[team.rank + 1]))
     for rank, (start, _) in arriving.items():
         cells.unpack(start, received[rank])
