@@ -51,6 +51,17 @@ class Species(Record, real=float):
         assert self.molecules is not None, "a relaxation model has none"
         return self.molecules
 
+    def take_molecules(self, molecules: Molecules) -> None:
+        """The heat fluxes then decay as under the Boltzmann operator, which fixes the first rate.
+
+        The second gives the gas its Prandtl number: (5 + d)/(2 Pr) = 5/(2 Pr_elastic) + d/(2 Sc).
+        """
+        self.molecules = molecules
+        if self.is_molecular:
+            conduction = (2.5 + self.capacity) / self.prandtl - 2.5 / molecules.prandtl
+            for rates in (self.rates, self.relative):
+                rates.heat, rates.rotational_heat = molecules.prandtl, self.capacity / conduction
+
     def rate(self, rho: Any, theta: Any) -> Any:
         """Kn/τ"""
         return rho * theta ** (1 - self.omega)

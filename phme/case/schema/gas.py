@@ -145,7 +145,8 @@ class Gas(Section):
         prandtl, z = self.prandtl or 1.0, self.collision_number or 1.0
         prandtl = self.molecules.prandtl if self.has_own_prandtl else prandtl
         species = species_of(self.collision, self.viscosity_exponent, self.heat_ratio, prandtl, z)
-        species.molecules = self.molecules if self.collision == "boltzmann" else None
+        if self.collision == "boltzmann":
+            species.take_molecules(self.molecules)
         return species
 
     @property

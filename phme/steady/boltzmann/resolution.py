@@ -1,39 +1,21 @@
-"""The basis, the modes and the velocities that hold a gas to so many digits.
+"""The basis, the modes and the velocities of a level.
 
-Each rule is a fit to the errors of plate flows and shocks, with all the others held very fine. A
-rule that falls short costs only a further level.
+A rule that falls short costs only a further level.
 """
 
 import math
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from phme.physics.collisions.boltzmann.basis import Span
+from phme.physics.collisions.boltzmann.resolution import last_wave, modes_for, rounded, span_for
 from phme.physics.collisions.boltzmann.tables import Modes
 from phme.steady.flow import Flow
 from phme.steady.levels import velocities_at
 from phme.steady.model import Fields
 from phme.steady.velocities import Velocities
 
-_LADDER = 1.02  # a coarser one would waste more modes
-_MARGIN = 1.12  # of the variances, beyond the gas's temperatures on each side
-_WIDTH_PER_VARIANCE = 0.09  # the least, in ln s; closer Gaussians are dependent to round-off
-_VARIANCES = 1.0, 0.3  # for each digit; and more for each digit and unit of ln(hottest/coldest)
-_LEAST_SLIDE = 0.01  # of the means, in thermal speeds. A pair then stands for a first derivative
-# Further pairs for a slide s, as 1.2 (digits − 0.3) s^0.6: five for three digits at ±1.4√θ.
-_PAIRS = 1.2, 0.3, 0.6
-_FEWEST_VARIANCES = 3  # two would hold the mass and the energy, and no shape
-_MIDDLE_STEP = 0.1  # of the slide; the means' middle is rounded for the cache's sake, too
-_WEAK_SLIDE = 0.1  # below it, a level's new variance is all that it needs to show an error
-# The last mode's k√θ at three digits, and its factor for each further one. f jumps at a wall, so
-# the error there falls only as a power of k.
-_WALL_WAVE = 5.3, 1.35
-_SHOCK_WAVE = 1.0, 1.1  # k√θ and its rise with each digit: f is smooth in a shock,
-_SHOCK_RELIEF = 0.13  # and its cold beam counts for less, by this power of the temperature ratio
-_BEAM_WAVE = 3.2, 0.6  # from three digits on. With less, the beam's own collisions diverge
-_HALF_PERIOD = 5.0, 0.6  # L/√θ and its rise with each digit. The conductivity needs the most
 _ALIAS_GAP = 2.7, 0.6  # from the last mode to the wave that the velocities mistake for k = 0
 _SPARE_DIGITS = 0.6  # of the velocities
 
@@ -48,44 +30,12 @@ def resolution_for(flow: Flow, gas: Fields, digits: float, least: Span | None) -
     """The basis has more Gaussians than `least`, so that a change from that one shows its error."""
     ends = flow.emitted()
     theta, u, uy = (np.append(gas.get(name, []), ends[name]) for name in ("theta", "u", "uy"))
-    cold, hot = _rounded(theta.min(), math.floor), _rounded(theta.max(), math.ceil)
-    wave = _WALL_WAVE[0] * _WALL_WAVE[1] ** (digits - 3)
-    if flow.shock is not None:
-        wave = (_SHOCK_WAVE[0] + _SHOCK_WAVE[1] * digits) * (cold / hot) ** _SHOCK_RELIEF
-        wave = max(wave, _BEAM_WAVE[0] + _BEAM_WAVE[1] * max(digits - 3, 0))
+    cold, hot = rounded(theta.min(), math.floor), rounded(theta.max(), math.ceil)
+    wave = last_wave(digits, flow.shock is not None, cold / hot)
     widest = 2 * math.pi * math.sqrt(cold) / (wave + _ALIAS_GAP[0] + _ALIAS_GAP[1] * digits)
     equilibria = flow.model.gas(flow.model.state_of(gas))
     velocities = velocities_at(flow, equilibria, digits + _SPARE_DIGITS, widest)
-
-    # L must hold the relative speed of two hot particles, and of two streams.
-    reach = _HALF_PERIOD[0] + _HALF_PERIOD[1] * digits
     streams = np.ptp(np.append(u, -u) if any(side.reflects for side in flow.sides) else u)
-    speeds = reach * math.sqrt(hot), streams + reach * math.sqrt(0.5 * (hot + cold))
-    half = _rounded(max(*speeds, 0.5 * np.ptp(velocities.speeds)), math.ceil)
-    modes = Modes(math.ceil(wave / math.sqrt(cold) * half / math.pi), half)
-    return Resolution(
-        _span(cold, hot, uy if flow.model.shear else None, digits, least), modes, velocities
-    )
-
-
-def _rounded(value: float, way: Callable[[float], int]) -> float:
-    """To the steps of a ladder, so that similar flows find each other's tables in the cache."""
-    return float(_LADDER ** way(round(math.log(value, _LADDER), 1)))
-
-
-def _span(
-    cold: float, hot: float, uy: np.ndarray | None, digits: float, least: Span | None
-) -> Span:
-    width = math.log(hot / cold)
-    count = max(round(1 + digits * (_VARIANCES[0] + _VARIANCES[1] * width)), _FEWEST_VARIANCES)
-    count = max(count, least.variances + 1 if least else 0)
-    margin = max(_MARGIN, math.exp(0.5 * (_WIDTH_PER_VARIANCE * count - width)))
-    span = Span(count, cold / margin, hot * margin)
-    if uy is None:
-        return span
-    middle, slide = 0.5 * float(uy.min() + uy.max()), 0.5 * float(np.ptp(uy)) / math.sqrt(cold)
-    further = 1 + int(_PAIRS[0] * (digits - _PAIRS[1]) * slide ** _PAIRS[2])
-    further = max(further, least.further_pairs + (slide > _WEAK_SLIDE) if least else 0)
-    half = _rounded(max(slide, _LEAST_SLIDE) * math.sqrt(cold), math.ceil)
-    middle = _MIDDLE_STEP * half * round(middle / (_MIDDLE_STEP * half))
-    return span._replace(least_uy=middle - half, most_uy=middle + half, further_pairs=further)
+    span = span_for(cold, hot, uy if flow.model.shear else None, digits, least)
+    modes = modes_for(wave, cold, hot, streams, velocities.speeds, digits)
+    return Resolution(span, modes, velocities)

@@ -22,6 +22,8 @@ class Collision(Record):
     top: int  # the last mode
     blocks: int
     sheared: bool
+    adding: bool  # to what the result holds. The sum is then weighted, and made to conserve
+    window: Table  # those weights, by velocity
 
     to_modes: Table  # the real parts of all modes, and then the imaginary ones
     from_modes: Table
@@ -58,17 +60,17 @@ class Block(NamedTuple):
 def collide(w: Collision) -> None:
     mode = flush_denormals()
     for block in range(w.blocks):
-        _transform(w, _block(w, block))
+        _transform(w, cells_in(w, block))
     _gain(w)
     for block in range(w.blocks):
-        _loss(w, _block(w, block))
-        _combine(w, _block(w, block))
-        _conserve(w, _block(w, block))
+        _loss(w, cells_in(w, block))
+        _combine(w, cells_in(w, block))
+        _conserve(w, cells_in(w, block))
     restore_denormals(mode)
 
 
 @kernel
-def _block(w: Collision, block: int) -> Block:
+def cells_in(w: Collision, block: int) -> Block:
     size, along = w.velocities * w.functions, rows_at(w.along, block * w.velocities, w.velocities)
     f, result = rows_at(w.f, block * size, size), rows_at(w.result, block * size, size)
     return Block(block, f, along, rows_at(w.across, block * w.functions, w.functions), result)
@@ -148,7 +150,7 @@ def _gain(w: Collision) -> None:
         for n1 in range((n + 1) // 2, w.top + 1):
             matrix, used = part_of(w.gain, used, size * pairs), used + size * pairs
             for block in range(w.blocks):
-                _multiply(w, _block(w, block), n1, n - n1, real, imaginary)
+                _multiply(w, cells_in(w, block), n1, n - n1, real, imaginary)
                 a, b = every(sums, 2 * block * size, 1), every(sums, (2 * block + 1) * size, 1)
                 _add_product(a, b, matrix, count, real, imaginary, pairs)
         for block in range(w.blocks):
@@ -201,7 +203,8 @@ def _combine(w: Collision, cells: Block) -> None:
         gain, loss = _term(w, w.gains, cells.number * count + i), _term(w, w.losses, i)
         gained, spared = _at_velocities(w, gain, loss)
         for v in range(w.velocities):
-            out[v * count + i] = gained[v] + spared[v] * cells.along[v]
+            more = gained[v] + spared[v] * cells.along[v]
+            out[v * count + i] = out[v * count + i] + more if w.adding else more
         for j in range(0, count, 2):
             other, first = min(j + 1, count - 1), (1 + i) * count
             own, others = _term(w, w.losses, first + j), _term(w, w.losses, first + other)
@@ -211,6 +214,8 @@ def _combine(w: Collision, cells: Block) -> None:
                 if other > j:
                     lost += other_rate[v] * f[v * count + other]
                 out[v * count + i] -= lost
+        for v in range(w.velocities if w.adding else 0):
+            out[v * count + i] *= w.window[v]
 
 
 @kernel

@@ -15,12 +15,6 @@ from phme.physics.collisions.boltzmann.operator import Maxwellians, Operator, St
 from phme.physics.species import Species
 
 
-def rotational_heat_rate(species: Species) -> float:
-    """Sc, which gives the gas its Prandtl number: (5 + d)/(2 Pr) = 5/(2 Pr_elastic) + d/(2 Sc)."""
-    conduction = (2.5 + species.capacity) / species.prandtl - 2.5 / species.soft_spheres.prandtl
-    return species.capacity / conduction
-
-
 def molecular_collisions(
     operator: Operator, species: Species, f: np.ndarray, state: State, equilibria: Maxwellians
 ) -> np.ndarray:
@@ -32,6 +26,6 @@ def molecular_collisions(
     exchange = (warmer.values() - equilibria.values()) * rate[:, None]
     change = operator(f[..., :-1], equilibria) + exchange
     c, wanted = operator.speeds[:, None] - u, e_rot - 1.5 * warming
-    held = (1 - rotational_heat_rate(species)) * (operator.weights @ (c * e)) / (rho * theta)
+    held = (1 - species.rates.rotational_heat) * (operator.weights @ (c * e)) / (rho * theta)
     relaxing = wanted * g - e + held * c * equilibria.along
     return np.dstack([change, wanted * (change @ operator.basis.reduced.g) + rate * relaxing])

@@ -17,6 +17,7 @@ from phme.physics.collisions.boltzmann.tables import Integrals, Modes
 from phme.physics.molecules import Molecules
 
 KERNEL = KernelSpec(f"{__package__}.kernel:collide", f"{__name__}:trial")
+_TAPER, _TAPER_REACH = 1.5, 2.5  # its width in modes, and the widths from its middle to the cut
 
 
 class State(NamedTuple):
@@ -54,6 +55,12 @@ def table_size(functions: int, modes: Modes) -> int:
     return modes.pairs * padded(functions) * functions**2
 
 
+def multiply_adds(functions: int, modes: Modes, velocities: int) -> int:
+    """For one cell: the gain, and the transforms of f, of the gain and of the rates of loss."""
+    transforms = velocities * 2 * (modes.top + 1) * functions * (functions + 4)
+    return 3 * table_size(functions, modes) + transforms
+
+
 def build_tables(molecules: Molecules, basis: TransverseBasis, modes: Modes) -> Tables:
     integrals, count = Integrals(molecules, basis, modes), basis.count
     gain, used = np.empty((modes.pairs, padded(count) * count**2)), 0
@@ -63,9 +70,46 @@ def build_tables(molecules: Molecules, basis: TransverseBasis, modes: Modes) -> 
     return Tables(gain, _tiled(integrals.loss().reshape(-1, count**2, count)))
 
 
-class Operator:
-    """The velocities must span at most one period, and be close enough for the last mode."""
+def tapered(tables: Tables, modes: Modes) -> Tables:
+    """With a gain that fades out over the last modes.
 
+    A sharp cut rings at all v, and over a wide range that would spoil the heat flux of cold gas.
+    """
+    beyond = (np.arange(modes.top + 1) - modes.top - 1) / _TAPER
+    shares = [0.5 * math.erfc((each + _TAPER_REACH) / math.sqrt(2)) for each in beyond]
+    counts = [modes.top + 1 - modes.first_partner(n) for n in range(modes.top + 1)]
+    gain = tables.gain.reshape(modes.pairs, -1) * np.repeat(shares, counts)[:, None]
+    return tables._replace(gain=gain)
+
+
+def collision_record(
+    basis: TransverseBasis, modes: Modes, tables: Tables, quadrature: tuple[np.ndarray, np.ndarray]
+) -> Collision:
+    """The velocities must span at most one period, and be close enough for the last mode."""
+    w, (speeds, weights) = Collision(), quadrature
+    count, length = basis.count, 2 * (modes.top + 1)
+    w.functions, w.velocities, w.top = count, len(speeds), modes.top
+    w.gain, w.loss, w.speeds, w.weights = map(Table, (*tables, *quadrature))
+    phases = np.outer(modes.step * np.arange(modes.top + 1), speeds)
+    waves = np.vstack([np.cos(phases), -np.sin(phases)])
+    shares = np.where(np.arange(length) % (modes.top + 1), 1.0, 0.5) / modes.half_period
+    w.to_modes, w.from_modes = Table(_tiled(waves * weights)), Table(_tiled(waves.T * shares))
+    w.mass, w.momentum, w.energy = map(Table, (basis.reduced.g, basis.reduced.j, basis.reduced.h))
+    w.sheared, w.slide = basis.span.sheared, Table(basis.carriers[-1])
+    w.losses, w.products = row_table(length * count * (count + 1)), row_table(2 * count**2)
+    w.values = row_table(2 * padded(w.velocities))
+    return w
+
+
+def make_room(w: Collision, blocks: int) -> None:
+    count, length, w.blocks = w.functions, 2 * (w.top + 1), blocks
+    w.modes = row_table(blocks * padded(length) * (count + 2))
+    w.gains = row_table(blocks * length * count)
+    w.result = row_table(blocks * w.velocities * count)
+    w.sums = row_table(2 * max(padded(count**2), blocks * padded(count)))
+
+
+class Operator:
     def __init__(
         self,
         basis: TransverseBasis,
@@ -76,36 +120,8 @@ class Operator:
     ) -> None:
         self.basis, (self.speeds, self.weights) = basis, quadrature
         self._powers = self.weights * self.speeds ** np.arange(3)[:, None]
-        w = self._record = Collision()
-        self._collide = bind(KERNEL, compiled, w)
-        count, length = basis.count, 2 * (modes.top + 1)
-        w.functions, w.velocities, w.top = count, len(self.speeds), modes.top
-        w.gain, w.loss, w.speeds, w.weights = map(Table, (*tables, *quadrature))
-        phases = np.outer(modes.step * np.arange(modes.top + 1), self.speeds)
-        waves = np.vstack([np.cos(phases), -np.sin(phases)])
-        shares = np.where(np.arange(length) % (modes.top + 1), 1.0, 0.5) / modes.half_period
-        w.to_modes, w.from_modes = (
-            Table(_tiled(waves * self.weights)),
-            Table(_tiled(waves.T * shares)),
-        )
-        w.mass, w.momentum, w.energy = (
-            Table(basis.reduced.g),
-            Table(basis.reduced.j),
-            Table(basis.reduced.h),
-        )
-        w.sheared, w.slide = basis.span.sheared, Table(basis.carriers[-1])
-        w.losses, w.products = row_table(length * count * (count + 1)), row_table(2 * count**2)
-        w.values = row_table(2 * padded(w.velocities))
-
-    def _make_room(self, blocks: int) -> None:
-        w = self._record
-        count, length, w.blocks = w.functions, 2 * (w.top + 1), blocks
-        w.modes = row_table(blocks * padded(length) * (count + 2))
-        w.gains, w.result = (
-            row_table(blocks * length * count),
-            row_table(blocks * w.velocities * count),
-        )
-        w.sums = row_table(2 * max(padded(count**2), blocks * padded(count)))
+        self._record = collision_record(basis, modes, tables, quadrature)
+        self._collide = bind(KERNEL, compiled, self._record)
 
     def release(self) -> None:
         """Let go of the tables, which may be large. All but the collisions still works."""
@@ -134,7 +150,7 @@ class Operator:
         """Q(f, f). No bit of a cell's result depends on the other cells."""
         w, cells = self._record, f.shape[1]
         if (blocks := -(-cells // LANES)) != w.blocks:
-            self._make_room(blocks)
+            make_room(w, blocks)
         w.f, w.along = _in_blocks(f.swapaxes(0, 1)), _in_blocks(equilibria.along.T)
         w.across = _in_blocks(equilibria.across)
         self._collide()

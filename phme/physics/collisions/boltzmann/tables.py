@@ -20,7 +20,6 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
-from scipy.special import j0, j1
 
 from phme.physics.collisions.boltzmann.basis import Span, TransverseBasis
 from phme.physics.molecules import Molecules, legendre_functions
@@ -192,6 +191,8 @@ class Integrals:
 
 def _bessel(x: np.ndarray, top: int) -> np.ndarray:
     """J₀ to J_top along a last axis. The recurrence is stable only for |x| above the order."""
+    from scipy.special import j0, j1  # here, since every run's plan imports this module
+
     if top == 0:
         return np.asarray(j0(x)[..., None])
     result, small = np.empty((*x.shape, top + 1)), np.abs(x) <= top
