@@ -1,9 +1,9 @@
-"""exp and log on vectors, good to a few units in the last place."""
+"""exp, log, cos and sin on vectors, good to a few units in the last place."""
 
 import math
 
 from phme.jit.marks import kernel
-from phme.jit.vector import Vec, maximum, minimum, or_bits, shift_bits
+from phme.jit.vector import Vec, maximum, minimum, or_bits, shift_bits, splat
 
 _LN2 = math.log(2.0)
 _LN2_HEAD = 0.693145751953125  # short enough that its product with an exponent is exact
@@ -51,3 +51,19 @@ def log(x: Vec) -> Vec:
     odd = 1 / 3 + s4 * (1 / 7 + s4 * (1 / 11 + s4 * (1 / 15 + s4 * (1 / 19))))
     even = 1.0 + s4 * (1 / 5 + s4 * (1 / 9 + s4 * (1 / 13 + s4 * (1 / 17))))
     return n * _LN2 + 2.0 * s * (even + s2 * odd)
+
+
+@kernel
+def cos_and_sin(x: Vec) -> tuple[Vec, Vec]:
+    """Taylor's series in a quarter of the angle within ±π, which is then doubled twice."""
+    turns = (x * (0.5 / math.pi) + _ROUNDER) - _ROUNDER
+    r = 0.25 * (x - turns * (2 * math.pi))
+    square = r * r
+    cosine = sine = splat(1.0)
+    for n in range(16, 0, -2):
+        cosine = 1.0 - square * cosine * (1 / (n * (n - 1)))
+        sine = 1.0 - square * sine * (1 / (n * (n + 1)))
+    sine *= r
+    for _ in range(2):
+        cosine, sine = (cosine - sine) * (cosine + sine), 2.0 * sine * cosine
+    return cosine, sine
