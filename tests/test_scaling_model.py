@@ -8,7 +8,7 @@ import pytest
 from phme.bench.cluster import Clocks, Cluster, Cores
 
 RANKS, STEPS, WORK = 16, 200, 1e5
-DEAR_CELLS = SimpleNamespace(cell_nanoseconds=1e9, kinetic_cost=1)  # so each step has its exchange
+DEAR_CELLS = SimpleNamespace(halo_nanoseconds=1e9, halo_share=1)  # so each step has its exchange
 
 
 def clocks_after(latency=0.0, noise=(1e5,), surprises=()):

@@ -58,8 +58,9 @@ class Clocks:
         self._cluster, self._cores = cluster, cluster.cores
         self._clocks, self._calm_steps = np.zeros(cluster.ranks), 0
         self._collective = cluster.latency * math.ceil(math.log2(cluster.ranks))
-        dearest = solver.cell_nanoseconds * solver.kinetic_cost
+        dearest = solver.halo_nanoseconds
         self._halo_steps = halo_steps(cluster.cores.idle_exchange + cluster.latency, dearest)
+        self._halo_share = solver.halo_share
         self._migration = MIGRATION_NANOSECONDS * cluster.cores.pace
         self._spent: Counter[str] = Counter()
         # Each rank reads the record of noise from a place of its own, so a slow spell lasts.
@@ -126,7 +127,8 @@ class Clocks:
         """Beside a cut, a rank also advances its halo, and about half a block of unused lanes."""
         for first in range(0, len(work), each):
             own, steps = work[first : first + each].sum(axis=0), min(each, len(work) - first)
-            extra = rims * (steps * (HALO * (steps + 1) + LANES - 1) / 2 + _PACKING * HALO * each)
+            halo = steps * HALO * (steps + 1) / 2 + _PACKING * HALO * each
+            extra = rims * (self._halo_share * halo + steps * (LANES - 1) / 2)
             slowness = self._slowness(own + extra)
             self._spend(purpose, own * slowness)
             self._spend("halos", extra * slowness)

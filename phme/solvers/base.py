@@ -63,6 +63,8 @@ class Solver(abc.ABC):
     counter_rules: dict[str, str] = {}  # noqa: RUF012 - never changed
     kinetic_cost = 1.0  # of the cells that a kinetic region gains, in fluid cells
     front_speed = 0.2  # cells per step that it is expected to gain on each side
+    cycle = 1  # the steps after which a steady flow repeats itself
+    halo_share = 1.0  # of the dearest cell's work, which is done for one in a halo too
     march: Callable[[], object]
     link: Link
     model: Record  # the solver's own values for its kernels
@@ -96,6 +98,11 @@ class Solver(abc.ABC):
         spec = KernelSpec(entry, trial, system, (system.collisions.__name__,))
         self.records += [record for record in more if record not in self.records]
         return bind(spec, self._compiled, self.grid, *more)
+
+    @property
+    def halo_nanoseconds(self) -> float:
+        """Of a step for the dearest cell of a halo. The dearer, the more often halos are traded."""
+        return self.cell_nanoseconds * self.kinetic_cost
 
     def connect(self, rank: int, ranks: int, most_halo_steps: int = 1) -> None:
         """Say what lies beyond each end of this rank's range."""
@@ -171,6 +178,11 @@ class Solver(abc.ABC):
         uy = fields.get("uy", np.zeros_like(fields["u"]))
         return Profile(fields["rho"], fields["u"], fields["theta"], uy)
 
+    def rates(self, gas: Profile) -> np.ndarray:
+        """1/τ in the rank's cells, which hold this gas."""
+        scale = self.problem.relaxation_scale(np.arange(self.store.start, self.store.stop))
+        return np.asarray(self.problem.species.rate(gas.rho, gas.theta) / scale)
+
     def reported(self, moments: Fields) -> Fields:
         """From the moments that the kernels keep to the fields of a snapshot."""
         fields = {name: values for name, values in moments.items() if name != "anisotropy"}
@@ -196,9 +208,11 @@ class Solver(abc.ABC):
     def counters(self) -> dict[str, Any]:
         return {name: getattr(self._holder(name), name) for name in self.counter_rules}
 
-    def restore_counters(self, values: dict[str, Any]) -> None:
-        for name, value in values.items():
-            setattr(self._holder(name), name, value)
+    def restore_counters(self, values: dict[str, Any], with_sums: bool) -> None:
+        """Only one rank may take the sums."""
+        for name, rule in self.counter_rules.items():
+            if name in values and (with_sums or rule != "sum"):
+                setattr(self._holder(name), name, values[name])
 
     def take_switches(self) -> np.ndarray:
         """The order switches since the last call, as rows of step, time, cell and new order."""
