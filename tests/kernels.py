@@ -21,6 +21,7 @@ QUICK = [
     ("shock_tube", {"method": {"name": "dvm", "cfl": "auto"}}),
     ("shock_tube", {"method": "euler"}),
     ("couette", {"method": "steady", "gas.collision": "boltzmann"}),
+    ("boltzmann_tube", {"method": "dvm", "domain.cells": 100}),
 ]
 LONG = [
     ("couette", {"method": "hme"}),

@@ -43,7 +43,8 @@ def _draw(
     extent[3] = extent[3] if extent[3] > extent[2] else last.case.time.end
     shading = {"cmap": colours, "vmin": -0.5, "vmax": colours.N - 0.5, "interpolation": "nearest"}
     axes.imshow(image, extent=extent, origin="lower", aspect="auto", **shading)
-    entries = _legend_entries(np.unique(image).tolist(), colours)
+    discrete = "discrete, Boltzmann" if last.case.gas.collision == "boltzmann" else "discrete"
+    entries = _legend_entries(np.unique(image).tolist(), colours, discrete)
     if lines := _draw_rank_boundaries(axes, folder, extent):
         entries["ranks"] = lines[0]
     axes.set(xlim=extent[:2], ylim=extent[2:], xlabel=axis_label("x", last.units["x"]))
@@ -55,7 +56,7 @@ def _draw(
     axes.legend(entries.values(), entries.keys(), **place, **gaps, **look)
 
 
-def _legend_entries(present: list[int], colours: ListedColormap) -> dict[str, Any]:
+def _legend_entries(present: list[int], colours: ListedColormap, discrete: str) -> dict[str, Any]:
     """Only for what the map shows. Several high orders share a ramp of their colours."""
     entries: dict[str, Any] = {"order 4": Patch(color=_FLUID)} if 4 in present else {}
     if high := [order for order in present if order > 4]:
@@ -64,7 +65,7 @@ def _legend_entries(present: list[int], colours: ListedColormap) -> dict[str, An
         ramp = tuple(Patch(color=colours(int(order)), linewidth=0.3) for order in shown)
         entries[span if entries and len(high) > 1 else f"order {span}"] = ramp
     if 0 in present:
-        entries["discrete"] = Patch(color=_DISCRETE)
+        entries[discrete] = Patch(color=_DISCRETE)
     return entries
 
 

@@ -50,6 +50,12 @@ class Timeline:
         """In which some formula goes through half of its range. For a wave, that is 1/ω."""
         return self._time_for(self._fully_changed, _HALF_RANGE, time)
 
+    @property
+    def mean_time_to_change(self) -> float:
+        """The same, as a mean over the run."""
+        changed = float(self._fully_changed[-1])
+        return _HALF_RANGE * float(self.times[-1]) / changed if changed else np.inf
+
     def _time_for(self, changed: np.ndarray, change: float, time: float) -> float:
         piece = self._piece(time * (1 + 4e-16))  # a step may fall short of its edge by round-off
         reach = int(changed.searchsorted(changed[piece] + change, "right")) - 1

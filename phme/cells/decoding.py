@@ -7,6 +7,7 @@ import numpy as np
 from phme.cells.layout import CellLayout
 from phme.physics.shear import Reduced, boosted
 from phme.physics.tables import orthonormal, root_factorials
+from phme.physics.transverse import smoothest_values, waves_in
 
 
 def moment_fields(table: np.ndarray, layout: CellLayout) -> dict[str, np.ndarray]:
@@ -42,8 +43,23 @@ def on_velocities(table: np.ndarray, layout: CellLayout) -> np.ndarray:
     for name in fields.keys() & layout.state:
         result[:, layout.state_row(name)] = fields[name]
     speeds, step = layout.speeds, layout.rows_per_order
-    for name, rows in zip(layout.functions[:step], layout.velocity_rows().T, strict=False):
+    known = np.zeros((len(table), layout.velocities, step))
+    for place, name in enumerate(layout.functions[:step]):
         series = table[:, layout.row(f"{name}_0") :: step]
-        for own, out, u, theta in zip(series, result, fields["u"], fields["theta"], strict=True):
-            out[rows] = summed(own, theta, (speeds - u) / math.sqrt(theta))
+        for own, out, u, theta in zip(series, known, fields["u"], fields["theta"], strict=True):
+            out[:, place] = summed(own, theta, (speeds - u) / math.sqrt(theta))
+    uy = fields.get("uy", np.zeros(len(table)))
+    result[:, layout.velocity_rows()] = with_further(known, fields["theta"], uy, layout)
     return result[:, len(layout.series) :]
+
+
+def with_further(
+    known: np.ndarray, theta: np.ndarray, uy: np.ndarray, layout: CellLayout
+) -> np.ndarray:
+    """Complete values by cell, velocity and function with those of the smoothest shape."""
+    if not layout.waves:
+        return known
+    given = dict(zip(layout.functions, np.moveaxis(known, -1, 0), strict=False))
+    f = Reduced(*(given.get(name, 0 * given["g"]) for name in Reduced._fields))
+    further = smoothest_values(f, theta[:, None], uy[:, None], waves_in(layout.waves), "j" in given)
+    return np.concatenate([known, further], axis=-1)

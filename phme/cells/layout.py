@@ -59,15 +59,22 @@ def series_names(functions: tuple[str, ...], order: int) -> tuple[str, ...]:
 
 @dataclass(frozen=True)
 class CellLayout:
-    functions: tuple[str, ...] = ()  # those of `FUNCTIONS`, and then any number of further ones
+    functions: tuple[str, ...] = ()  # those of `FUNCTIONS`, and then the further ones
     series: tuple[str, ...] = ()  # such as "g_3"; "" for a value that is always 0
     state: tuple[str, ...] = ()
     velocities: int = 0
     velocity_range: tuple[float, float] = (0.0, 0.0)
+    waves: tuple[float, ...] = ()  # κ² and κ_y of the further functions (physics/transverse.py)
+    span: tuple[float, ...] = ()  # of the operator's basis, for which they were picked
 
     @property
     def rows(self) -> int:
         return len(self.series) + len(self.state) + len(self.functions) * self.velocities
+
+    @property
+    def known(self) -> tuple[str, ...]:
+        """The functions that are not further ones."""
+        return tuple(f.name for f in FUNCTIONS if f.name in self.functions)
 
     @property
     def common_rows(self) -> int:

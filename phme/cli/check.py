@@ -5,6 +5,9 @@ from pathlib import Path
 
 from phme.cli.options import COUNT, add_case_arguments
 
+# With fewer, the halos and the moves between ranks take a growing share.
+_CELLS_PER_RANK, _CELLS_PER_RANK_WITH_OPERATOR = 1000, 200
+
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_case_arguments(parser)
@@ -19,9 +22,10 @@ def execute(args: argparse.Namespace) -> None:
     from phme.planning import estimate, memory
     from phme.planning.advice import advice_for, better_command, remarks_on
     from phme.planning.allowance import machine_memory
+    from phme.planning.operator import resolution_of
     from phme.planning.plan import plan_of
     from phme.ragged import HALO
-    from phme.report.log import Log
+    from phme.report.log import Log, format_duration
     from phme.storage.inputs import examine_with_files
 
     document = overridden(open_case(args.case), parse_settings(args.settings))
@@ -50,7 +54,17 @@ def execute(args: argparse.Namespace) -> None:
         from phme.steady.boltzmann.limits import MOST_BYTES
 
         print(f"#   and up to {memory.format_bytes(MOST_BYTES)} more, for the Boltzmann operator")
-    ranks = f"about {max(problem.cells // 1000, 1)}, and at most {problem.cells // HALO}"
+    if resolution := resolution_of(problem, scales):
+        size = (
+            f"{resolution.span.functions} transverse functions and {resolution.modes.top + 1} modes"
+        )
+        tables = memory.format_bytes(resolution.table_bytes)
+        print(f"#   and {tables} per rank for the Boltzmann operator, with {size}")
+        time = format_duration(estimate.seconds_with_operator(problem, scales, resolution))
+        less = ", or less as cells stay in equilibrium" * discrete
+        print(f"# time: about {time} on one quick core{less}")
+    share = _CELLS_PER_RANK_WITH_OPERATOR if resolution else _CELLS_PER_RANK
+    ranks = f"about {max(problem.cells // share, 1)}, and at most {problem.cells // HALO}"
     print(f"# ranks: {'one does all the work' if steady else ranks}")
     out = Path(f"{args.case.stem}.out")
     command = better_command(problem, scales, args.case, out, 1, args.settings)

@@ -22,6 +22,8 @@ def richer_settings(case: Case, scales: FlowScales) -> dict[str, Any] | None:
         settings["time.steady"] = case.time.steady / _TIGHTER
     plan, velocities = plan_of(Problem(case), scales), 2 * scales.velocities
     # All orders from 40 on share one filter and one flux at the ends, and so much of their error.
+    if scales.operator_bounds:
+        settings["method.tolerance"] = method.step_tolerance / _TIGHTER
     if method.traits.has_series and not plan.has_dense_part and velocities <= MOST_VELOCITIES:
         return settings | {"method.name": "dvm", "method.velocities": velocities}
     if method.traits.switches:
@@ -32,7 +34,7 @@ def richer_settings(case: Case, scales: FlowScales) -> dict[str, Any] | None:
         settings["method.velocities"] = velocities
         if method.has_long_steps:
             settings["method.tolerance"] = method.step_tolerance / _TIGHTER
-        if method.traits.switches and method.order == "auto":
+        if plan.system.graded:
             settings["method.tolerance"] = method.graded_tolerance / _TIGHTER
     elif method.traits.has_series and velocities <= MOST_VELOCITIES:
         # In dense cells, dvm would differ mostly by its flux.

@@ -1,5 +1,6 @@
 """Set a solver that takes time steps going, in a folder that is ready."""
 
+import functools
 from typing import Any
 
 from phme.case.problem import Problem
@@ -16,6 +17,7 @@ from phme.parallel.team import Team
 from phme.planning.scales import FlowScales
 from phme.report.log import Log
 from phme.solvers.base import Solver
+from phme.solvers.dvm.boltzmann.solver import Prepared, prepare
 from phme.solvers.factory import make_solver
 from phme.storage.folder import RunFolder
 
@@ -32,8 +34,12 @@ def march(
 ) -> tuple[dict[str, Any], int]:
     """Returns the summary, and the signal that stopped the run, or 0."""
 
+    @functools.lru_cache(maxsize=1)  # a new plan often keeps the operator's tables
+    def prepared(*described: Any) -> Prepared:
+        return team.on_root(lambda: prepare(*described))
+
     def solver_for(scales: FlowScales) -> Solver:
-        return make_solver(problem, scales, lambda spec: shared_code(team, spec, log))
+        return make_solver(problem, scales, lambda spec: shared_code(team, spec, log), prepared)
 
     clock = WallClock(problem.case.checkpoint.every, options.max_walltime, started)
     while True:

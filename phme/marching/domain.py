@@ -30,8 +30,7 @@ class Domain:
 
     def _connect(self, solver: Solver) -> None:
         team, self.solver = self.team, solver
-        dearest = solver.cell_nanoseconds * solver.kinetic_cost
-        self._most_halo_steps = halo_steps(self._exchange_nanoseconds, dearest)
+        self._most_halo_steps = halo_steps(self._exchange_nanoseconds, solver.halo_nanoseconds)
         solver.connect(team.rank, team.size, self._most_halo_steps)
         solver.store.own(*self.edges[team.rank : team.rank + 2].tolist())
         link = solver.link
@@ -54,7 +53,7 @@ class Domain:
         self, cells: Ragged, layout: CellLayout, scales: FlowScales, progress: Progress
     ) -> None:
         """Take cells that were written in this layout, and for these scales."""
-        changed, new = take_over(self.solver, cells, layout), self.solver.scales
+        changed, new = take_over(self.solver, cells, layout, self.team.on_root), self.solver.scales
         if progress.snapshots:  # else the first one will show them
             moment = np.broadcast_to([progress.step, progress.time], (len(changed), 2))
             self.keep_switches(np.hstack([moment, changed]))
@@ -142,7 +141,7 @@ class Domain:
             end.history.memory[()] = tuple(heat), tuple(shear), gap
         if self.team.rank == 0:
             grid.findings.gained.memory[()] = tuple(progress.gained)
-            solver.restore_counters(progress.counters)
+        solver.restore_counters(progress.counters, with_sums=self.team.rank == 0)
         progress.initial_totals = progress.initial_totals or self.totals()
         solver.set_boundaries(progress.time)
         solver.control.speed = progress.speed or float(self.team.max(solver.current_speed()))

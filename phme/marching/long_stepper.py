@@ -22,8 +22,6 @@ class LongStepper(Stepper):
         super().__init__(domain, signals)
         self._long, self._team = solver, domain.team
         self._rule = StepRule(domain.problem, solver.scales)
-        # A checkpoint's counters are restored on one rank.
-        solver.step.next_choice = int(domain.team.max(solver.step.next_choice))
 
     def run(self, longest_stretch: int) -> None:
         clock, control, step, rule = self._clock, self._control, self._long.step, self._rule

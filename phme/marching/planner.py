@@ -8,6 +8,7 @@ from phme.marching.domain import Domain
 from phme.marching.progress import Progress
 from phme.marching.recorder import Recorder
 from phme.marching.review import review
+from phme.planning.operator import pace_of, resolution_of
 from phme.planning.replanning import may_turn_strong, revised
 from phme.planning.scales import FlowScales
 from phme.report.log import Log
@@ -25,7 +26,17 @@ def describe(problem: Problem, scales: FlowScales) -> str:
     """The velocities of a plan that has them."""
     low, high = (end * problem.units.of("speed") for end in scales.velocity_range)
     where = " where a series would fail" * problem.case.method.traits.has_series
-    return f"{scales.velocities} velocities in [{low:.4g}, {high:.4g}]{where}"
+    text = f"{scales.velocities} velocities in [{low:.4g}, {high:.4g}]"
+    if resolution := resolution_of(problem, scales):
+        functions, modes = resolution.span.functions, resolution.modes.top + 1
+        text += f", {functions} transverse functions and {modes} modes"
+        where = " out of equilibrium" * problem.case.method.traits.has_series
+    return text + where
+
+
+def describe_pace(problem: Problem, scales: FlowScales) -> str:
+    period = pace_of(problem, scales).period
+    return f"every {period} steps" if period > 1 else "at every step"
 
 
 class Planner:
@@ -56,6 +67,8 @@ class Planner:
         if reasons:
             self._announce(scales, ", and ".join(reasons), "going on")
             self._progress.replans += 1
+        elif scales.operator_need != solver.scales.operator_need:
+            self._log.note(f"the operator is now called {describe_pace(problem, scales)}")
         elif not problem.case.method.traits.has_series:
             return False
         else:

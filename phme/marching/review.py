@@ -11,9 +11,11 @@ import numpy as np
 from phme.case.problem import Problem, Profile
 from phme.marching.domain import Domain
 from phme.planning.extremes import Extremes, level_of
+from phme.planning.operator import Bounds, is_wanted
 from phme.planning.replanning import Seen
 from phme.planning.velocities import TAIL
 from phme.solvers.base import Fields
+from phme.solvers.dvm.boltzmann.records import CALLERS
 from phme.solvers.records import LONGEST_BATCH
 
 _FEWEST_STEPS = 256  # between reviews, which then cost a few percent on the smallest grids
@@ -31,20 +33,29 @@ def review(domain: Domain) -> Seen:
     gas, thermal = Profile(rho, u, theta, fields.get("uy", np.zeros(1))), np.sqrt(theta)
     spread = gas._asdict() | {"slowest": u - TAIL * thermal, "fastest": u + TAIL * thermal}
     spread["level"] = level_of(problem, gas, np.arange(start, stop) + 0.5)
+    if is_wanted(problem):
+        spread["rate"] = solver.rates(gas)
+        spread["paths"] = spread["rate"] / thermal
     counters = solver.counters()
+    signs = np.array([-1, 1, -1, 1])  # of the bounds of the gas that has called the operator
+    callers = signs * [
+        counters.get(name, -sign * math.inf) for name, sign in zip(CALLERS, signs, strict=True)
+    ]
     own = [
         _departure(fields, thermal),
         _tau_at_ends(problem, gas, start, stop),
         counters.get("edge_weight", 0.0),
         -counters.get("coldest", math.inf),
         solver.series_failing,
+        counters.get("need", 0.0),
         *(bound for values in spread.values() for bound in (-values.min(), values.max())),
     ]
-    departure, tau, edge_weight, cold, failing, *bounds = domain.team.max(own).tolist()
+    departure, tau, edge_weight, cold, failing, need, *bounds = domain.team.max(own).tolist()
     extremes = Extremes()
     extremes.low = {name: -bound for name, bound in zip(spread, bounds[::2], strict=True)}
     extremes.high = dict(zip(spread, bounds[1::2], strict=True))
-    return Seen(extremes, departure, tau, edge_weight, -cold, bool(failing))
+    called = Bounds(*(signs * domain.team.max(callers)).tolist())
+    return Seen(extremes, departure, tau, edge_weight, -cold, bool(failing), need, called)
 
 
 def _departure(fields: Fields, thermal: np.ndarray) -> float:

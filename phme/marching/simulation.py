@@ -25,7 +25,7 @@ from phme.planning.warnings import about_vibration
 from phme.report.log import Log
 from phme.report.results import warnings_about_results
 from phme.report.summary import report
-from phme.solvers.base import Evidence
+from phme.solvers.base import Evidence, Fields
 from phme.solvers.dvm.long_steps.solver import LongStepSolver
 from phme.solvers.records import DISCRETE, KINETIC, LONGEST_BATCH
 
@@ -84,6 +84,9 @@ class Simulation:
                 self.team, self.team.size, *rule, self.solver, self.progress.step
             )
         self._next_check, self._discrete_share = _NEVER, 1.0
+        self._before: tuple[int, float, Fields] | None = (
+            None  # the last cycle's start, for a residual
+        )
 
     @property
     def finished(self) -> bool:
@@ -125,8 +128,8 @@ class Simulation:
 
     def _batch(self) -> Verdict:
         progress, grid, control = self.progress, self.solver.grid, self.solver.control
-        measuring = self.case.time.steady is not None and (progress.step + 1) % STEADY_EVERY == 0
-        before = self.solver.fields() if measuring else None
+        if self.case.time.steady is not None and self._to_residual() == self.solver.cycle:
+            self._before = progress.step, progress.time, self.solver.fields()
         control.batch_start, control.batch_end = progress.step, self._batch_end()
         target = control.target = self.outputs[-1] / self.time_unit
         began = perf_counter()
@@ -143,12 +146,18 @@ class Simulation:
         if grid.findings.switches.crowded:
             self.domain.keep_switches(self.solver.take_switches())
         verdict = self._agree(steps, perf_counter() - began)
-        if before is not None and grid.dt > _SHORTEST * grid.clock.full_dt and not verdict.diverged:
-            rate = self.domain.residual(before, grid.dt)
-            progress.residual = max(
-                rate, self.domain.problem.timeline.change_to_come(progress.time)
-            )
+        if self._before and self._before[0] + self.solver.cycle == progress.step:
+            (_, start, before), self._before = self._before, None
+            elapsed = grid.dt if self.solver.cycle == 1 else progress.time - start
+            if elapsed > _SHORTEST * grid.clock.full_dt and not verdict.diverged:
+                to_come = self.domain.problem.timeline.change_to_come(progress.time)
+                progress.residual = max(self.domain.residual(before, elapsed), to_come)
         return verdict
+
+    def _to_residual(self) -> int:
+        """The steps until the next one is known. It is the change over the last whole cycle."""
+        every = self.solver.cycle * -(-STEADY_EVERY // self.solver.cycle)
+        return every - self.progress.step % every
 
     def _longest_batch(self) -> int:
         rows, common = self.solver.layout.rows, self.solver.layout.common_rows
@@ -165,7 +174,8 @@ class Simulation:
         for period in filter(None, (case.checkpoint.every_steps, self._review_every)):
             ends.append(step + period - step % period)
         if case.time.steady is not None:
-            ends.append(step + max(STEADY_EVERY - 1 - step % STEADY_EVERY, 1))
+            left, cycle = self._to_residual(), self.solver.cycle
+            ends.append(step + (left - cycle if left > cycle else left))
         return min(ends)
 
     def _agree(self, steps: int, batch_seconds: float) -> Verdict:

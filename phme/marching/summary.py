@@ -8,6 +8,7 @@ import numpy as np
 from phme.marching.domain import Domain
 from phme.marching.ends import ambiguous_ends
 from phme.marching.progress import SOLVE_STAGES, Progress
+from phme.planning.operator import is_wanted, resolution_of
 from phme.report.results import CONSERVED, ends_near_shock, mean_flows, shock_results, wall_loads
 from phme.report.summary import heading, plain, provenance
 
@@ -31,6 +32,11 @@ def summarise(domain: Domain, progress: Progress, status: str) -> dict[str, Any]
     summary |= provenance(domain.team)
     if case.method.traits.switches:
         summary["discrete_fraction"] = progress.discrete_sum / steps
+    if is_wanted(problem):
+        summary["operator_calls"] = int(progress.counters.get("operator_calls", 0))
+    if resolution := resolution_of(problem, domain.solver.scales):
+        summary["transverse_functions"] = resolution.span.functions
+        summary["modes"] = resolution.modes.top + 1
     if case.method.has_long_steps:
         summary["long_steps"] = progress.counters.get("long_steps", 0)
     if summary["bounded_cell_steps"]:

@@ -9,12 +9,13 @@ from phme.case.schema import MOST_VELOCITIES
 from phme.physics.riemann import GAMMA
 from phme.physics.tables import fastest_wave
 from phme.planning.long_steps import StepRule
+from phme.planning.operator import VALUE_TIME, Resolution, functions_in, pace_of
 from phme.planning.plan import plan_of
 from phme.planning.scales import FlowScales
 from phme.planning.velocities import UNBLURRED
 
 # ns for a value of a cell in a step. Only their ratios and their rough size matter.
-_SERIES_COST, _SHORT_COST, _LONG_COST = 0.7, 1.3, 1.7
+_SERIES_COST, _LONG_COST = 0.7, 1.7
 _LEAST_GAIN, _LEAST_SECONDS = 4.0, 0.02  # that are worth a remark
 
 
@@ -40,14 +41,25 @@ def steps_needed(problem: Problem, scales: FlowScales) -> int:
     return math.ceil(min(problem.end_time * speed / (method.cfl_number * problem.dx), 1e30))
 
 
+def seconds_with_operator(problem: Problem, scales: FlowScales, resolution: Resolution) -> float:
+    """On one core, were all cells to call the Boltzmann operator."""
+    pace, steps = pace_of(problem, scales), steps_needed(problem, scales)
+    calls = steps if problem.case.method.has_long_steps else steps / pace.period
+    values = scales.velocities * functions_in(problem, scales)
+    each = steps * values * VALUE_TIME + calls * resolution.nanoseconds(scales.velocities)
+    return 1e-9 * problem.cells * each
+
+
 def long_steps_hint(problem: Problem, scales: FlowScales) -> list[str]:
     """For a rarefied run by the default method or by `dvm`."""
     method = problem.case.method
     can_change = method.traits.all_discrete or method.allows_discrete_cells
+    if scales.operator_need:  # the calls take most of the time, and long steps need no fewer
+        return []
     if not can_change or method.has_long_steps or scales.velocities > MOST_VELOCITIES:
         return []
     discrete = method.traits.all_discrete or plan_of(problem, scales).velocities
-    cost = _SHORT_COST if discrete else _SERIES_COST * method.highest_order / scales.velocities
+    cost = VALUE_TIME if discrete else _SERIES_COST * method.highest_order / scales.velocities
     now = cost * steps_needed(problem, scales)
     if 1e-9 * now * StepRule(problem, scales).values < _LEAST_SECONDS:
         return []

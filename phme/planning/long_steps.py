@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from phme.case.problem import Problem
-from phme.physics.system import System
+from phme.planning.operator import functions_in, pace_of
 
 if TYPE_CHECKING:  # the scales ask this module whether the steps will be long
     from phme.planning.scales import FlowScales
@@ -44,7 +44,7 @@ class StepRule:
         case, self._problem = problem.case, problem
         fastest = float(np.abs(scales.velocity_grid()).max())
         self.short = case.method.cfl_number * problem.dx / fastest
-        functions = System(shear=scales.shear, rotation=problem.species.is_molecular).count
+        functions = functions_in(problem, scales)
         values = self.values = problem.cells * scales.velocities * functions
         overhead = _OVERHEAD + _FORMULA_OVERHEAD * len(problem.varying_sides)
         overhead += _RING_OVERHEAD * problem.periodic
@@ -55,6 +55,7 @@ class StepRule:
         self._quickest = max(1.0, problem.species.prandtl)  # of all rates, over 1/τ
         self._interval = (case.output.probe_every or math.inf) / problem.units.of("time")
         limits = [deepest_flight(problem.cells) * problem.dx / fastest, self._interval]
+        limits.append(pace_of(problem, scales).interval)
         if problem.force_x:  # it may move a particle by one interval of v
             limits.append(scales.spacing / abs(problem.force_x))
         if case.time.steady is not None:

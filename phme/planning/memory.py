@@ -3,10 +3,12 @@
 import math
 
 from phme.case.keys import BadValueError
+from phme.case.problem import Problem
 from phme.case.schema import Case
 from phme.physics.riemann import GAMMA
 from phme.physics.system import System
 from phme.planning.allowance import allowance, machine_memory
+from phme.planning.operator import functions_in
 from phme.planning.scales import FlowScales
 
 _COPIES = 2.5  # the cells with room to move, and their packed copy during a checkpoint
@@ -23,15 +25,19 @@ def memory_needed(case: Case, scales: FlowScales | None) -> float:
     if method.traits.has_series:
         values = functions * (method.highest_order + 1)
     elif method.traits.all_discrete:
-        values = functions * (scales.velocities if scales else method.velocities or 8)
+        values = _discrete_values(case, scales) if scales else functions * (method.velocities or 8)
     else:
         values = 4
     return case.domain.cells * (8 * values * _COPIES + _BYTES_BESIDES)
 
 
+def _discrete_values(case: Case, scales: FlowScales) -> int:
+    return functions_in(Problem(case), scales) * scales.velocities
+
+
 def memory_of_velocities(case: Case, scales: FlowScales) -> float:
     """What `hybrid` would need besides, if all its cells were discrete."""
-    return case.domain.cells * 8 * _functions(case, scales) * scales.velocities * _COPIES
+    return case.domain.cells * 8 * _discrete_values(case, scales) * _COPIES
 
 
 def node_memory(ranks: int | None = None) -> float:

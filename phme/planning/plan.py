@@ -48,7 +48,12 @@ def series_order(method: Method, scales: FlowScales) -> int:
     """Beside velocities, order M would cost as much as they do, and halve the time step."""
     if not has_discrete_cells(method, scales):
         return method.highest_order
-    return _GRADED_TOP if method.order == "auto" else FLUID_ORDER
+    return _GRADED_TOP if is_graded(method, scales) else FLUID_ORDER
+
+
+def is_graded(method: Method, scales: FlowScales) -> bool:
+    """A series cannot call the Boltzmann operator, so none of a higher order stands in there."""
+    return method.traits.switches and method.order == "auto" and not scales.operator_bounds
 
 
 def system_of(problem: Problem, scales: FlowScales) -> System:
@@ -60,7 +65,7 @@ def system_of(problem: Problem, scales: FlowScales) -> System:
 def plan_of(problem: Problem, scales: FlowScales) -> Plan:
     method = problem.case.method
     hybrid, order = method.traits.switches, series_order(method, scales)
-    graded = hybrid and method.order == "auto"
+    graded = is_graded(method, scales)
     walls = problem.has_emitting_end or problem.force_x != 0  # see `System.tilting`
     system = replace(system_of(problem, scales), walls=walls, switching=hybrid, graded=graded)
     if has_discrete_cells(method, scales):

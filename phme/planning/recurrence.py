@@ -16,6 +16,7 @@ _SPEEDS = np.array([-1.5, 0.0, 1.5])  # in thermal speeds: f at these shows the 
 _FAINT = 0.01  # of the disturbance; what then comes back is weaker still
 _BLUR = 0.1  # the scheme damps a wave by this times (kΔx)⁴ in each cell that it passes
 _STAY = 0.4  # the share of the particles that an open domain still holds is this times L/(t√θ)
+_ROUND_OFF = 1e-12  # as an amplitude
 _TIMES = np.geomspace(1e-4, 1, 80)  # shares of the run at which to look, about 12% apart
 
 
@@ -40,6 +41,13 @@ def _waves(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
         f, period = np.hstack([f, f[:, ::-1]]), 2 * period
     amplitudes = 2 * np.abs(np.fft.rfft(f)).max(axis=0) / f.shape[1]
     return 2 * math.pi / period * np.arange(len(amplitudes)), amplitudes
+
+
+def mean_wave(problem: Problem) -> float:
+    """The wave number of the start, weighted by energy. It is at least that of the domain."""
+    k, energies = (each[1:] ** power for power, each in enumerate(_waves(problem), 1))
+    mean = float(k @ energies / energies.sum()) if energies.max() > _ROUND_OFF**2 else 0.0
+    return max(mean, 2 * math.pi / problem.length)
 
 
 def winding_of(problem: Problem, disturbance: float, thermal: float, tau: float) -> float:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from phme.case.problem import Problem
 from phme.case.schema import MOST_VELOCITIES
+from phme.planning import operator
 from phme.planning.extremes import Extremes, as_amplitude
 from phme.planning.plan import uses_velocities
 from phme.planning.scales import FlowScales, dense_rate_for, has_lasting_jump
@@ -31,6 +32,8 @@ class Seen(NamedTuple):
     edge_weight: float  # this and the next are of the discrete cells, since the last new grid
     coldest: float
     series_failing: bool
+    need: float  # of the Boltzmann operator, as in operator.py
+    callers: operator.Bounds
 
 
 class Limits(NamedTuple):
@@ -86,12 +89,22 @@ def may_turn_strong(problem: Problem, scales: FlowScales) -> bool:
 
 def revised(problem: Problem, scales: FlowScales, seen: Seen) -> Revision:
     """The same scales, if all that they assumed still holds."""
+    new, reasons = _for_any_model(problem, scales, seen)
+    if operator.is_wanted(problem) and uses_velocities(problem.case.method, new):
+        new, more = operator.revised_plan(problem, new, seen.need, seen.callers)
+        reasons += more
+    return Revision(new, reasons)
+
+
+def _for_any_model(problem: Problem, scales: FlowScales, seen: Seen) -> Revision:
     new, reasons = _with_scales(problem, scales, seen), []
     if may_turn_strong(problem, scales):
         if seen.series_failing:
             reasons.append("a series can no longer hold the distribution")
         elif has_lasting_jump(problem, seen.tau_at_ends, seen.gas.low["theta"]):
             reasons.append("the gas at an end has become too rarefied for a series")
+        elif operator.is_wanted(problem) and operator.has_callers(problem, seen.gas):
+            reasons.append("a series cannot call the Boltzmann operator")
         new = replace(new, strong=bool(reasons))
     if not uses_velocities(problem.case.method, new):
         return Revision(new, reasons)
@@ -138,6 +151,9 @@ def covering(problem: Problem, new: FlowScales, old: FlowScales) -> FlowScales:
         strong=new.strong or old.strong,
         dense_rate=dense_rate_for(problem, max(new.hottest, old.hottest)),
     )
+    if operator.is_wanted(problem):
+        need = max(new.operator_need, old.operator_need)
+        merged = replace(merged, operator_bounds=operator.covering(new, old), operator_need=need)
     (low, high), (old_low, old_high) = new.velocity_range, old.velocity_range
     if old.velocities > MOST_VELOCITIES:  # then it has no discrete cells
         return merged

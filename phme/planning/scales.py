@@ -12,10 +12,10 @@ from phme.case.keys import BadValueError
 from phme.case.problem import Problem, Profile, chunks
 from phme.cells.layout import midpoints
 from phme.physics.riemann import GAMMA, State, pushed_temperature, star_state
-from phme.planning import velocities
+from phme.planning import operator, velocities
 from phme.planning.extremes import Extremes, as_amplitude
 from phme.planning.long_steps import StepRule
-from phme.planning.recurrence import winding_of
+from phme.planning.recurrence import mean_wave, winding_of
 
 _DENSE_FREE_PATH = 0.15  # in cells; gas with a shorter one is near enough to equilibrium there
 _COLLISIONLESS = 1e4  # τ over the time of the run, beyond which shocks cannot heat the gas
@@ -52,6 +52,9 @@ class FlowScales:
     dense_rate: float = math.inf  # the 1/τ at which the hottest particles go a fraction of a cell
     disturbance: float = 1.0  # like the amplitude, but of the gas as it is now
     winding: float = 0.0  # see recurrence.py
+    operator_bounds: tuple[float, ...] = ()  # see operator.py, as for the next two
+    operator_need: float = 0.0  # calls in a unit of time; 0 while no cell needs any
+    flow_time: float = math.inf  # in which the flow changes
 
     @property
     def spacing(self) -> float:
@@ -66,7 +69,8 @@ def scales_of(problem: Problem) -> FlowScales:
     for start, stop in chunks(problem.cells):
         gas, scale = problem.initial(start, stop), problem.relaxation_scale(np.arange(start, stop))
         seen.add_gas(problem, gas, np.arange(start, stop) + 0.5)
-        seen.add(tau=scale, rate=problem.species.rate(gas.rho, gas.theta) / scale)
+        rate = problem.species.rate(gas.rho, gas.theta) / scale
+        seen.add(tau=scale, rate=rate, paths=rate / np.sqrt(gas.theta), crowding=gas.rho / scale)
     uy_reference, times = 0.5 * (seen.low["uy"] + seen.high["uy"]), problem.timeline.times
     _check_sizes(seen)
     _add_boundaries(problem, seen, times[times <= _START * problem.dx / seen.high["theta"] ** 0.5])
@@ -117,6 +121,8 @@ def scales_of(problem: Problem) -> FlowScales:
         disturbance=disturbance,
         winding=winding,
     )
+    if operator.is_wanted(problem):
+        scales = operator.first_plan(problem, scales, seen, mean_wave(problem))
     if case.method.has_long_steps:
         rule = StepRule(problem, scales)
         if rule.expected(seen.high["rate"]) >= _SHARP_FLIGHT * rule.short:

@@ -61,6 +61,11 @@ def report(summary: dict[str, Any]) -> list[str]:
         lines = ["{status} at t = {time:g} after {steps} steps; ".format(**summary) + took]
         if "long_steps" in summary:
             lines.append(f"  {summary['long_steps']} of the steps were long ones")
+        if "operator_calls" in summary:
+            calls = summary["operator_calls"] / summary["cells"]
+            lines.append(
+                f"  the Boltzmann operator was called {calls:.3g} times for each cell, on average"
+            )
         if summary.get("converged"):
             lines.append(f"  steady: residual {summary['residual']:.2g}")
     if method.switches:

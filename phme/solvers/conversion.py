@@ -1,23 +1,35 @@
 """Cells that were written in one layout, for a solver with another."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
+from phme.cells.decoding import with_further
 from phme.cells.layout import CellLayout, series_names
+from phme.physics.collisions.boltzmann.basis import Span, TransverseBasis
+from phme.physics.collisions.boltzmann.carried import from_basis, to_basis
+from phme.physics.system import System
+from phme.physics.transverse import waves_in
 from phme.ragged import Ragged
 from phme.solvers.base import Solver
 
+OnRoot = Callable[[Callable[[], np.ndarray]], np.ndarray]
 
-def take_over(solver: Solver, cells: Ragged, old: CellLayout) -> np.ndarray:
+
+def take_over(solver: Solver, cells: Ragged, old: CellLayout, on_root: OnRoot) -> np.ndarray:
     """Put the cells into the solver. Returns the number and the new kind of each that changed.
 
     ρ, u, uy and θ keep their bits, so all that is conserved stays so.
     """
     store, new = solver.store, solver.layout
-    series = series_names(new.functions, old.order)
-    between = replace(old, functions=new.functions, series=series, state=new.state)
-    adapted = solver.adapt(cells if between == old else _rearranged(cells, old, between), between)
+    named = {name: getattr(new, name) for name in ("functions", "state", "waves", "span")}
+    between, moved = replace(old, series=series_names(new.functions, old.order), **named), cells
+    if replace(between, span=old.span) != old:
+        moved = _rearranged(cells, old, between)
+        if new.waves and old.velocities:
+            _fill_further(moved, between, cells, old, on_root(lambda: _refit(old, new)))
+    adapted = solver.adapt(moved, between)
     store.unpack(store.start, adapted)
     after, logged = new.kinds(adapted.lengths), solver.problem.case.method.traits.switches
     changed = np.flatnonzero((old.kinds(cells.lengths) != after) & logged)
@@ -25,10 +37,12 @@ def take_over(solver: Solver, cells: Ragged, old: CellLayout) -> np.ndarray:
 
 
 def _rearranged(cells: Ragged, old: CellLayout, new: CellLayout) -> Ragged:
-    """Each value goes to the row of its name. A function or a moment that is new starts as 0."""
+    """Each value goes to the row of its name. One that is new, or a further one, starts as 0."""
     of_series = [new.series.index(name) if name else -1 for name in old.series]
     of_state = [new.state_row(name) if name in new.state else -1 for name in old.state]
-    of_functions = new.velocity_rows()[:, [new.functions.index(name) for name in old.functions]]
+    of_functions = np.full((old.velocities, len(old.functions)), -1)
+    places = [new.functions.index(name) for name in old.known]
+    of_functions[:, : len(places)] = new.velocity_rows()[:, places]
     kinds, held = old.kinds(cells.lengths), cells.lengths.astype(int)
     lengths = np.where(kinds < 0, new.rows, (kinds + 1) * new.rows_per_order).astype(int)
     rows = np.arange(held.sum()) - np.repeat(np.cumsum(held) - held, held)
@@ -36,3 +50,33 @@ def _rearranged(cells: Ragged, old: CellLayout, new: CellLayout) -> Ragged:
     values, starts = np.zeros(lengths.sum()), np.repeat(np.cumsum(lengths) - lengths, held)
     values[(starts + rows)[rows >= 0]] = cells.values[rows >= 0]
     return Ragged(lengths.astype(float), values)
+
+
+def _refit(old: CellLayout, new: CellLayout) -> np.ndarray:
+    """The new further functions of a shape that has one old one, and no moment. By old and new."""
+    if not old.waves:
+        return np.zeros((0, len(new.functions) - len(new.known)))
+    basis = TransverseBasis(Span(*old.span))  # type: ignore[arg-type]
+    before, after = (System(shear="j" in each.functions) for each in (old, new))
+    shapes = to_basis(basis, waves_in(old.waves), before)[:, before.count :]
+    return np.transpose(from_basis(basis, waves_in(new.waves), after)[after.count :] @ shapes)
+
+
+def _discrete_cells(cells: Ragged, layout: CellLayout) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Where their values lie, by cell, velocity and function; and their θ and uy."""
+    starts = (np.cumsum(cells.lengths) - cells.lengths)[cells.lengths == layout.rows].astype(int)
+    theta, uy = (cells.values[starts + layout.state_row(name)] for name in ("theta", "uy"))
+    return starts[:, None, None] + layout.velocity_rows(), theta, uy
+
+
+def _fill_further(
+    cells: Ragged, layout: CellLayout, before: Ragged, old: CellLayout, refit: np.ndarray
+) -> None:
+    """Only the departure from the smoothest shape is fitted, so an equilibrium stays exact."""
+    places, theta, uy = _discrete_cells(cells, layout)
+    held, known = before.values[_discrete_cells(before, old)[0]], len(old.known)
+    departures = (held - with_further(held[..., :known], theta, uy, old))[..., known:]
+    values = with_further(cells.values[places[..., : len(layout.known)]], theta, uy, layout)
+    for function, shares in enumerate(refit):  # no matrix product, whose bits depend on its size
+        values[..., len(layout.known) :] += departures[..., function, None] * shares
+    cells.values[places] = values

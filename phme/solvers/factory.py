@@ -1,10 +1,15 @@
 """Pick the solver that a case names."""
 
+from collections.abc import Callable
+from typing import Any
+
 from phme.case.problem import Problem
 from phme.jit.binding import Compile
+from phme.planning import operator
 from phme.planning.plan import layout_of
 from phme.planning.scales import FlowScales
 from phme.solvers.base import Solver
+from phme.solvers.dvm.boltzmann.solver import Prepared, WithOperator, prepare
 from phme.solvers.dvm.long_steps.solver import LongStepSolver
 from phme.solvers.dvm.solver import VelocitySolver
 from phme.solvers.euler.solver import EulerSolver
@@ -13,7 +18,32 @@ from phme.solvers.hybrid.solver import HybridSolver
 from phme.solvers.moments.solver import MomentSolver
 
 
-def make_solver(problem: Problem, scales: FlowScales, compiled: Compile) -> Solver:
+class BoltzmannVelocities(WithOperator, VelocitySolver):
+    pass
+
+
+class BoltzmannLongSteps(WithOperator, LongStepSolver):
+    pass
+
+
+class BoltzmannHybrid(WithOperator, DiscreteSolver):
+    pass
+
+
+_WITH_OPERATOR: dict[type[Solver], Any] = {
+    VelocitySolver: BoltzmannVelocities,
+    LongStepSolver: BoltzmannLongSteps,
+    DiscreteSolver: BoltzmannHybrid,
+}
+
+
+def make_solver(
+    problem: Problem,
+    scales: FlowScales,
+    compiled: Compile,
+    prepared: Callable[..., Prepared] = prepare,
+) -> Solver:
+    """`prepared` does what `prepare` does, but may share the work among ranks and plans."""
     traits, layout = problem.case.method.traits, layout_of(problem.case, scales)
     kind: type[Solver] = VelocitySolver if traits.kinetic else EulerSolver
     if traits.switches:
@@ -22,4 +52,11 @@ def make_solver(problem: Problem, scales: FlowScales, compiled: Compile) -> Solv
         kind = MomentSolver
     elif problem.case.method.has_long_steps:
         kind = LongStepSolver
-    return kind(problem, scales, layout, compiled)
+    if not (layout.velocities and operator.is_wanted(problem)):
+        return kind(problem, scales, layout, compiled)
+    tables, species = None, problem.species
+    if resolution := operator.resolution_of(problem, scales):
+        tables = prepared(species.molecules, *resolution[:2], species.is_molecular)
+        layout = tables.extended(layout)
+    solver: Solver = _WITH_OPERATOR[kind](problem, scales, layout, compiled, tables)
+    return solver

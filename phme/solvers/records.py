@@ -17,8 +17,9 @@ LONGEST_STRETCH = 50
 HALT = 0
 EVENT_SIZE = 4  # the doubles of an entry in a `SwitchLog`
 
-# A rank's census: its cells above order 4, the sum of their orders, its discrete and still cells.
-KINETIC, ORDER_SUM, DISCRETE, SKIPPED, CENSUS_SIZE = range(5)
+# A rank's census: its cells above order 4, the sum of their orders, its discrete and still cells,
+# and those that call the Boltzmann operator often and seldom.
+KINETIC, ORDER_SUM, DISCRETE, SKIPPED, OFTEN, SELDOM, CENSUS_SIZE = range(7)
 
 
 class Totals(Record):

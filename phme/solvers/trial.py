@@ -13,7 +13,7 @@ from phme.solvers.dvm.long_steps.solver import LongStepSolver
 from phme.solvers.factory import make_solver
 
 _CELLS, _STEPS = 21, 3  # several blocks, and enough steps for a cell to switch
-_METHODS = {"moments": "hme", "ends": "dvm", "long_steps": "dvm"}
+_METHODS = {"moments": "hme", "ends": "dvm", "long_steps": "dvm", "boltzmann": "dvm"}
 _LONG_STEP = 0.025  # for the fastest particles, between two and three cells
 _SERIES_ALONE = "moments", "hybrid"
 
@@ -29,6 +29,8 @@ def _case(package: str, system: System) -> Case:
         "order": "auto" if system.graded else "7",
         "discrete": str(package not in _SERIES_ALONE),
     }
+    if package == "boltzmann":
+        method |= {"tolerance": "0.01"}
     wall = {"type": "wall", "theta": 1.2, "accommodation": 0.7, "u": 0.01}
     outlet = {"type": "outlet", "p": 0.9}
     emitting = system.walls or package in ("ends", "euler")
@@ -38,7 +40,7 @@ def _case(package: str, system: System) -> Case:
         "domain": {"x": [0, 1], "cells": _CELLS},
         "gas": {
             "kn": "0.001 + 0.05*(x > 0.6)" if hybrid else "0.05 - 0.04*(x > 0.9)",
-            "collision": system.target,
+            "collision": "boltzmann" if package == "boltzmann" else system.target,
             "omega": 0.7,
             "gamma": 1.4 if system.rotation else None,
         },

@@ -14,6 +14,7 @@ PARTS = (
     "limits",
     "combined",
     "long_steps",
+    "boltzmann_in_time",
     "pictures",
 )
 
@@ -24,11 +25,12 @@ def main() -> None:
         "parts",
         nargs="*",
         metavar="PART",
-        default=PARTS[:-4],
+        default=PARTS[:-5],
         help="paper, flows (walls and shocks), steady, gases, boltzmann, errors (of converge), "
         "limits (the map of methods), combined (random combinations of features), "
-        "long_steps (cfl: auto on those), or pictures (of the manual); "
-        "default: all but the last four",
+        "long_steps (cfl: auto on those), boltzmann_in_time, "
+        "or pictures (of the manual); "
+        "default: all but the last five",
     )
     parser.add_argument("--out", type=Path, default=Path("reproduce.out"), metavar="DIR")
     args = parser.parse_args()

@@ -7,17 +7,18 @@ from typing import Any
 CELLS = 100
 
 
-def random_flow(seed: int) -> dict[str, Any]:
-    """A jump or a smooth start: θ ratios to 100, ρ ratios to 1e4, streams to ±10√θ, any Kn.
+def random_flow(
+    seed: int, ratios: tuple[float, float] = (100, 1e4), stream: float = 10
+) -> dict[str, Any]:
+    """A jump or a smooth start at any Kn: up to these ratios of θ and of ρ, and this u/√θ.
 
-    One in four has a tenth to a fifth of these logarithms and speeds, so
-     that mild flows occur too.
+    One in four has a tenth to a fifth of their logarithms and speeds, so that mild flows occur too.
     """
     chance = random.Random(seed)
     strength = 0.1 + 0.1 * chance.random() if seed % 4 == 3 else 1.0
-    theta, rho = (most ** (strength * chance.uniform(-1, 1)) for most in (100, 1e4))
+    theta, rho = (most ** (strength * chance.uniform(-1, 1)) for most in ratios)
     cold, thin = min(theta, 1), max(rho, 1)
-    speeds = [10 * strength * chance.uniform(-1, 1) * chance.random() for _ in range(2)]
+    speeds = [stream * strength * chance.uniform(-1, 1) * chance.random() for _ in range(2)]
     left = {"rho": rho / thin, "u": speeds[0], "theta": theta / cold}
     right = {"rho": 1 / thin, "u": speeds[1], "theta": 1 / cold}
     if chance.random() < 0.5:

@@ -193,7 +193,10 @@ def test_the_limit_of_work_leaves_the_best_solution_with_its_error(monkeypatch):
 @pytest.mark.parametrize(
     ("overrides", "said"),
     [
-        ({"method": "hybrid"}, "boltzmann needs --set method=steady"),
+        ({"method": "hme"}, "use --set method.name=hybrid or --set method.name=dvm"),
+        ({"method": {"name": "hybrid", "discrete": False}}, "method.discrete: leaves hybrid no"),
+        ({"method": {"name": "hybrid", "scheme": "paper"}}, "method.scheme: leaves hybrid no"),
+        ({"method": {"name": "dvm", "tolerance": 1e-9}}, "tolerance: must be from 1e-05"),
         ({"gas.omega": 1.2}, "gas.omega: must be from 0.5 to 1"),
         ({"gas.alpha": 0.5}, "gas.alpha: must be from 1 to 3"),
         ({"gas.prandtl": 1}, "follows from the molecules"),

@@ -15,6 +15,7 @@ from phme.case.schema.states import Boundaries, Boundary, Region, Shock
 from phme.case.values import Count, Interval, Number
 
 MOST_SNAPSHOTS = 100_000  # more is a slip in output.every, and would flood the file system
+_OPERATOR_TOLERANCES = 1e-5, 0.1  # a finer basis would be dependent to round-off
 MOST_PROBES, MOST_PROBE_ROWS = 100, 10_000_000  # they bound the size of probes.h5
 
 
@@ -71,9 +72,8 @@ class Case(Section):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         steady = not self.method.traits.marches
-        if self.gas.collision == "boltzmann" and not self.method.traits.full_operator:
-            message = f"boltzmann needs --set method=steady. For {self.method.name}, use shakhov"
-            raise BadValueError(message, "gas", "collision")
+        if self.gas.collision == "boltzmann":
+            self._check_operator()
         if self.time.end == math.inf and not steady:
             key = ("time", "end") if self.time.steady else ("time",)
             raise BadValueError("is missing; give the end time, as in time: {end: 1}", *key)
@@ -102,6 +102,23 @@ class Case(Section):
             raise BadValueError(f"gives more than {MOST_SNAPSHOTS} snapshots", "output", "every")
         self._check_probes(self.output.probes or [], self.output.probe_every or math.inf)
         return self
+
+    def _check_operator(self) -> None:
+        method = self.method
+        if not method.traits.full_operator:
+            message = (
+                f"{method.name} cannot take boltzmann; use --set method.name=hybrid or "
+                "--set method.name=dvm, or a model such as shakhov"
+            )
+            raise BadValueError(message, "gas", "collision")
+        least, most = _OPERATOR_TOLERANCES
+        if method.traits.marches and not least <= method.step_tolerance <= most:
+            message = f"must be from {least:g} to {most:g} for boltzmann in time"
+            raise BadValueError(message, "method", "tolerance")
+        if method.traits.switches and not method.allows_discrete_cells:
+            key = "scheme" if method.discrete else "discrete"
+            message = "leaves hybrid no discrete cells, and boltzmann needs them; drop it"
+            raise BadValueError(message, "method", key)
 
     def _check_probes(self, probes: list[float], every: float) -> None:
         low, high = self.domain.x

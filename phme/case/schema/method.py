@@ -32,9 +32,9 @@ class Traits(NamedTuple):
 
 
 METHODS = {
-    "hybrid": Traits(has_series=True, switches=True),
+    "hybrid": Traits(has_series=True, switches=True, full_operator=True),
     "hme": Traits(has_series=True),
-    "dvm": Traits(all_discrete=True),
+    "dvm": Traits(all_discrete=True, full_operator=True),
     "euler": Traits(kinetic=False, full_operator=True),
     "steady": Traits(marches=False, full_operator=True),
 }
@@ -60,8 +60,8 @@ class Method(Section):
         "Range of discrete velocities; chosen from the case.", None
     )
     tolerance: Positive | None = about(
-        "Unless given, 1e-4 for `order: auto`, 1e-3 for `cfl: auto`, and for `steady` 1e-5, "
-        "or 1e-3 with `boltzmann`.",
+        "Unless given, 1e-3 with `boltzmann` or `cfl: auto`, and else 1e-4 for `order: auto` "
+        "and 1e-5 for `steady`.",
         None,
     )
     discrete: bool | Literal["always"] = about(

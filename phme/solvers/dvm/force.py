@@ -7,6 +7,7 @@ from phme.physics.conservation import Gas
 from phme.physics.shear import Reduced, boosted, carried
 from phme.physics.system import H, R, system
 from phme.solvers.dvm.buffers import work_of
+from phme.solvers.dvm.further import boost_further, has_further
 from phme.solvers.dvm.layout import VelocityModel
 from phme.solvers.dvm.target import fill_maxwellian
 
@@ -32,6 +33,8 @@ def shift_velocities(f: Rows, gas: Gas, model: VelocityModel, du: float, duy: fl
             new = boosted(old, splat(duy))
             for function in range(H, R + 1):
                 f[row + function] = carried(new, function)
+        if has_further(model):
+            boost_further(f, duy, model)
 
 
 @kernel

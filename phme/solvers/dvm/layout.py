@@ -3,10 +3,11 @@
 A cell's state is updated from the conserved fluxes, not summed from the distributions. That makes
 the scheme conservative to round-off although a discrete Maxwellian's moments are not exact.
 
-A further function flies, decays and is reflected like the others. Its target is 0, so no kernel
-writes its rows in a buffer that holds a target.
+The Boltzmann operator adds further functions, which fly, relax and are reflected like the others.
+Their number is known only at run time, so it needs no compilation of its own.
 """
 
+from phme.jit.call import Call
 from phme.jit.memory import Table
 from phme.jit.record import Record
 
@@ -18,6 +19,7 @@ class VelocityModel(Record):
     rows: int
     scratch: Table
     functions: int  # at each velocity: those of the system, and any further ones
+    waves: Table  # κ² and κ_y of each, for the further ones
     velocities: int
     speeds: Table
     first_rightward: int
@@ -28,3 +30,5 @@ class VelocityModel(Record):
     most_edge_weight: float  # beyond this or the next, the grid must be renewed
     least_theta: float
     least_density: float  # of a cell that counts for them
+    with_operator: bool
+    correct_collisions: Call  # see boltzmann/march.py

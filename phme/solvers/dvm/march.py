@@ -2,6 +2,7 @@
 
 from phme.cells.blocks import owned_cells
 from phme.cells.layout import CellState
+from phme.jit.call import run
 from phme.jit.marks import kernel
 from phme.jit.memory import flush_denormals, restore_denormals
 from phme.solvers.control import begin_step, end_step, prepare_ends
@@ -28,6 +29,8 @@ def march(grid: Grid, control: Control, model: VelocityModel) -> None:
         _accelerate(grid, model, span)
         prepare_ends(grid, control)
         _sweep(grid, model, span)
+        if model.with_operator:
+            run(model.correct_collisions)
         _accelerate(grid, model, span)
         going = end_step(grid, control, control.least_speed)
     restore_denormals(mode)

@@ -5,11 +5,12 @@ from math import pi
 from phme.jit.elementary import exp
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows
-from phme.jit.vector import Vec, maximum, splat, sqrt, where
+from phme.jit.vector import Vec, maximum, no_lanes, splat, sqrt, where
 from phme.physics.collisions.series import MOST_STRAIN
 from phme.physics.conservation import Fluxes, Gas
 from phme.physics.shear import Reduced, boosted, carried
 from phme.physics.system import system
+from phme.solvers.dvm.further import complete, has_further
 from phme.solvers.dvm.layout import VelocityModel
 
 # A Gaussian on an even grid obeys a product recurrence. It restarts from exp() this often, so
@@ -62,3 +63,5 @@ def equilibrium(out: Rows, gas: Gas, held: Fluxes, skewed: bool, model: Velocity
                 out[count * i + function] = carried(values, function)
             gaussian *= ratio
             ratio *= curvature
+    if has_further(model):
+        complete(out, gas.theta, gas.uy, ~no_lanes(), model)

@@ -7,6 +7,7 @@ import numpy as np
 
 from phme.case.problem import Problem, Profile
 from phme.case.schema import MOST_VELOCITIES
+from phme.cells.decoding import with_further
 from phme.cells.layout import CellLayout
 from phme.jit.memory import Table, row_table
 from phme.physics.shear import maxwellian
@@ -39,7 +40,7 @@ class Velocities:
         model = self.model = VelocityModel()
         model.first_row, model.rows, model.velocities = first_row, self.rows, scales.velocities
         model.speeds, model.spacing, model.coldest = Table(self.speeds), self.spacing, math.inf
-        model.functions = len(layout.functions)
+        model.functions, model.waves = len(layout.functions), Table(np.array(layout.waves))
         model.first_rightward = int(np.count_nonzero(self.speeds <= 0))
         model.most_edge_weight, model.least_theta = limits_of(problem, scales)
         model.least_density = _EMPTY * scales.densities[0]
@@ -49,8 +50,9 @@ class Velocities:
         """Shaped (cells, velocities, functions)."""
         rho, u, theta, uy = (value[:, None] for value in state)
         g = rho / np.sqrt(2 * math.pi * theta) * np.exp(-0.5 * (speeds - u) ** 2 / theta)
-        values = maxwellian(g, theta, uy, self.problem.species.capacity * theta)._asdict()
-        return np.stack([values.get(name, 0 * g) for name in self.layout.functions], axis=-1)
+        values = maxwellian(g, theta, uy, self.problem.species.capacity * theta)
+        known = np.stack([getattr(values, name) for name in self.system.functions], axis=-1)
+        return with_further(known, state.theta, state.uy, self.layout)
 
     def maxwellians(self, state: Profile) -> np.ndarray:
         zero, given = np.zeros(len(state.rho)), state._asdict()

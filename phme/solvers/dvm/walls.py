@@ -11,6 +11,7 @@ from phme.physics.conservation import Conserved, Gas
 from phme.physics.shear import Reduced, added, carried
 from phme.physics.system import system
 from phme.solvers.dvm.buffers import work_of
+from phme.solvers.dvm.further import complete, has_further
 from phme.solvers.dvm.layout import VelocityModel
 from phme.solvers.dvm.target import fill_maxwellian
 from phme.solvers.ends.flux import CHAPMAN_ENSKOG_TOP, chapman_enskog, end_lane, with_end_flux
@@ -46,13 +47,14 @@ def with_continuum(grid: Grid, model: VelocityModel, block: int, flux: Conserved
         face = grid.right.face if side else grid.left.face
         if ends_in_block(grid, block, side) and face.share > 0.0:
             here = end_lane(grid, block, side)
-            _blend(work_of(model, block).face, face, here, model)
+            work = work_of(model, block)
+            _blend(work.face, work.spare, face, here, model)
             flux = with_end_flux(flux, face, here, face.share)
     return flux
 
 
 @subroutine
-def _blend(f: Rows, face: Face, here: Mask, model: VelocityModel) -> None:
+def _blend(f: Rows, wanted: Rows, face: Face, here: Mask, model: VelocityModel) -> None:
     """Σ f_k H_k, with θ H_{k+1} = (v - u) H_k - k H_{k-1}."""
     cold, zero = splat(1.0 / face.theta), splat(0.0)
     for i in range(model.velocities):
@@ -62,10 +64,12 @@ def _blend(f: Rows, face: Face, here: Mask, model: VelocityModel) -> None:
         for k in range(CHAPMAN_ENSKOG_TOP + 1):
             values = added(values, mode, chapman_enskog(face, k))
             below, mode = mode, cold * (c * mode - k * below)
-        for function in range(model.functions):
-            row = model.functions * i + function
-            wanted = carried(values, function) if function < system.count else zero
-            f[row] = where(here, f[row] + face.share * (wanted - f[row]), f[row])
+        for function in range(system.count):
+            wanted[model.functions * i + function] = carried(values, function)
+    if has_further(model):
+        complete(wanted, splat(face.theta), splat(face.uy), here, model)
+    for row in range(model.functions * model.velocities):
+        f[row] = where(here, f[row] + face.share * (wanted[row] - f[row]), f[row])
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 from phme.cells.blocks import owned_cells
 from phme.cells.layout import CellState
+from phme.jit.call import run
 from phme.jit.marks import kernel
 from phme.jit.memory import flush_denormals, restore_denormals
 from phme.jit.target import LANES
@@ -34,6 +35,8 @@ def march(grid: Grid, control: Control, model: VelocityModel, step: LongStep) ->
         note_last_cells(grid, model, step, True)
     else:
         _arrive(grid, model, step, blocks)
+        if model.with_operator:
+            run(model.correct_collisions)
         step.long_steps += 1
         control.stretch_start = grid.clock.step
         end_step(grid, control, control.least_speed)

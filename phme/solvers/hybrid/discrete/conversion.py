@@ -31,6 +31,7 @@ from phme.solvers.dvm.buffers import (
     work_of,
 )
 from phme.solvers.dvm.buffers import gas_of as gas_of_cells
+from phme.solvers.dvm.further import complete, has_further
 from phme.solvers.dvm.layout import VelocityModel
 from phme.solvers.dvm.target import fill_maxwellian
 from phme.solvers.hybrid.discrete.layout import DiscreteModel
@@ -52,8 +53,8 @@ def evaluate(series: Rows, order: int, out: Rows, model: VelocityModel, lanes: M
         for function in range(system.count):
             row = model.functions * i + function
             f[row] = where(lanes, carried(totals, function), f[row])
-        for row in range(model.functions * i + system.count, model.functions * (i + 1)):
-            f[row] = where(lanes, 0.0, f[row])
+    if has_further(model):
+        complete(f, gas.theta, gas.uy, lanes, model)
     own, kept = departures_of(series), fluxes_of(out)
     fluxes = Fluxes(
         where(lanes, own.stress.xx, kept.sigma),

@@ -7,6 +7,7 @@ find the projections of their discrete neighbours in the moment rows, for their 
 from phme.cells.blocks import block_of, discrete_cells, orders_in
 from phme.cells.layout import CellState
 from phme.cells.series import gas_of
+from phme.jit.call import run
 from phme.jit.marks import kernel
 from phme.jit.target import LANES
 from phme.jit.vector import any_lane, maximum, splat, sqrt, where
@@ -43,6 +44,8 @@ def march(
         for block in range(span.first, span.last + 1):
             _prepare(grid, model, velocities, block)
         _sweep(grid, model, velocities, handover, span)
+        if velocities.with_operator:
+            run(velocities.correct_collisions)
 
 
 @kernel

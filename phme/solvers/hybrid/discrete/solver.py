@@ -32,7 +32,9 @@ class DiscreteSolver(HybridSolver):
         entry, order = super()._entry(), self.plan.order
         velocities = self._velocities = Velocities(self.problem, self.scales, self.layout)
         velocities.model.reciprocals = Table(1 / np.arange(1, order + 2))
-        self.kinetic_cost = _COST_PER_ROW * velocities.rows * 2 / self.system.count
+        self.kinetic_cost = self._discrete_cost = (
+            _COST_PER_ROW * velocities.rows * 2 / self.system.count
+        )
         self._model = self._settings()
         self.store.attach(self._model, "needs", LANES * Needs.size)
         self.store.attach(self._model, "near", 1)
@@ -125,11 +127,11 @@ class DiscreteSolver(HybridSolver):
         return max(super().current_speed(), self._velocities.fastest * self.store.discrete.any())
 
     def cell_costs(self) -> np.ndarray:
-        return np.where(self.store.discrete, self.kinetic_cost, super().cell_costs())
+        return np.where(self.store.discrete, self._discrete_cost, super().cell_costs())
 
     def extra_load(self, census: np.ndarray) -> np.ndarray:
         return np.asarray(
-            super().extra_load(census) + (self.kinetic_cost - 1) * census[:, DISCRETE]
+            super().extra_load(census) + (self._discrete_cost - 1) * census[:, DISCRETE]
         )
 
     def after_batch(self) -> None:
