@@ -1,4 +1,4 @@
-"""The cost of the Boltzmann operator, and of steady flows with it."""
+"""The cost of the Boltzmann operator, and of flows with it."""
 
 import time
 from typing import Any
@@ -15,6 +15,13 @@ from phme.physics.molecules import Molecules
 _HARD_SPHERES = {"gas.collision": "boltzmann", "gas.omega": 0.5}
 _DELTAS = 1e-3, 0.1, 1.0, 100.0, 1e4
 _CELLS = 128
+_BEHIND_MACH_2 = {"rho": 16 / 7, "u": 1.125 * (5 / 3) ** 0.5, "theta": 133 / 64}
+_RUNNING_SHOCK = {
+    "domain.cells": 2000,
+    "gas.kn": 0.002,
+    "initial": [_BEHIND_MACH_2, {"x": [0.05, 1], "rho": 1, "theta": 1}],
+    "time.end": 0.03,
+}
 # As the steady solver takes them for these flows, each with its number of velocities.
 _OPERATORS = {
     "heat transfer": (Span(5, 0.8, 1.25), Modes(16, 7.3), 34),
@@ -59,3 +66,29 @@ def boltzmann_operator(trials: Trials) -> dict[str, dict[str, float]]:
             "tables_seconds": built - began,
         }
     return found
+
+
+def boltzmann_in_time(trials: Trials) -> dict[str, float]:
+    """Ratios of solve times. The shock is 20 cells thick, in a grid of 2,000."""
+    model = {"gas.collision": "shakhov"}
+    dense: dict[str, Any] = {"gas.kn": 1e-6}
+    runs: dict[str, Any] = {
+        "hybrid": {},
+        "model": model,
+        "dense": dense,
+        "dense model": dense | model,
+    }
+    tube = {
+        name: each["solve_seconds"] for name, each in trials.best("boltzmann_tube", runs).items()
+    }
+    hybrid, dvm = (
+        trials.run("boltzmann_tube", _RUNNING_SHOCK | {"method": method})["solve_seconds"]
+        for method in ("hybrid", "dvm")
+    )
+    return {
+        "tube seconds": tube["hybrid"],
+        "over Shakhov's model": tube["hybrid"] / tube["model"],
+        "the same at Kn = 1e-6": tube["dense"] / tube["dense model"],
+        "running shock seconds": hybrid,
+        "dvm over hybrid": dvm / hybrid,
+    }

@@ -13,6 +13,7 @@ from phme.ragged import HALO
 from phme.storage.folder import RunFolder
 
 CELLS = 3000
+_LOPSIDED_BOLTZMANN = {"domain.cells": 2500, "gas.kn": 0.003, "time.end": 0.05}
 _REPORTED = ("solve_seconds", "imbalance", "rebalances", "stage_seconds")
 _NOISE_PIECES, _NOISE_ROUNDS = 20_000, 30_000  # of about 0.1 ms
 
@@ -73,16 +74,25 @@ def _row(
 
 
 def strong_scaling(team: Team, trials: Trials) -> list[dict[str, Any]]:
-    """The lopsided tube."""
-    rows, case = [], lopsided(CELLS)
+    return _strong_scaling(team, trials, "lopsided_tube", lopsided(CELLS))
+
+
+def boltzmann_scaling(team: Team, trials: Trials) -> list[dict[str, Any]]:
+    return _strong_scaling(team, trials, "boltzmann_tube", _LOPSIDED_BOLTZMANN)
+
+
+def _strong_scaling(
+    team: Team, trials: Trials, example: str, case: dict[str, Any]
+) -> list[dict[str, Any]]:
+    rows = []
     for ranks in rank_counts(team.size):
         ideal = []
         rounds: dict[bool, list[Summary]] = {True: [], False: []} if ranks > 1 else {True: []}
         for _ in range(trials.repeats):
-            ideal.append(_separately(team, ranks, trials, "lopsided_tube", case) / ranks)
+            ideal.append(_separately(team, ranks, trials, example, case) / ranks)
             for balanced, summaries in rounds.items():
                 overrides = case | {"balance.enabled": balanced}
-                summaries.append(_run_on(team, ranks, trials, "lopsided_tube", overrides))
+                summaries.append(_run_on(team, ranks, trials, example, overrides))
         rows += [_row(ranks, balanced, ideal, summaries) for balanced, summaries in rounds.items()]
     return rows
 

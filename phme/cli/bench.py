@@ -86,12 +86,14 @@ def _measure(team: "Team", trials: "Trials", args: argparse.Namespace) -> dict[s
     note("machine", machine | {"ranks": team.size})
     alone: list[Callable[[Trials], Any]] = [single.cell_costs]
     shared = [scaling.step_overhead, scaling.strong_scaling, scaling.weak_scaling]
+    shared += [] if args.quick else [scaling.boltzmann_scaling]
     if not args.scaling:
         alone += [single.other_cells, single.hybrid_against_hme, single.steady_flows]
         alone += [boltzmann.boltzmann_flows, boltzmann.boltzmann_operator, long_steps.long_steps]
         alone += [single.large_grid, single.memory, single.start_up]
         alone += [] if args.quick else [single.gas_costs, single.first_run, single.vector_units]
         alone += [] if args.quick else [long_steps.long_steps_on_large_grids]
+        alone += [] if args.quick else [boltzmann.boltzmann_in_time]
         shared.append(scaling.checkpoint_throughput)
     for measure in alone if team.rank == 0 else []:
         note(measure.__name__, measure(trials))

@@ -39,14 +39,14 @@ def call(*words):
     return done.stdout.strip()
 
 
-def submit(template, *arguments, options=()):
+def submit(template, *arguments, options=(), example="shock_tube"):
     return call(
         "slurm/submit",
         "--parsable",
         "--ntasks=2",
         *options,
         f"slurm/{template}",
-        CASES["shock_tube"],
+        CASES[example],
         *arguments,
     )
 
@@ -106,8 +106,10 @@ def test_a_cancelled_job_stays_cancelled():
 
 
 def test_the_sweep_template_by_hand():
-    wait_until_gone(submit("sweep.sbatch", options=["--array=0-1"]))
-    assert [summary(f"shock_tube_kn{kn}.out")["kn"] for kn in ("1e-4", "0.05")] == [1e-4, 0.05]
+    wait_until_gone(submit("sweep.sbatch", options=["--array=0-1"], example="boltzmann_tube"))
+    dense, thin = (summary(f"boltzmann_tube_kn{kn}.out") for kn in ("1e-4", "0.05"))
+    assert (dense["kn"], thin["kn"]) == (1e-4, 0.05)
+    assert thin["operator_calls"] > dense["operator_calls"] == 0
 
 
 def test_the_scaling_study(unbroken):
