@@ -7,8 +7,9 @@ import numpy as np
 
 from phme.bench.trials import Trials, fastest
 from phme.jit.cache import object_code
+from phme.physics.collisions.boltzmann.assembly import build_tables
 from phme.physics.collisions.boltzmann.basis import Span, TransverseBasis
-from phme.physics.collisions.boltzmann.operator import Operator, State, build_tables
+from phme.physics.collisions.boltzmann.operator import Operator, State
 from phme.physics.collisions.boltzmann.tables import Modes
 from phme.physics.molecules import Molecules
 

@@ -14,7 +14,6 @@ from numpy.polynomial import legendre
 OMEGA = 0.5, 1.0  # from hard spheres to Maxwell's molecules; beyond, B is infinite at g = 0
 ALPHA = 1.0, 3.0  # real gases have up to 2.2. With more, scattering takes many harmonics
 _SONINE_TERMS = 7  # for hard spheres, the next would add about 1e-6
-_DEGREE = 2 * _SONINE_TERMS + 1  # of the polynomials in the velocities
 
 
 @dataclass(frozen=True)
@@ -75,25 +74,39 @@ def _gauss_laguerre(count: int, power: float) -> tuple[np.ndarray, np.ndarray]:
 
 
 @functools.cache
-def _over_first_approximation(molecules: Molecules, rank: int) -> float:
-    """By Sonine's expansion, for the stress (rank 2) or the heat flux (rank 1).
+def brackets(molecules: Molecules, rank: int, terms: int, share: float) -> np.ndarray:
+    """⟨B ψ_p (ψ_q - ψ_q′)⟩/⟨B⟩, with ψ_q of the molecule itself and then of its partner.
 
-    Its brackets are integrals over the pair's centre G, which lies along z, and over g. A collision
-    keeps the share b_n of each spherical harmonic in the direction of g, and changes nothing else.
+    ψ_p is ξ_x (rank 1) or ξ_x ξ_y (rank 2) times Sonine's polynomial p, with ξ in thermal speeds.
+    The partner has this share of the pair's mass. The integrals run over the pair's centre, which
+    lies along z, and over g. A collision keeps the share b_n of each spherical harmonic in the
+    direction of g, and changes nothing else.
     """
-    centre, centre_weights = _gauss_laguerre(_DEGREE // 2 + 1, 0.5)
-    gap, gap_weights = _gauss_laguerre(_DEGREE // 2 + 1, 1.5 - molecules.omega)
-    cosine, weights = legendre.leggauss(_DEGREE + 1)
-    along = np.sqrt(0.5 * centre)[:, None, None] + np.sqrt(0.5 * gap)[:, None] * cosine
-    square = along**2 + 0.5 * gap[:, None] * (1 - cosine**2)
-    sonine = _laguerre(_SONINE_TERMS + 1, rank + 0.5, square)[2 - rank :][:_SONINE_TERMS]
-    # The partner adds the same for -g, which doubles the even harmonics and cancels the others.
-    even = np.arange(0, _DEGREE + 1, 2)
-    lost = (2 * even + 1) * (1 - np.array([molecules.scattering(n) for n in even.tolist()]))
-    brackets = np.zeros((_SONINE_TERMS, _SONINE_TERMS))
-    for order in range(rank + 1):
+    degree = 2 * terms + rank
+    centre, centre_weights = _gauss_laguerre(degree // 2 + 1, 0.5)
+    gap, gap_weights = _gauss_laguerre(degree // 2 + 1, 1.5 - molecules.omega)
+    cosine, weights = legendre.leggauss(degree + 1)
+    lost = np.array([(2 * n + 1) * (1 - molecules.scattering(n)) for n in range(degree + 1)])
+    weight = centre_weights[:, None, None] * np.outer(gap_weights, lost) / 4
+
+    def harmonics(own: float, way: int, order: int) -> np.ndarray:
+        turning = np.sqrt(2 * (1 - own) * gap)[:, None]
+        along = np.sqrt(2 * own * centre)[:, None, None] + way * turning * cosine
+        square = along**2 + turning**2 * (1 - cosine**2)
         tensor = square ** (rank / 2) * legendre_functions(rank, order, along / np.sqrt(square))[-1]
-        parts = (sonine * tensor) @ (legendre_functions(_DEGREE, order, cosine)[even] * weights).T
-        weight = (2 if order else 1) * centre_weights[:, None, None] * np.outer(gap_weights, lost)
-        brackets += np.einsum("pcgn,cgn,qcgn->pq", parts, weight, parts)
-    return float(brackets[0, 0] * np.linalg.inv(brackets)[0, 0])
+        values = _laguerre(terms, rank + 0.5, 0.5 * square) * tensor * way**order
+        return np.asarray(values @ (legendre_functions(degree, order, cosine) * weights).T)
+
+    found = np.zeros((2, terms, terms))
+    for order in range(rank + 1):
+        both = np.array([harmonics(1 - share, 1, order), harmonics(share, -1, order)])
+        found += (2 if order else 1) * np.einsum("pcgn,cgn,bqcgn->bpq", both[0], weight, both)
+    return found / (3 if rank == 1 else 15)
+
+
+@functools.cache
+def _over_first_approximation(molecules: Molecules, rank: int) -> float:
+    """For the heat flux (rank 1) or the stress (rank 2). Momentum is no unknown of a single gas."""
+    first = 2 - rank
+    matrix = brackets(molecules, rank, first + _SONINE_TERMS, 0.5).sum(axis=0)[first:, first:]
+    return float(matrix[0, 0] * np.linalg.inv(matrix)[0, 0])

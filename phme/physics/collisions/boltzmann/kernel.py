@@ -1,84 +1,37 @@
-"""The kernel of the operator: Q(f, f) - Q(M, M) for a block of cells, made to conserve.
+"""The kernel of the operator: Q(f, f*) - Q(M, M*) for a batch of blocks, with * the partner.
 
-M is the cell's Maxwellian, so that a gas in equilibrium stays so. It is the product of a function
-of v and of one transverse function. Each lane is one cell, and shares only the tables.
+M is the cell's Maxwellian, so that a gas in equilibrium stays so. Each lane is one cell, and shares
+only the tables.
 """
 
-from typing import NamedTuple
-
+from phme.jit.call import run
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows, Table, every, flush_denormals, part_of, restore_denormals, rows_at
-from phme.jit.record import Record
 from phme.jit.vector import Vec, splat
-
-TILE = 4  # rows of a matrix at a time; their eight sums keep two multiply-add units busy
-
-
-class Collision(Record):
-    """The four matrices are stored in tiles: by tile, column, and row within the tile."""
-
-    functions: int
-    velocities: int
-    top: int  # the last mode
-    blocks: int
-    sheared: bool
-    adding: bool  # to what the result holds. The sum is then weighted, and made to conserve
-    window: Table  # those weights, by velocity
-
-    to_modes: Table  # the real parts of all modes, and then the imaginary ones
-    from_modes: Table
-    gain: Table  # a matrix for each pair of modes
-    loss: Table  # a matrix for each mode
-    speeds: Table
-    weights: Table
-    mass: Table  # of each transverse function, as are the next three
-    momentum: Table
-    energy: Table
-    slide: Table  # the coefficients of one that has momentum, and neither mass nor energy
-
-    f: Table  # by block, velocity and function, as is the result
-    along: Table  # M's function of v
-    across: Table  # and its transverse coefficients
-    result: Table
-
-    modes: Table  # scratch: by block, function and then M, part and mode
-    gains: Table  # the same for the gain
-    losses: Table  # the same for one block's loss of M, and then its rates
-    values: Table  # two of those, by velocity
-    products: Table
-    sums: Table
-
-
-class Block(NamedTuple):
-    number: int
-    f: Rows
-    along: Rows
-    across: Rows
-    result: Rows
+from phme.physics.collisions.boltzmann.balance import conserve
+from phme.physics.collisions.boltzmann.records import TILE, Block, Collision, Side, cells_in, padded
 
 
 def collide(w: Collision) -> None:
-    mode = flush_denormals()
-    for block in range(w.blocks):
-        _transform(w, cells_in(w, block))
-    _gain(w)
-    for block in range(w.blocks):
-        _loss(w, cells_in(w, block))
-        _combine(w, cells_in(w, block))
-        _conserve(w, cells_in(w, block))
+    mode, blocks = flush_denormals(), int(w.own.blocks[0])
+    for block in range(blocks):
+        _transform(w.own, cells_in(w.own, block))
+        if not w.alike:
+            _transform(w.partner, cells_in(w.partner, block))
+    _gain(w, blocks)
+    for block in range(blocks):
+        _loss(w, block)
+        _combine(w, cells_in(w.own, block))
+        if not w.goes_on:
+            conserve(w.own, cells_in(w.own, block))
     restore_denormals(mode)
+    if w.goes_on:
+        run(w.then)
 
 
 @kernel
-def cells_in(w: Collision, block: int) -> Block:
-    size, along = w.velocities * w.functions, rows_at(w.along, block * w.velocities, w.velocities)
-    f, result = rows_at(w.f, block * size, size), rows_at(w.result, block * size, size)
-    return Block(block, f, along, rows_at(w.across, block * w.functions, w.functions), result)
-
-
-@kernel
-def padded(rows: int) -> int:
-    return (rows + TILE - 1) // TILE * TILE
+def _partner(w: Collision) -> Side:
+    return w.own if w.alike else w.partner
 
 
 @subroutine
@@ -110,152 +63,133 @@ def _cleared(table: Table, index: int, count: int) -> Rows:
 
 
 @kernel
-def _mode(w: Collision, block: int, n: int) -> tuple[Rows, Rows]:
+def _mode(side: Side, block: int, n: int) -> tuple[Rows, Rows]:
     """Its real and its imaginary part, by function."""
-    length = padded(2 * (w.top + 1))
-    own = rows_at(w.modes, block * length * (w.functions + 2), length * (w.functions + 2))
-    return every(own, n, length), every(own, w.top + 1 + n, length)
+    length, count = padded(2 * (side.top + 1)), side.functions + 2
+    own = rows_at(side.modes, block * length * count, length * count)
+    return every(own, n, length), every(own, side.top + 1 + n, length)
 
 
 @subroutine
-def _transform(w: Collision, cells: Block) -> None:
+def _transform(side: Side, cells: Block) -> None:
     """F(k) = ∫ f e^(-ikv) dv, two functions at a time."""
-    count, length = w.functions, 2 * (w.top + 1)
+    count, length = side.functions, 2 * (side.top + 1)
     for j in range(0, count + 1, 2):
         x = every(cells.f, j, count) if j < count else cells.along
         y = every(cells.f, j + 1, count) if j + 1 < count else cells.along
         first = cells.number * (count + 2) + j
-        a, b = _cleared(w.modes, first, length), _cleared(w.modes, first + 1, length)
-        _add_product(a, b, w.to_modes, length, x, y, w.velocities)
+        a, b = _cleared(side.modes, first, length), _cleared(side.modes, first + 1, length)
+        _add_product(a, b, side.to_modes, length, x, y, side.velocities)
 
 
 @kernel
-def _term(w: Collision, table: Table, index: int) -> Rows:
+def _term(side: Side, table: Table, index: int) -> Rows:
     """The modes of one function of v."""
-    return rows_at(table, index * 2 * (w.top + 1), 2 * (w.top + 1))
+    return rows_at(table, index * 2 * (side.top + 1), 2 * (side.top + 1))
 
 
 @kernel
-def _keep(w: Collision, term: Rows, n: int, real: Vec, imaginary: Vec) -> None:
-    term[n], term[w.top + 1 + n] = real, imaginary
+def _keep(side: Side, table: Table, index: int, n: int, real: Vec, imaginary: Vec) -> None:
+    term = _term(side, table, index)
+    term[n], term[side.top + 1 + n] = real, imaginary
 
 
 @subroutine
-def _gain(w: Collision) -> None:
-    """Σ T F(k₁) F(k₂) over k₁ + k₂ = k. All blocks take each T while it is in the cache."""
-    count, pairs, size, used = w.functions, w.functions**2, padded(w.functions), 0
+def _gain(w: Collision, blocks: int) -> None:
+    """Σ T F(k₁) F*(k₂) over k₁ + k₂ = k. All blocks take each T while it is in the cache."""
+    count, top, reach = w.own.functions, w.own.top, _partner(w).top
+    pairs, size, used = count * _partner(w).functions, padded(count), 0
     real, imaginary = rows_at(w.products, 0, pairs), rows_at(w.products, pairs, pairs)
-    for n in range(w.top + 1):
-        sums = _cleared(w.sums, 0, 2 * w.blocks * size)
-        for n1 in range((n + 1) // 2, w.top + 1):
+    for n in range(top + 1):
+        sums = _cleared(w.sums, 0, 2 * blocks * size)
+        for n1 in range((n + 1) // 2 if w.alike else max(n - reach, -top), min(n + reach, top) + 1):
             matrix, used = part_of(w.gain, used, size * pairs), used + size * pairs
-            for block in range(w.blocks):
-                _multiply(w, cells_in(w, block), n1, n - n1, real, imaginary)
+            for block in range(blocks):
+                _multiply(w.own, _partner(w), block, n1, n - n1, real, imaginary)
                 a, b = every(sums, 2 * block * size, 1), every(sums, (2 * block + 1) * size, 1)
                 _add_product(a, b, matrix, count, real, imaginary, pairs)
-        for block in range(w.blocks):
+        for block in range(blocks):
             for i in range(count):
                 row = 2 * block * size + i
-                _keep(w, _term(w, w.gains, block * count + i), n, sums[row], sums[row + size])
+                _keep(w.own, w.gains, block * count + i, n, sums[row], sums[row + size])
 
 
 @kernel
-def _multiply(w: Collision, cells: Block, n1: int, n2: int, real: Rows, imaginary: Rows) -> None:
-    """F(k₁) F(k₂) for each pair of functions, less the same for M. F(-k) is F(k)'s conjugate."""
-    (re1, im1), (re2, im2) = _mode(w, cells.number, n1), _mode(w, cells.number, abs(n2))
-    count, sign = w.functions, 1.0 if n2 >= 0 else -1.0
-    own_re = re1[count] * re2[count] - (sign * im1[count]) * im2[count]
-    own_im = im1[count] * re2[count] + (sign * re1[count]) * im2[count]
+def _multiply(
+    own: Side, partner: Side, block: int, n1: int, n2: int, real: Rows, imaginary: Rows
+) -> None:
+    """F(k₁) F*(k₂) for each pair of functions, less the same for M. F(-k) is F(k)'s conjugate."""
+    (re1, im1), (re2, im2) = _mode(own, block, abs(n1)), _mode(partner, block, abs(n2))
+    first, second = 1.0 if n1 >= 0 else -1.0, 1.0 if n2 >= 0 else -1.0
+    count, others = own.functions, partner.functions
+    across, other_across = cells_in(own, block).across, cells_in(partner, block).across
+    own_re = re1[count] * re2[others] - (first * second * im1[count]) * im2[others]
+    own_im = (first * im1[count]) * re2[others] + (second * re1[count]) * im2[others]
     for j1 in range(count):
-        re, im, turned_re, turned_im = re1[j1], im1[j1], sign * re1[j1], sign * im1[j1]
-        less_re, less_im = own_re * cells.across[j1], own_im * cells.across[j1]
-        for j2 in range(count):
-            x, y, share = re2[j2], im2[j2], cells.across[j2]
-            real[j1 * count + j2] = re * x - turned_im * y - less_re * share
-            imaginary[j1 * count + j2] = im * x + turned_re * y - less_im * share
+        re, im = re1[j1], first * im1[j1]
+        turned_re, turned_im = second * re, second * im
+        less_re, less_im = own_re * across[j1], own_im * across[j1]
+        for j2 in range(others):
+            x, y, share = re2[j2], im2[j2], other_across[j2]
+            real[j1 * others + j2] = re * x - turned_im * y - less_re * share
+            imaginary[j1 * others + j2] = im * x + turned_re * y - less_im * share
 
 
 @subroutine
-def _loss(w: Collision, cells: Block) -> None:
+def _loss(w: Collision, block: int) -> None:
     """The modes of the rate at which function j loses to function i, and those of M's loss."""
-    count, pairs, across = w.functions, w.functions**2, cells.across
-    for n in range(w.top + 1):
-        matrix = part_of(w.loss, n * padded(pairs) * count, padded(pairs) * count)
-        real, imaginary = _mode(w, cells.number, n)
+    partner, count, across = _partner(w), w.own.functions, cells_in(w.own, block).across
+    others, pairs, other_across = partner.functions, count**2, cells_in(partner, block).across
+    for n in range(partner.top + 1):
+        matrix = part_of(w.loss, n * padded(pairs) * others, padded(pairs) * others)
+        real, imaginary = _mode(partner, block, n)
         a, b = _cleared(w.sums, 0, pairs), _cleared(w.sums, 1, pairs)
-        _add_product(a, b, matrix, pairs, real, imaginary, count)
+        _add_product(a, b, matrix, pairs, real, imaginary, others)
         for pair in range(pairs):
-            _keep(w, _term(w, w.losses, count + pair), n, a[pair], b[pair])
+            _keep(partner, w.losses, count + pair, n, a[pair], b[pair])
         a = _cleared(w.sums, 0, pairs)
-        _add_product(a, b, matrix, pairs, across, across, count)
+        _add_product(a, b, matrix, pairs, other_across, other_across, others)
         for i in range(count):
             total = splat(0.0)
             for j in range(count):
                 total += a[i * count + j] * across[j]
-            _keep(w, _term(w, w.losses, i), n, total * real[count], total * imaginary[count])
+            _keep(partner, w.losses, i, n, total * real[others], total * imaginary[others])
 
 
 @subroutine
 def _combine(w: Collision, cells: Block) -> None:
     """The loss acts on f itself, and not on its modes, so that a jump at a wall stays sharp."""
-    count, f, out = w.functions, cells.f, cells.result
+    own, partner, count, f, out = w.own, _partner(w), w.own.functions, cells.f, cells.result
+    for row in range(0 if w.adding else count * own.velocities):
+        out[row] = splat(0.0)
+    for i in range(0, count, 2):
+        second, first = min(i + 1, count - 1), cells.number * count
+        gained, more = _at_velocities(w, own, w.gains, first + i, first + second)
+        for v in range(own.velocities):
+            out[v * count + i] += gained[v]
+            if second > i:
+                out[v * count + second] += more[v]
     for i in range(count):
-        gain, loss = _term(w, w.gains, cells.number * count + i), _term(w, w.losses, i)
-        gained, spared = _at_velocities(w, gain, loss)
-        for v in range(w.velocities):
-            more = gained[v] + spared[v] * cells.along[v]
-            out[v * count + i] = out[v * count + i] + more if w.adding else more
-        for j in range(0, count, 2):
-            other, first = min(j + 1, count - 1), (1 + i) * count
-            own, others = _term(w, w.losses, first + j), _term(w, w.losses, first + other)
-            rate, other_rate = _at_velocities(w, own, others)
-            for v in range(w.velocities):
-                lost = rate[v] * f[v * count + j]
-                if other > j:
-                    lost += other_rate[v] * f[v * count + other]
+        # Two at a time, of the rates for each j and then the loss of M.
+        for j in range(0, count + 1, 2):
+            first = (1 + i) * count + j
+            one, other = first if j < count else i, first + 1 if j + 1 < count else i
+            rate, other_rate = _at_velocities(w, partner, w.losses, one, other)
+            for v in range(own.velocities):
+                lost = rate[v] * (f[v * count + j] if j < count else -cells.along[v])
+                if j < count:
+                    lost += other_rate[v] * (
+                        f[v * count + j + 1] if j + 1 < count else -cells.along[v]
+                    )
                 out[v * count + i] -= lost
-        for v in range(w.velocities if w.adding else 0):
-            out[v * count + i] *= w.window[v]
 
 
 @kernel
-def _at_velocities(w: Collision, x: Rows, y: Rows) -> tuple[Rows, Rows]:
-    a, b = _cleared(w.values, 0, w.velocities), _cleared(w.values, 1, w.velocities)
-    _add_product(a, b, w.from_modes, w.velocities, x, y, 2 * (w.top + 1))
+def _at_velocities(
+    w: Collision, side: Side, table: Table, one: int, other: int
+) -> tuple[Rows, Rows]:
+    """Two terms with the modes of this side."""
+    count, x, y = w.own.velocities, _term(side, table, one), _term(side, table, other)
+    a, b = _cleared(w.values, 0, count), _cleared(w.values, 1, count)
+    _add_product(a, b, side.from_modes, count, x, y, 2 * (side.top + 1))
     return a, b
-
-
-@subroutine
-def _conserve(w: Collision, cells: Block) -> None:
-    """Take off M times a quadratic in c = v - u, and then a slide, for what truncation has left."""
-    count, zero, (_, _, along, across, out) = w.functions, splat(0.0), cells
-    rho = flow = heat = slide = zero
-    for v in range(w.velocities):
-        rho, flow = rho + w.weights[v] * along[v], flow + w.weights[v] * w.speeds[v] * along[v]
-    for j in range(count):
-        heat, slide = heat + w.energy[j] * across[j], slide + w.momentum[j] * across[j]
-    u = flow / rho
-    second = third = fourth = mass = momentum = energy = drag = zero
-    for v in range(w.velocities):
-        c, g, h, drift = w.speeds[v] - u, zero, zero, zero
-        for j in range(count):
-            value = w.weights[v] * out[v * count + j]
-            g, h, drift = (
-                g + w.mass[j] * value,
-                h + w.energy[j] * value,
-                drift + w.momentum[j] * value,
-            )
-        mass, momentum, drag = mass + g, momentum + c * g, drag + drift
-        energy += 0.5 * c * c * g + h
-        square = w.weights[v] * along[v] * c * c
-        second, third, fourth = second + square, third + square * c, fourth + square * c * c
-    # 1, c and c² - θ - skew·c are orthogonal under M.
-    theta, skew = second / rho, third / second
-    warming = 2.0 * (energy - heat * mass) - theta * mass - skew * momentum
-    warming /= fourth - theta * second - skew * third
-    drag = (drag - slide * mass) / rho if w.sheared else zero
-    for v in range(w.velocities):
-        c = w.speeds[v] - u
-        excess = mass / rho + momentum / second * c + warming * (c * (c - skew) - theta)
-        for j in range(count):
-            out[v * count + j] -= along[v] * (excess * across[j] + drag * w.slide[j])

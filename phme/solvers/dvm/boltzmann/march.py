@@ -24,7 +24,7 @@ from phme.jit.vector import (
     sqrt,
     where,
 )
-from phme.physics.collisions.boltzmann.kernel import Collision, cells_in
+from phme.physics.collisions.boltzmann.records import Collision, Party, cells_in
 from phme.physics.conservation import Fluxes, Gas
 from phme.physics.moments import fluxes_about
 from phme.physics.species import collision_rate
@@ -54,7 +54,7 @@ def march(
     often, stage.paid_often = _due(grid, control, stage.period, stage.paid_often)
     seldom, stage.paid_seldom = _due(grid, control, stage.period * stage.stride, stage.paid_seldom)
     stage.need = grid.findings.census[OFTEN] = grid.findings.census[SELDOM] = 0.0
-    w.blocks = 0
+    count = 0
     for block in range(grid.own_first // LANES, (grid.own_first + grid.own_count - 1) // LANES + 1):
         ours = owned_cells(grid, block)
         if model.first_row > 0:
@@ -65,12 +65,13 @@ def march(
             grid, stage, block, gas_of(cells_of(grid, model, block)), ours, often, seldom
         )
         if any_lane(weight > 0.0):
-            stage.members[w.blocks], rows_at(stage.weights, w.blocks, 1)[0] = block, weight
-            w.blocks += 1
-        if w.blocks == BATCH:
-            _correct(grid, model, stage, w)
-    if w.blocks > 0:
-        _correct(grid, model, stage, w)
+            stage.members[count], rows_at(stage.weights, count, 1)[0] = block, weight
+            count += 1
+        if count == BATCH:
+            _correct(grid, model, stage, w.own, count)
+            count = 0
+    if count > 0:
+        _correct(grid, model, stage, w.own, count)
 
 
 @kernel
@@ -134,13 +135,13 @@ def _watch(grid: Grid, stage: Correction, gas: Gas, need: Vec, counted: Mask) ->
 
 
 @kernel
-def _correct(grid: Grid, model: VelocityModel, stage: Correction, w: Collision) -> None:
-    for place in range(w.blocks):
+def _correct(grid: Grid, model: VelocityModel, stage: Correction, w: Party, count: int) -> None:
+    w.blocks[0] = count
+    for place in range(count):
         _load(grid, model, stage, w, place)
     run(stage.collide)
-    for place in range(w.blocks):
+    for place in range(count):
         _add(grid, model, stage, w, place)
-    w.blocks = 0
 
 
 @subroutine
@@ -157,7 +158,7 @@ def _change_basis(
 
 
 @subroutine
-def _load(grid: Grid, model: VelocityModel, stage: Correction, w: Collision, place: int) -> None:
+def _load(grid: Grid, model: VelocityModel, stage: Correction, w: Party, place: int) -> None:
     """f, its Maxwellian and -Q_Shakhov, for Kn = 1. Only the elastic collisions differ."""
     cells, spare = cells_of(grid, model, int(stage.members[place])), work_of(model, 0).spare
     gas, f, given, count = gas_of(cells), distributions(cells), cells_in(w, place), model.functions
@@ -180,7 +181,7 @@ def _load(grid: Grid, model: VelocityModel, stage: Correction, w: Collision, pla
 
 
 @subroutine
-def _add(grid: Grid, model: VelocityModel, stage: Correction, w: Collision, place: int) -> None:
+def _add(grid: Grid, model: VelocityModel, stage: Correction, w: Party, place: int) -> None:
     """The rotational energy follows the particles."""
     cells, change = cells_of(grid, model, int(stage.members[place])), work_of(model, 0).spare
     gas, f, count = gas_of(cells), distributions(cells), model.functions

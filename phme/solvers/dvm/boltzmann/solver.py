@@ -11,17 +11,18 @@ from phme.cells.layout import CellLayout
 from phme.jit.binding import Compile, bind
 from phme.jit.memory import Table, row_table
 from phme.jit.record import Record
-from phme.physics.collisions.boltzmann.basis import Span, TransverseBasis
-from phme.physics.collisions.boltzmann.cache import tables_for
-from phme.physics.collisions.boltzmann.carried import from_basis, to_basis, waves_for
-from phme.physics.collisions.boltzmann.kernel import Collision
-from phme.physics.collisions.boltzmann.operator import (
+from phme.physics.collisions.boltzmann.assembly import (
     KERNEL,
     Tables,
     collision_record,
-    make_room,
+    party_of,
+    rim_window,
     tapered,
 )
+from phme.physics.collisions.boltzmann.basis import Span, TransverseBasis
+from phme.physics.collisions.boltzmann.cache import tables_for
+from phme.physics.collisions.boltzmann.carried import from_basis, to_basis, waves_for
+from phme.physics.collisions.boltzmann.records import Collision
 from phme.physics.collisions.boltzmann.tables import Modes
 from phme.physics.molecules import Molecules
 from phme.physics.system import System
@@ -38,7 +39,6 @@ _COUNTERS |= dict.fromkeys(("paid_often", "paid_seldom", "need"), "max")
 _COUNTERS |= dict.fromkeys(("operator_calls", "called_mass", "missed_mass"), "sum")
 _THIN = 1e-3  # of the least given density. Thinner gas is not worth larger tables
 _TOLERATED = 1.25, 0.5  # beyond the tables' gas: a factor on θ, and thermal speeds of uy
-_RIM = 1.0  # of the velocity grid, in thermal speeds. It has 1e-3 of a heat flux
 _MOST_MISSED = 0.02  # of the gas. Shakhov's model is some 5% off, so the flow is then 0.1% off
 
 
@@ -62,16 +62,6 @@ def prepare(molecules: Molecules, span: Span, modes: Modes, rotation: bool) -> P
     waves = waves_for(basis)
     matrices = to_basis(basis, waves, system), from_basis(basis, waves, system)
     return Prepared(basis, waves, *matrices, tapered(tables_for(molecules, basis, modes), modes))
-
-
-def _window(speeds: np.ndarray, hottest: float) -> np.ndarray:
-    """The cut-off modes ring faintly at all v, which at the grid's edge would pass for particles.
-
-    So there the difference fades out, and Shakhov's model alone fills the tail.
-    """
-    depth = np.minimum(speeds - speeds[0], speeds[-1] - speeds) / (_RIM * math.sqrt(hottest))
-    depth = np.minimum(depth, 1.0)
-    return np.asarray(depth * depth * (3 - 2 * depth))
 
 
 class WithOperator(Solver):
@@ -120,11 +110,11 @@ class WithOperator(Solver):
     def _take_tables(self, prepared: Prepared, resolution: operator.Resolution) -> None:
         stage, count = self._stage, self.layout.velocities
         quadrature = self.layout.speeds, np.full(count, self.scales.spacing)
-        w = collision_record(prepared.basis, resolution.modes, prepared.tables, quadrature)
-        make_room(w, BATCH)
-        w.f, w.across = row_table(BATCH * count * w.functions), row_table(BATCH * w.functions)
-        w.along, w.adding, self._collision = row_table(BATCH * count), True, w
-        w.window = Table(_window(self.layout.speeds, resolution.held.hottest))
+        party = party_of(prepared.basis, quadrature, Table(np.array([BATCH])))
+        # At the rim, Shakhov's model alone fills the tail.
+        party.window = Table(rim_window(self.layout.speeds, resolution.held.hottest))
+        w = self._collision = collision_record(party, party, resolution.modes, prepared.tables)
+        w.adding = True
         stage.to_basis, stage.from_basis = Table(prepared.to_basis), Table(prepared.from_basis)
         stage.members, stage.weights = Table(np.zeros(BATCH)), row_table(BATCH)
         stage.tabled.memory[()] = resolution.held.widened(*_TOLERATED)
