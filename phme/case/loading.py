@@ -68,7 +68,25 @@ def overridden(document: Document, overrides: Mapping[str, Any]) -> Document:
         result.places[key] = f"{document.name}, override"
         result.overridden = (*result.overridden, key)
         result.data = _replaced(result.data, key, 0, value)
+    for key in dict.fromkeys(key[:-1] for key in result.overridden if key[-2:-1] == ("fractions",)):
+        _fill_fractions(result, key)
     return result
+
+
+def _fill_fractions(document: Document, key: Key) -> None:
+    """Those that were not set share the rest as they did before, so that a sweep can vary one."""
+    given: Any = document.data
+    for part in key:
+        if isinstance(given, dict):
+            given = {canonical_key(name): item for name, item in given.items()}
+        given = given[part] if part != "fractions" else given.get(part, {})
+    if not all(isinstance(each, int | float) for each in given.values()):
+        return
+    others = [name for name in given if (*key, canonical_key(name)) not in document.overridden]
+    before = sum(given[name] for name in others)
+    rest = max(1 - (sum(given.values()) - before), 0.0)
+    for name in others if before else []:
+        given[name] = float(f"{rest * given[name] / before:.15g}")
 
 
 def _replaced(node: Any, key: Key, depth: int, value: Any) -> Any:
@@ -86,14 +104,17 @@ def _replaced(node: Any, key: Key, depth: int, value: Any) -> Any:
         node = dict.fromkeys(_SHORTHANDS[str(key[depth - 1])], node)
     if node is None and depth == 2 and key[0] == "boundaries":
         node = {"type": "outflow"}
+    if depth and key[depth - 1] == "species" and isinstance(node, list):
+        node = {str(name): {} for name in node}
     if not isinstance(node, dict | None):
         parent = spell(key[:depth])
         hint = f"; pick an item, as in {parent}.0.{part}" if isinstance(node, list) else ""
         raise InputError(f"cannot set {spell(key)}: {parent or 'the case'} has no keys{hint}")
-    entries = {canonical_key(name): item for name, item in (node or {}).items()}
-    entries[part] = _replaced(entries.get(part), key, depth + 1, value)
-    if entries[part] is None:
-        del entries[part]
+    entries = dict(node or {})
+    name = next((name for name in entries if canonical_key(name) == part), part)
+    entries[name] = _replaced(entries.get(name), key, depth + 1, value)
+    if entries[name] is None:
+        del entries[name]
     return entries
 
 

@@ -8,21 +8,25 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from phme.case.composition import masses_of, mixture_of, moles_in
 from phme.case.formula import Function, evaluate, parse, varying
 from phme.case.keys import BadValueError, Key
 from phme.case.schema import Boundaries, Boundary, Case, Region, Shock
 from phme.case.timeline import Timeline
 from phme.case.units import Units
 from phme.physics import named_gases as gases
+from phme.physics.mixture import Mixture
 from phme.physics.named_gases import BOLTZMANN, NAMED_GASES, VHS_TEMPERATURE, vhs_factor
 from phme.physics.riemann import State, behind_shock
 
 _CHUNK = 1 << 15  # cells: enough to hide numpy's overhead, in little memory
 _SLIVER = 1e-6  # of a cell; less is round-off in where a region ends
 
+Source = Region | Boundary | Shock
+
 
 class Profile(NamedTuple):
-    """Maxwellians at several places or times."""
+    """Maxwellians at several places or times. θ is p/ρ, in a mixture too; at a wall it is T."""
 
     rho: np.ndarray
     u: np.ndarray
@@ -44,6 +48,7 @@ class Problem:
             self._regions, self.boundaries = case.initial or [], case.boundaries or Boundaries()
         self._pieces = self._visible_pieces()
         self.units = self._choose_units()
+        self.mixture = None if case.gas.species is None else self._scaled_mixture()
         self.length = (case.domain.x[1] - case.domain.x[0]) / self.units.length
         self.dx = self.length / self.cells
         self.periodic = self.boundaries.left.type == "periodic"
@@ -115,18 +120,51 @@ class Problem:
     def initial(self, start: int, stop: int) -> Profile:
         """The starting states. A cell that regions share gets their mass, momentum and energy."""
         state, filled = np.zeros((4, stop - start)), np.zeros(stop - start)
-        for low, high, index in self._pieces:
-            cells = np.arange(max(start, math.floor(low)), min(stop, math.ceil(high)))
-            left, right = np.maximum(cells, low), np.minimum(cells + 1, high)
-            x = self.position(0.5 * (left + right))
-            given = self._state(self._regions[index], "x", x, ("initial", index))
-            added, places, share = np.array(self._scaled(given)), cells - start, right - left
+        for index, places, share, x in self._parts(start, stop):
+            added = np.array(
+                self._scaled(self._state(self._regions[index], "x", x, ("initial", index)))
+            )
             for i in np.flatnonzero(filled[places]):
                 there, taken = state[:, places[i]], filled[places[i]]
                 added[:, i] = _mixed(there, taken, added[:, i], share[i], self.species.capacity)
             state[:, places] = added
             filled[places] += share
         return Profile(*state)
+
+    def _parts(
+        self, start: int, stop: int
+    ) -> Iterator[tuple[int, np.ndarray, np.ndarray, np.ndarray]]:
+        """Each region, with its places among these cells, its share of each, and its x there."""
+        for low, high, index in self._pieces:
+            cells = np.arange(max(start, math.floor(low)), min(stop, math.ceil(high)))
+            left, right = np.maximum(cells, low), np.minimum(cells + 1, high)
+            yield index, cells - start, right - left, self.position(0.5 * (left + right))
+
+    @property
+    def the_mixture(self) -> Mixture:
+        assert self.mixture is not None, "a single gas has none"
+        return self.mixture
+
+    def initial_moles(self, start: int, stop: int) -> np.ndarray:
+        """The mole fractions, by species and cell."""
+        mixture = self.the_mixture
+        masses = np.zeros((mixture.count, stop - start))
+        for index, places, share, x in self._parts(start, stop):
+            given = self._regions[index], "x", x, ("initial", index)
+            masses[:, places] += (
+                share * self._state(*given).rho * mixture.mass_fractions(self._moles(*given))
+            )
+        return mixture.moles(masses)
+
+    def boundary_moles(self, side: int, times: Any) -> np.ndarray:
+        """Of an end that gives a state."""
+        times = np.asarray(times) * self.units.of("time")
+        return self._moles(self.sides[side], "t", times, self._boundary_key(side))
+
+    def _moles(self, source: Source, variable: str, at: Any, key: Key) -> np.ndarray:
+        given = {n: v for n, v in source.values().items() if n.startswith("fraction_")}
+        values = {name: evaluate(value, variable, at) for name, value in given.items()}
+        return moles_in(values, list(self.case.gas.species or ()), at, variable, key)
 
     def boundary_state(self, side: int, times: Any) -> Profile:
         """What an end holds at these scaled times. A wall has ρ = 1; of an outlet, ρθ counts."""
@@ -138,9 +176,10 @@ class Problem:
         state = self._scaled(self._state(boundary, "t", times, self._boundary_key(side)))
         return state._replace(rho=np.ones(times.shape)) if boundary.type == "wall" else state
 
-    def accommodation(self, side: int, times: Any) -> np.ndarray:
-        times = np.asarray(times) * self.units.of("time")
-        share = evaluate(self.sides[side].values().get("accommodation", 1.0), "t", times)
+    def accommodation(self, side: int, times: Any, species: str = "") -> np.ndarray:
+        times, given = np.asarray(times) * self.units.of("time"), self.sides[side].values()
+        own = given.get(f"accommodation_{species}", given.get("accommodation", 1.0))
+        share = evaluate(own, "t", times)
         key = (*self._boundary_key(side), "accommodation")
         _require((share >= 0) & (share <= 1), "must be from 0 to 1", share, "t", times, key)
         return share
@@ -149,22 +188,24 @@ class Problem:
     def _boundary_key(side: int) -> Key:
         return "boundaries", ("left", "right")[side]
 
-    def _state(
-        self, source: Region | Boundary | Shock, variable: str, at: Any, key: Key
-    ) -> Profile:
+    def _state(self, source: Source, variable: str, at: Any, key: Key) -> Profile:
         values = {}
         for name, given in source.values().items():
-            if name != "accommodation":
+            if not name.startswith("accommodation"):
                 value = values[name] = evaluate(given, variable, at)
                 _require(np.isfinite(value), "must be finite", value, variable, at, (*key, name))
                 if name in ("rho", "n", "theta", "p"):
                     _require(value > 0, "must be positive", value, variable, at, (*key, name))
         if self.case.gas.is_real and "rho" in values:
             self._refuse_number_density(values["rho"], (*key, "rho"), bool(source.given("rho")))
+        heaviness: Any = 1.0  # of the mean molecule, over that of the gas constant
+        if self.case.gas.species and source.needs_state:
+            masses = np.array([*masses_of(self.case.gas).values()]) / self.molecule_mass
+            heaviness = (self._moles(source, variable, at, key).T * masses).T.sum(axis=0)
         if "n" in values:
-            values["rho"] = values["n"] * self.molecule_mass
+            values["rho"] = values["n"] * self.molecule_mass * heaviness
         zero = np.zeros(np.shape(at))
-        rho, theta = values.get("rho", zero + 1), values.get("theta", zero + 1)
+        rho, theta = values.get("rho", zero + 1), values.get("theta", zero + 1) / heaviness
         if "p" in values and "rho" in values:
             theta = values["p"] / (self._gas_constant * rho)
         elif "p" in values:
@@ -182,7 +223,7 @@ class Problem:
 
     @property
     def molecule_mass(self) -> float:
-        """In kg, for a real gas."""
+        """In kg, for a real gas. A mixture counts its masses in that of its first species."""
         return gases.BOLTZMANN / self._gas_constant
 
     def _scaled(self, state: Profile) -> Profile:
@@ -225,7 +266,7 @@ class Problem:
         rho, specific = float(given.rho), float(given.theta) * self._gas_constant
         gamma = self.species.gamma
         upstream = State(rho, shock.mach * math.sqrt(gamma * specific), rho * specific, gamma)
-        before, after = (_keys_of(state) for state in (upstream, behind_shock(upstream)))
+        before, after = (_keys_of(state, shock) for state in (upstream, behind_shock(upstream)))
         low, high = self.case.domain.x
         middle = 0.5 * (low + high) if shock.x is None else shock.x
         left, right = Boundary(type="inflow", **before), Boundary(type="inflow", **after)
@@ -240,6 +281,11 @@ class Problem:
         first = self._state(self._regions[index], "x", self.position(0.5), ("initial", index))
         return Units(high - low, float(first.rho), float(first.theta), self._gas_constant, si=True)
 
+    def _scaled_mixture(self) -> Mixture:
+        units, mass = self.units, self.molecule_mass
+        rate = units.density / mass * units.of("time")
+        return mixture_of(self.case.gas).rescaled(mass, units.temperature, rate)
+
     @property
     def reference_viscosity(self) -> float:
         """In Pa s at the reference temperature; or, scaled, at θ = 1 in the first cell."""
@@ -252,7 +298,12 @@ class Problem:
         return gas.molecules.viscosity_at(gas.diameter, self.molecule_mass, energy)
 
     def _real_gas_kn(self) -> float:
-        """From τ = μ/p."""
+        """From τ = μ/p, in the first cell."""
+        if self.mixture is not None:
+            moles = self.initial_moles(0, 1)[:, 0]
+            return float(
+                self.mixture.transport(moles, float(self.mixture.mean_mass(moles))).viscosity
+            )
         reference = self.case.gas.reference_temperature or VHS_TEMPERATURE
         warming = self.species.viscosity(self.units.temperature / reference)
         tau = self.reference_viscosity * warming / self.units.of("pressure")
@@ -268,12 +319,14 @@ def gas_constant(case: Case) -> float:
     gas = case.gas
     if not gas.is_real:
         return 1.0
+    if gas.species:
+        return gases.BOLTZMANN / next(iter(masses_of(gas).values()))
     mass = gas.molar_mass / gases.AVOGADRO if gas.molar_mass else NAMED_GASES[str(gas.name)].mass
     return gases.BOLTZMANN / mass
 
 
-def _keys_of(state: State) -> dict[str, Any]:
-    return {"rho": state.rho, "u": state.u, "p": state.p}
+def _keys_of(state: State, shock: Shock) -> dict[str, Any]:
+    return {"rho": state.rho, "u": state.u, "p": state.p, "fractions": shock.fractions}
 
 
 def _require(good: Any, rule: str, values: Any, variable: str, at: Any, key: Key) -> None:

@@ -9,14 +9,12 @@ from phme.case.values import without_numpy
 from phme.tables.units import UnknownUnitError, to_si
 
 STATE_UNITS = {"rho": "kg m-3", "n": "m-3", "u": "m s-1", "uy": "m s-1", "theta": "K", "p": "Pa"}
+_ANY = "*"  # stands for the name of a species
+_MOLECULES: dict[str, Any] = {"molar_mass": "kg/mol", "viscosity": "Pa s", "diameter": "m"}
 _UNITS: dict[str, Any] = {
     "domain": {"x": "m"},
-    "gas": {
-        "molar_mass": "kg/mol",
-        "viscosity": "Pa s",
-        "diameter": "m",
-        "reference_temperature": "K",
-    },
+    "gas": _MOLECULES
+    | {"reference_temperature": "K", "species": {_ANY: _MOLECULES}, "pairs": _MOLECULES},
     "method": {"velocity_range": "m s-1"},
     "initial": STATE_UNITS | {"x": "m"},
     "shock": STATE_UNITS | {"x": "m"},
@@ -37,7 +35,13 @@ def in_si(case: dict[Any, Any]) -> dict[Any, Any]:
     entries = gas if isinstance(gas, dict) else {"kn": getattr(gas, "kn", None)}
     given = {canonical_key(key) for key, value in entries.items() if value is not None}
     # With both, the fault lies in the gas and not in the units, and the schema says so.
-    scaled = "kn" in given and not given & {"name", "molar_mass", "viscosity", "diameter"}
+    scaled = "kn" in given and not given & {
+        "name",
+        "molar_mass",
+        "viscosity",
+        "diameter",
+        "species",
+    }
     return dict(_walk(without_numpy(case), _UNITS, (), scaled))
 
 
@@ -46,7 +50,7 @@ def si_unit_of(key: Key) -> str:
     units: Any = _UNITS
     for part in key:
         if isinstance(part, str):
-            units = units.get(part) if isinstance(units, dict) else None
+            units = units.get(part, units.get(_ANY)) if isinstance(units, dict) else None
     return units if isinstance(units, str) else "1"
 
 
@@ -56,8 +60,8 @@ def _walk(node: Any, units: Any, key: Key, scaled: bool) -> Any:
     if isinstance(node, dict) and isinstance(units, dict):
         walked = dict(node)
         for name, item in node.items():
-            if (known := canonical_key(name)) in units:
-                walked[name] = _walk(item, units[known], (*key, known), scaled)
+            if (known := canonical_key(name)) in units or _ANY in units:
+                walked[name] = _walk(item, units.get(known) or units[_ANY], (*key, known), scaled)
         return walked
     if isinstance(node, str) and isinstance(units, str):
         return _converted(node.strip(), units, key, scaled)

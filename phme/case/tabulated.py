@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from phme.case.composition import masses_of, mean_mass_in
+from phme.case.formula import evaluate
 from phme.case.keys import BadValueError
 from phme.case.problem import gas_constant
 from phme.case.samples import Curve, Samples
@@ -20,7 +22,8 @@ def samples_for(part: Region | Boundary, table: Table, case: Case) -> Samples:
     axis = "x" if isinstance(part, Region) else "time"
     names, notes = _chosen(part, table, case), list(table.notes)
     _check_units(table, [axis, *names], case.gas.is_real)
-    columns = {name: table.columns[name] for name in names}
+    columns = {name: table.columns[name] for name in names} | _fractions(part, table, case)
+    names = list(columns)
     samples = Samples(table.source, axis, table.columns[axis], columns, notes)
     span = (part.x or case.domain.x) if isinstance(part, Region) else (0.0, case.time.end)
     for name, curve in samples.curves.items():
@@ -33,7 +36,7 @@ def samples_for(part: Region | Boundary, table: Table, case: Case) -> Samples:
         notes.append(f"{table.source} reaches far beyond the domain; is its x in the case's unit?")
     spare = [name for name in table.columns if name not in (axis, *names)]
     if set(spare) & set(_THERMODYNAMIC) and _describes_state(part, table):
-        _check_gas_law(table, case)
+        _check_gas_law(part, table, case)
         spare = [name for name in spare if name not in _THERMODYNAMIC]
     if spare:
         notes.append(f"{table.source}: these columns are not used: {', '.join(spare)}")
@@ -66,12 +69,25 @@ def _chosen(part: Region | Boundary, table: Table, case: Case) -> list[str]:
     is_wall = isinstance(part, Boundary) and part.type == "wall"
     if is_wall and case.gas.is_real and not part.given("theta") and "theta" not in free:
         raise BadValueError(f"the wall needs theta, from {table.source} or from a key beside it")
-    if not free:
+    if not free and not _fractions(part, table, case):
         raise BadValueError(
             f"{table.source} has nothing to add; it could give {', '.join(part.allowed)}, where "
             "no key beside it does"
         )
     return free
+
+
+def _fractions(part: Region | Boundary, table: Table, case: Case) -> dict[str, np.ndarray]:
+    """If one species has no column, it makes up the rest."""
+    if not case.gas.species or not part.needs_state or part.fractions is not None:
+        return {}
+    wanted = [f"fraction_{name}" for name in case.gas.species]
+    found = {name: table.columns[name] for name in wanted if name in table.columns}
+    if not found:
+        raise BadValueError(f"needs 'fractions' beside it, or columns such as {wanted[0]}")
+    if len(missing := [name for name in wanted if name not in found]) == 1:
+        found[missing[0]] = np.maximum(1 - np.sum([*found.values()], axis=0), 0.0)
+    return {name: found[name] for name in wanted if name in found}
 
 
 def _check_units(table: Table, names: list[str], si: bool) -> None:
@@ -121,9 +137,20 @@ def _check_duration(name: str, curve: Curve, source: str, end: float) -> None:
         )
 
 
-def _check_gas_law(table: Table, case: Case) -> None:
+def _moles_of(part: Region | Boundary, table: Table, case: Case) -> dict[str, np.ndarray]:
+    axis, variable = ("x", "x") if isinstance(part, Region) else ("time", "t")
+    given = (part.fractions or {}).items()
+    own = {
+        f"fraction_{name}": evaluate(each, variable, table.columns[axis]) for name, each in given
+    }
+    return own or _fractions(part, table, case)
+
+
+def _check_gas_law(part: Region | Boundary, table: Table, case: Case) -> None:
     """Columns to spare must tell of the same gas."""
     columns, constant = table.columns, gas_constant(case)
+    if masses := masses_of(case.gas):
+        constant = BOLTZMANN / mean_mass_in(_moles_of(part, table, case), masses)
     densities = {"rho": columns["rho"]} if "rho" in columns else {}
     if "n" in columns and case.gas.is_real:
         densities["n"] = columns["n"] * (BOLTZMANN / constant)

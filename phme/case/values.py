@@ -57,6 +57,10 @@ def _finite(value: Any, variable: str | None = None) -> float | str:
     return result
 
 
+def in_time(value: Any) -> float | str:
+    return _finite(value, "t")
+
+
 def _positive(value: Any) -> Any:
     if not isinstance(value, str) and value <= 0:
         raise ValueError(f"must be positive, not {value:g}")
@@ -144,5 +148,5 @@ Interval = Annotated[
     WithJsonSchema({"type": "array", "items": _NUMBER_SCHEMA, "minItems": 2, "maxItems": 2}),
 ]
 InX = Annotated[float | str, BeforeValidator(lambda value: _finite(value, "x")), _AS_TEXT_TOO]
-InT = Annotated[float | str, BeforeValidator(lambda value: _finite(value, "t")), _AS_TEXT_TOO]
+InT = Annotated[float | str, BeforeValidator(in_time), _AS_TEXT_TOO]
 Knudsen = Annotated[float | str, _IN_X_OR_INFINITE, POSITIVE, _AS_TEXT_TOO]

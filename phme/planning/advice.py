@@ -118,6 +118,9 @@ def remarks_on(problem: Problem, scales: FlowScales) -> list[str]:
 
 def _collision_model(problem: Problem) -> str:
     model = f"{problem.case.gas.collision} collisions"
+    if problem.mixture is not None:
+        *others, last = problem.mixture.names
+        return f"{model} of {', '.join(others)} and {last}"
     if not problem.case.method.traits.kinetic:
         return f"{model}, which euler takes as instant"
     return f"{model} with Pr = {problem.species.prandtl:.3g}"

@@ -12,6 +12,7 @@ _FAR_APART = 10.0  # the paper's tubes are 3 long; a slip of the units is a powe
 _USUAL_KN = 0.1  # the middle, by its logarithm, of the numbers that people give: 1e-3 to 10
 _INVISCID_KN = 1e-6  # away from walls, viscosity then smears a thousandth of the domain at most
 _MOST_CHUNKS = 32  # a million cells tell the mean, and every rank computes it
+_MIXTURE_SAMPLES = 20  # cells; each takes a millisecond
 _HARD_SPHERE_TAU = math.sqrt(math.pi / 2) * vhs_factor(0.5)  # per mean free path, at θ = 1
 
 
@@ -25,10 +26,24 @@ def _paths_per_kn(problem: Problem, gas: Profile) -> np.ndarray:
     return np.asarray(problem.species.free_paths(problem.length, gas.rho, gas.theta))
 
 
+def _some_cells(problem: Problem) -> list[int]:
+    count = min(problem.cells, _MIXTURE_SAMPLES)
+    return [int((n + 0.5) * problem.cells / count) for n in range(count)]
+
+
+def _mixture_paths(problem: Problem, cell: int) -> float:
+    mixture, moles = problem.the_mixture, problem.initial_moles(cell, cell + 1)[:, 0]
+    rho, _, theta, _ = (float(each[0]) for each in problem.initial(cell, cell + 1))
+    viscosity = mixture.transport(moles, theta * float(mixture.mean_mass(moles))).viscosity
+    return problem.length * rho * math.sqrt(theta) / viscosity
+
+
 def domain_kn(problem: Problem) -> float:
     """One over the number of free paths from end to end, in the gas of the start."""
     if problem.kn == math.inf:
         return math.inf
+    if problem.mixture is not None:
+        return 1 / float(np.mean([_mixture_paths(problem, cell) for cell in _some_cells(problem)]))
     paths = []
     for start, stop in _sampled_cells(problem):
         kn = problem.relaxation_scale(np.arange(start, stop)) / problem.tau_per_kn

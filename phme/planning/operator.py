@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from phme.case.problem import Problem
+from phme.physics.collisions.boltzmann.assembly import multiply_adds, table_size
 from phme.physics.collisions.boltzmann.basis import Span
 from phme.physics.collisions.boltzmann.carried import wave_count
-from phme.physics.collisions.boltzmann.operator import multiply_adds, table_size
 from phme.physics.collisions.boltzmann.resolution import (
     MARGIN,
     last_wave,

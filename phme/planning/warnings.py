@@ -29,13 +29,15 @@ def warnings_about(problem: Problem, scales: FlowScales) -> list[str]:
 
 
 def _about_real_gas(problem: Problem, scales: FlowScales) -> Iterator[str]:
-    if problem.case.gas.name is None and problem.case.gas.gamma is None:
+    if not problem.case.gas.given("name", "gamma", "species"):
         yield "this gas is taken as monatomic. Give its gas.gamma: 1.4 for air, or 5/3 if it is"
     yield from _about_conduction(problem.case)
     if (viscosity := problem.case.gas.viscosity or 0) > _HIGHEST_VISCOSITY:
         yield f"gas.viscosity is in Pa s, and {viscosity:g} is more than water's; argon has 2.1e-5"
     # Hard spheres of diameter d have μ = (5/16) m √(RT/π)/d², and exclude (2π/3) d³ each.
     units, mass = problem.units, problem.molecule_mass
+    if problem.mixture is not None:  # the first cell stands for all
+        mass *= float(problem.mixture.mean_mass(problem.initial_moles(0, 1))[0])
     kn = float(problem.relaxation_scale(np.zeros(1))[0])
     area = 5 * mass / (16 * math.sqrt(math.pi) * kn * units.density * units.length)
     rho = scales.densities[1] * units.density

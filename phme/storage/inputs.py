@@ -44,7 +44,8 @@ def read_files(case: Case, document: Document, spares: Sequence[Path] = ()) -> N
         if not is_there(path) and (copy := _copy_in(spares, _label(key))):
             path, notes = copy, [f"{path} has gone; using its copy, {copy}"]
         try:
-            table = _over_x(path) if isinstance(part, Region) else _over_time(path)
+            known = STATE_UNITS | {f"fraction_{name}": "1" for name in case.gas.species or ()}
+            table = _over_x(path, known) if isinstance(part, Region) else _over_time(path, known)
             table.notes += notes
             samples = samples_for(part, table, case)
         except (InputError, BadValueError) as error:
@@ -73,27 +74,27 @@ def _copy_in(folders: Sequence[Path], label: str) -> Path | None:
     return next((path for path in copies if path.name.startswith(f"{label}-")), None)
 
 
-def _over_time(path: Path) -> Table:
-    return read_table(path, STATE_UNITS | {"accommodation": "1"}, "time").along("time")
+def _over_time(path: Path, known: dict[str, str]) -> Table:
+    return read_table(path, known | {"accommodation": "1"}, "time").along("time")
 
 
-def _over_x(path: Path) -> Table:
+def _over_x(path: Path, known: dict[str, str]) -> Table:
     """Of several times, the last."""
     if path.is_dir():
         path = RunFolder(path).required_snapshots()[-1]
     if path.suffix.lower() == ".h5":
-        return _from_snapshot(path)
-    table = read_table(path, STATE_UNITS | {"x": "m"}, unnamed=_UNNAMED)
+        return _from_snapshot(path, known)
+    table = read_table(path, known | {"x": "m"}, unnamed=_UNNAMED)
     if (times := table.columns.pop("time", None)) is not None:
         table = table.rows(times == times.max())
     return table.along("x")
 
 
-def _from_snapshot(path: Path) -> Table:
+def _from_snapshot(path: Path, known: dict[str, str]) -> Table:
     fields, _, units = read_datasets(path)
     if not fields.keys() >= {"x", "rho", "theta", "sigma"} or fields["rho"].ndim != 1:
         raise InputError(f"{path} is not a snapshot")
-    columns = {name: fields[name] for name in ("x", *STATE_UNITS) if name in fields}
+    columns = {name: fields[name] for name in ("x", *known) if name in fields}
     notes = []
     if np.any(fields["sigma"]):
         notes.append(

@@ -1,7 +1,7 @@
 """What people and other programs call the quantities, and how they attach a unit to a name."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 from phme.tables.annotations import Annotation, annotation
@@ -42,6 +42,15 @@ _SUFFIXED = re.compile(rf"(.+?)(?:\s+in\s+|\s*[_/,]\s*|\s+)({COMMON_UNIT.pattern
 _COMSOL_SCOPE = re.compile(r"^(?:comp\d+\.)?(?:(?:spf|ht|nitf|hmnf|slpf)\d*\.(?!U$))?")
 
 
+# A mixture has these for each species, as in fraction_helium, beside the whole gas's own.
+SPECIES_FIELDS = ("fraction", "u", "theta", "uy")
+
+
+def species_in(names: Iterable[str]) -> list[str]:
+    """Those that these fields are of."""
+    return [name.removeprefix("fraction_") for name in names if name.startswith("fraction_")]
+
+
 class Heading(NamedTuple):
     written: str
     name: str | None  # None if it is none of the quantities asked for
@@ -78,11 +87,13 @@ def heading(cell: str, known: Collection[str]) -> Heading:
         word, rest, rank = found[1], f"{rest} [{found[2]}]", _RANK_OF_SUFFIX
     key = re.sub(r"[-,\s]+", "_", _COMSOL_SCOPE.sub("", word).lower())
     name = key if key in known else _ALIASES.get(key)
+    name = name or next((each for each in known if each.lower() == key), None)
     if name is None or name not in known:
         return Heading(written, None)
     # Over x, T (S) is likelier the temperature by Shakhov's model than the time in seconds.
     has_acronym = "x" in known and re.match(r"T\s*\(\s*[A-Z]+\s*\)", written)
     may_be_time = key == "t" and not has_acronym
-    about = annotation(rest, (name, "time") if may_be_time else (name,))
-    rank += 0 if key == name else _RANKS.get(key, 1)
+    kind = name.partition("_")[0] if name.partition("_")[2] in species_in(known) else name
+    about = annotation(rest, (name, "time") if may_be_time else (kind,))
+    rank += 0 if key == name.lower() else _RANKS.get(key, 1)
     return Heading(written, name, about, rank + _RANK_OF_REMARK * bool(about.remarks))

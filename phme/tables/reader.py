@@ -1,5 +1,6 @@
 """Read a table of numbers, as programs and spreadsheets save one."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -51,6 +52,11 @@ class Table:
                 f"more than once; keep one, or sort the rows by {axis} if these are jumps"
             )
         return self.rows(order)
+
+
+def fraction_columns(path: Path) -> list[str]:
+    """The names such as fraction_helium near its top, which tell the species that it may have."""
+    return list(dict.fromkeys(re.findall(r"\bfraction_[A-Za-z]\w*", _text_of(path)[:_HEAD])))
 
 
 def read_table(path: Path, si_units: Known, axis: str = "x", unnamed: Sequence[str] = ()) -> Table:

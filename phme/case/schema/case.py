@@ -11,7 +11,8 @@ from phme.case.schema.control import Balance, Checkpoint, Output, Time
 from phme.case.schema.gas import Gas
 from phme.case.schema.method import Method
 from phme.case.schema.section import Section, about
-from phme.case.schema.states import Boundaries, Boundary, Region, Shock
+from phme.case.schema.species import species_named
+from phme.case.schema.states import BY_SPECIES, Boundaries, Boundary, Region, Shock, State
 from phme.case.values import Count, Interval, Number
 
 MOST_SNAPSHOTS = 100_000  # more is a slip in output.every, and would flood the file system
@@ -72,6 +73,8 @@ class Case(Section):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         steady = not self.method.traits.marches
+        if self.gas.species is not None:
+            self._check_mixture_method()
         if self.gas.collision == "boltzmann":
             self._check_operator()
         if self.time.end == math.inf and not steady:
@@ -88,6 +91,8 @@ class Case(Section):
         for place, part in [*self.states(), (("shock",), self.shock)]:
             if part is not None and part.n is not None and not self.gas.is_real:
                 raise BadValueError("needs a real gas; in scaled units, give rho", *place, "n")
+            if part is not None:
+                self._check_by_species(part, place)
         for side, boundary in dict(self.boundaries or {}).items():
             is_felt = boundary.type == "vacuum" or boundary.accommodation == 0
             if not self.method.traits.kinetic and boundary.is_surface and not is_felt:
@@ -102,6 +107,34 @@ class Case(Section):
             raise BadValueError(f"gives more than {MOST_SNAPSHOTS} snapshots", "output", "every")
         self._check_probes(self.output.probes or [], self.output.probe_every or math.inf)
         return self
+
+    def _check_mixture_method(self) -> None:
+        method = self.method
+        if not method.traits.kinetic or not method.traits.full_operator:
+            message = f"{method.name} takes no mixture; use hybrid, dvm or steady"
+            raise BadValueError(message, "method", "name")
+        if method.cfl == "auto" and method.traits.marches:
+            raise BadValueError("a mixture takes no long steps; drop it", "method", "cfl")
+        if method.velocity_range is not None:
+            message = "each species of a mixture has its own, which the run finds; drop it"
+            raise BadValueError(message, "method", "velocity_range")
+
+    def _check_by_species(self, part: State, place: Key) -> None:
+        names = self.gas.species
+        for key in BY_SPECIES:
+            if not isinstance(given := getattr(part, key, None), dict):
+                continue
+            if names is None:
+                raise BadValueError("is by species, but the gas is no mixture", *place, key)
+            named = {species_named(name, names, *place, key): each for name, each in given.items()}
+            if len(named) < len(given):
+                raise BadValueError("names one species twice", *place, key)
+            setattr(part, key, {name: named[name] for name in names if name in named})
+        if names and part.needs_state and not part.given("fractions", "file"):
+            example = f"{{{next(iter(names))}: 1}}"
+            raise BadValueError(
+                f"is missing; give the mole fractions, as in {example}", *place, "fractions"
+            )
 
     def _check_operator(self) -> None:
         method = self.method

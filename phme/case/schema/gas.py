@@ -7,6 +7,7 @@ from pydantic import field_validator, model_validator
 
 from phme.case.keys import BadValueError
 from phme.case.schema.section import Section, about
+from phme.case.schema.species import DIAMETERS, Member, Pairing, as_mapping, check_members
 from phme.case.values import Knudsen, Number, Positive, one_of
 from phme.physics.collisions.model import model_named
 from phme.physics.molecules import ALPHA, OMEGA, Molecules
@@ -19,8 +20,8 @@ Collision = Literal["bgk", "shakhov", "es-bgk", "boltzmann"]
 Relaxation = Literal["power", "vhs"]
 
 _MONATOMIC_GAP = 0.007  # in γ; 1.66 and 1.67 are 5/3 as people round it
+_USUAL_OMEGA = 0.75
 _PRANDTL_GAP = 0.01  # from 2/3; a case that was resolved for another model may keep that line
-_DIAMETERS = 1e-11, 1e-7  # m; beyond them the unit has slipped
 
 
 class Gas(Section):
@@ -43,6 +44,18 @@ class Gas(Section):
     collision_number: Positive | None = about("Z of a molecular gas; 3.17 unless given.", None)
     alpha: Positive | None = about("Scattering exponent of soft spheres; 1 unless given.", None)
     diameter: Positive | None = about("In m, as DSMC has it; in place of the viscosity.", None)
+
+    species: dict[str, Member] | None = about(
+        "Of a mixture: a list of gases, or each with its data.", None
+    )
+    pairs: list[Pairing] | None = about("Data for the collisions between two of its species.", None)
+
+    @field_validator(
+        "species", mode="before", json_schema_input_type=list[str] | dict[str, Member | None] | None
+    )
+    @classmethod
+    def _as_mapping(cls, given: Any) -> Any:
+        return None if given is None else as_mapping(given)
 
     @field_validator("name", mode="before")
     @classmethod
@@ -69,6 +82,10 @@ class Gas(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        if self.species is not None:
+            return self._as_mixture(self.species)
+        if self.pairs is not None:
+            raise BadValueError("is for a mixture; give its species too", "pairs")
         real = self.given("name", "molar_mass", "viscosity", "diameter", "reference_temperature")
         if real and self.kn is not None:
             raise BadValueError(
@@ -96,6 +113,24 @@ class Gas(Section):
             raise BadValueError("must be below 2.5 for the vhs law", "omega")
         return self
 
+    def _as_mixture(self, species: dict[str, Member]) -> Self:
+        if "collision" in self.model_fields_set and self.collision != "boltzmann":
+            message = (
+                f"{self.collision} cannot get both the viscosity and the diffusion of a mixture"
+            )
+            raise BadValueError(
+                f"{message} right; drop it, as a mixture takes boltzmann", "collision"
+            )
+        for key in self.given("kn"):
+            raise BadValueError("a mixture is in SI units; drop it, and give Pa and K", key)
+        for key in self.given("gamma", "collision_number", "prandtl"):
+            raise BadValueError("follows from the species, which are monatomic; drop it", key)
+        for key in self.given("name", "molar_mass", "viscosity", "diameter", "omega", "alpha"):
+            raise BadValueError("belongs to one species; give it under gas.species", key)
+        check_members(species, self.pairs or [])
+        self.collision = "boltzmann"
+        return self
+
     def _check_molecules(self) -> None:
         if not (self.collision == "boltzmann" or self.diameter):
             return
@@ -105,7 +140,7 @@ class Gas(Section):
         ):
             if not least <= value <= most:
                 raise BadValueError(f"must be from {least:g} to {most:g} for soft spheres", key)
-        if self.diameter and not _DIAMETERS[0] < self.diameter < _DIAMETERS[1]:
+        if self.diameter and not DIAMETERS[0] < self.diameter < DIAMETERS[1]:
             raise BadValueError("is in m: argon has 4.17e-10", "diameter")
         if self.has_own_prandtl and abs((self.prandtl or 2 / 3) - 2 / 3) > _PRANDTL_GAP:
             own = f"follows from the molecules, and is {self.molecules.prandtl:.4f}"
@@ -142,6 +177,8 @@ class Gas(Section):
                 raise BadValueError(f"must be at least {least:.4g}", "collision_number")
 
     def as_species(self) -> Species:
+        if self.species is not None:  # a single gas that is roughly like it, for first guesses
+            return species_of("shakhov", _USUAL_OMEGA, GAMMA, 2 / 3, 1.0)
         prandtl, z = self.prandtl or 1.0, self.collision_number or 1.0
         prandtl = self.molecules.prandtl if self.has_own_prandtl else prandtl
         species = species_of(self.collision, self.viscosity_exponent, self.heat_ratio, prandtl, z)

@@ -2,12 +2,12 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, WithJsonSchema, model_validator
 
 from phme.case.keys import BadValueError
 from phme.case.samples import Curve, Samples
 from phme.case.schema.section import Section, about
-from phme.case.values import POSITIVE, InT, Interval, InX, Number, Positive, one_of
+from phme.case.values import POSITIVE, InT, Interval, InX, Number, Positive, in_time, one_of
 from phme.errors import InputError
 
 BoundaryType = Literal[
@@ -26,7 +26,21 @@ def _some_gas(value: Any) -> Any:
 
 _AmountInX = Annotated[InX, AfterValidator(_some_gas), POSITIVE]
 _AmountInT = Annotated[InT, AfterValidator(_some_gas), POSITIVE]
-_STATE_KEYS = ("rho", "u", "uy", "theta", "p", "n")
+
+
+def _one_or_by_name(value: Any) -> Any:
+    """Unlike a union, it leaves one message for a bad value."""
+    if isinstance(value, dict):
+        return {str(name): in_time(each) for name, each in value.items()}
+    return in_time(value)
+
+
+_Accommodation = Annotated[
+    Any, BeforeValidator(_one_or_by_name), WithJsonSchema({"type": ["number", "string", "object"]})
+]
+_STATE_KEYS = ("rho", "u", "uy", "theta", "p", "n", "fractions")
+BY_SPECIES = {"fractions": "fraction", "accommodation": "accommodation"}
+_FRACTIONS = "Mole fractions of a mixture, by species; one that is left out is 0."
 _NUMBER_DENSITY = "Number density of a real gas, in place of `rho`."
 
 
@@ -54,7 +68,11 @@ class State(Section):
         self._samples, self.__dict__["file"] = samples, copy
 
     def values(self) -> dict[str, float | str | Curve]:
+        """One that is given by species has a name such as fraction_helium."""
         own = {key: getattr(self, key) for key in self.given(*self.allowed)}
+        for key, prefix in BY_SPECIES.items():
+            if isinstance(own.get(key), dict):
+                own |= {f"{prefix}_{name}": value for name, value in own.pop(key).items()}
         return (self.samples.curves if self.given("file") else {}) | own
 
     def _complete_state(self) -> None:
@@ -74,6 +92,7 @@ class Region(State):
     p: _AmountInX | None = about("Pressure.", None)
     n: Annotated[InX, POSITIVE] | None = about(_NUMBER_DENSITY, None)
     file: str | None = about("A table or a snapshot with the values that are not given.", None)
+    fractions: dict[str, InX] | None = about(_FRACTIONS, None)
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
@@ -88,6 +107,7 @@ class Shock(State):
     theta: Positive | None = about("Upstream temperature; 1 in scaled units unless given.", None)
     p: Positive | None = about("Upstream pressure, in place of one of the two above.", None)
     n: Positive | None = about(_NUMBER_DENSITY, None)
+    fractions: dict[str, Number] | None = about(_FRACTIONS, None)
 
     @model_validator(mode="after")
     def _supersonic(self) -> Self:
@@ -114,9 +134,12 @@ class Boundary(State):
     uy: InT | None = about("Tangential velocity; 0 unless given.", None)
     theta: Annotated[InT, POSITIVE] | None = about("Temperature; a wall's is 1 unless given.", None)
     p: _AmountInT | None = about("Pressure of an inflow, reservoir or outlet.", None)
-    accommodation: InT | None = about("A wall's diffuse share, 0 to 1; 1 unless given.", None)
+    accommodation: _Accommodation | None = about(
+        "A wall's diffuse share, 0 to 1, or one for each species; 1 unless given.", None
+    )
     n: Annotated[InT, POSITIVE] | None = about(_NUMBER_DENSITY, None)
     file: str | None = about("A table over t with the values that are not given.", None)
+    fractions: dict[str, InT] | None = about(_FRACTIONS, None)
 
     @property
     def allowed(self) -> tuple[str, ...]:
@@ -169,7 +192,10 @@ class Boundaries(Section):
         """The state of a reservoir or an inflow. A steady flow then needs no other start."""
         for side in (self.left, self.right):
             if side.type in ("reservoir", "inflow"):
-                state = side.model_dump(include={"rho", "n", "theta", "p"}, exclude_none=True)
-                if not side.file and not any(isinstance(value, str) for value in state.values()):
+                state = side.model_dump(
+                    include={"rho", "n", "theta", "p", "fractions"}, exclude_none=True
+                )
+                values = [*state.values(), *(side.fractions or {}).values()]
+                if not side.file and not any(isinstance(value, str) for value in values):
                     return [Region(**state)]
         return None
