@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phme.analysis.runs import FIELDS, Snapshot
+from phme.analysis.runs import Snapshot, fields_among
 from phme.errors import InputError
 from phme.storage.snapshot import CELL_KINDS
 
@@ -91,7 +91,11 @@ def compare(
 ) -> dict[str, Norms]:
     """Unless it is named, p is left out between two runs, where it follows from ρ and θ."""
     pair = result, reference
-    shared = [n for n in FIELDS if n not in ("x", *CELL_KINDS) and all(n in s.fields for s in pair)]
+    shared = [
+        n
+        for n in fields_among(result.fields)
+        if n not in ("x", *CELL_KINDS) and all(n in s.fields for s in pair)
+    ]
     if missing := [name for name in names or [] if name not in shared]:
         raise InputError(f"'{missing[0]}' is not in both profiles; they share {', '.join(shared)}")
     if not shared:
@@ -128,7 +132,9 @@ def _mostly_outside(points: np.ndarray, x: np.ndarray) -> list[str]:
 
 
 def unit_remarks(profiles: list[Snapshot]) -> list[str]:
-    mixed = [name for name in FIELDS if len({p.units.get(name) for p in profiles} - {None}) > 1]
+    mixed = [
+        name for name in fields_among(()) if len({p.units.get(name) for p in profiles} - {None}) > 1
+    ]
     if not mixed:
         return []
     return [f"{', '.join(mixed)}: values in SI units are set against scaled ones"]

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from phme.analysis.probes import is_probe_file, probes_of, required_probes, with_prefix
-from phme.analysis.runs import FIELDS, KEPT_ATTRIBUTES, Snapshot, snapshot_paths
+from phme.analysis.runs import KEPT_ATTRIBUTES, Snapshot, fields_among, snapshot_paths
 from phme.analysis.sweep_axes import numeric_axis
 from phme.errors import InputError
 from phme.storage.folder import RunFolder
@@ -47,9 +47,10 @@ def _with_probes(run: xr.Dataset, probes: xr.Dataset | None) -> xr.Dataset:
 def _load_run(paths: list[Path], summary: dict[str, Any] | None) -> xr.Dataset:
     snapshots = list(map(Snapshot.read, paths))
     last = snapshots[-1]
+    kinds = fields_among(last.fields)
 
     def described(name: str) -> dict[str, str]:
-        return {"units": last.units[name], "long_name": FIELDS[name][1]}
+        return {"units": last.units[name], "long_name": kinds[name][1]}
 
     def stacked(name: str) -> np.ndarray:
         """A run that began in format version 1 has no `discrete` in its early snapshots."""
@@ -58,7 +59,7 @@ def _load_run(paths: list[Path], summary: dict[str, Any] | None) -> xr.Dataset:
 
     variables = {
         name: (("time", "x"), stacked(name), described(name))
-        for name in FIELDS
+        for name in kinds
         if name in last.fields and name != "x"
     }
     times = [each.time or 0.0 for each in snapshots]

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from phme.analysis.distribution import Distribution
 from phme.analysis.order_map import draw_order_maps
-from phme.analysis.runs import Snapshot
+from phme.analysis.runs import Snapshot, fractions_in
 from phme.analysis.style import add_legend, axis_label, line_style, panels
 from phme.case.formula import suggestion
 from phme.case.problem import Problem
@@ -27,7 +27,7 @@ def field_names(curves: Curves, wanted: list[str] | None) -> list[str]:
     for name in wanted or []:
         if name not in present:
             raise InputError(f"there is no field '{name}'{suggestion(name, present)}")
-    usual = [name for name in _USUAL if name in present]
+    usual = [name for name in _USUAL if name in present] + fractions_in(present)
     return wanted or usual or [name for name in present if name != "x"]
 
 
@@ -104,6 +104,10 @@ def exact_riemann(snapshot: Snapshot) -> Snapshot:
     fields["p"] = exact["rho"] * exact["theta"] * units.of("pressure")
     if problem.species.is_molecular:
         fields["theta_rot"] = fields["theta"]
+    if (mixture := problem.mixture) is not None:  # the contact parts the two gases
+        moles = problem.initial_moles(0, problem.cells)[:, np.where(speeds < exact["u"], 0, -1)]
+        fields["theta"] = fields["theta"] * mixture.mean_mass(moles)
+        fields |= {f"fraction_{name}": x for name, x in zip(mixture.names, moles, strict=True)}
     return Snapshot({"x": x} | fields, snapshot.attributes, {})
 
 

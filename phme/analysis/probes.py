@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import xarray as xr
 
-from phme.analysis.runs import FIELDS, KEPT_ATTRIBUTES, pressure_of
+from phme.analysis.runs import KEPT_ATTRIBUTES, fields_among, fractions_in, pressure_of
 from phme.case.formula import suggestion
 from phme.errors import InputError, PhmeError
 from phme.storage.folder import RunFolder
@@ -47,7 +47,7 @@ def _read(paths: list[Path]) -> xr.Dataset | None:
     series = {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
     series["p"], unit = pressure_of(series, described["rho"]["units"], attributes["case"])
     described["p"] = {"units": unit, "long_name": "pressure"}
-    names = dict.fromkeys([*(name for name in FIELDS if name in series), *series])
+    names = dict.fromkeys([*(name for name in fields_among(series) if name in series), *series])
     variables = {n: (("time", "probe")[: series[n].ndim], series[n], described[n]) for n in names}
     kept = {name: attributes[name] for name in KEPT_ATTRIBUTES}
     return xr.Dataset(variables, {"x": ("probe", x, described["x"])}, kept).set_coords("step")
@@ -77,13 +77,17 @@ def probe_figure(runs: dict[str, Path], wanted: list[str] | None, named: bool = 
     for name in wanted or []:
         if name not in lines:
             raise InputError(f"the probes have no '{name}'{suggestion(name, lines)}")
-    names = wanted or [n for n in _USUAL if any(line.any() for _, line in lines.get(n, []))]
+    names = wanted or [
+        n
+        for n in (*_USUAL, *fractions_in(lines))
+        if any(line.any() for _, line in lines.get(n, []))
+    ]
     figure, all_axes = panels(len(names), 2 if len(names) == 4 else 3)
     labels = list(dict.fromkeys(label for name in names for label, _ in lines[name]))
     for axes, name in zip(all_axes, names, strict=True):
         for label, line in lines[name]:
             axes.plot(line.time, line, label=label, **line_style(labels.index(label)))
-        shown = name if name in FIELDS else name.replace("_", " ")
+        shown = name if name in fields_among(lines) else name.replace("_", " ")
         axes.set(xlabel=axis_label("time", line.time.units), ylabel=axis_label(shown, line.units))
         axes.margins(x=0)
     add_legend(figure, *all_axes)

@@ -1,5 +1,6 @@
 """The files of one run, as plain arrays."""
 
+from collections.abc import Collection
 from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path
@@ -7,19 +8,25 @@ from typing import Any
 
 import numpy as np
 
+from phme.case.composition import masses_of, mean_mass_in
 from phme.case.document import parse_document
 from phme.case.loading import validated
 from phme.case.problem import gas_constant
 from phme.case.schema import Case
 from phme.errors import InputError
+from phme.physics.named_gases import BOLTZMANN
 from phme.storage.folder import RunFolder
 from phme.storage.reading import open_for_reading
-from phme.storage.snapshot import QUANTITIES, SWITCH_COLUMNS, read_datasets
+from phme.storage.snapshot import QUANTITIES, SWITCH_COLUMNS, quantities_among, read_datasets
+from phme.tables.names import species_in
 
-# What a snapshot stores, and then what is derived from that.
-FIELDS = QUANTITIES | {"p": ("pressure", "pressure")}
 KEPT_ATTRIBUTES = ("format_version", "phme_version", "case")  # of a file, by its dataset
 _SAME_TIME = 1e-4  # relative; a time may be typed with few digits
+
+
+def fields_among(names: Collection[str]) -> dict[str, tuple[str, str]]:
+    """What a snapshot with these datasets may store, and what is derived from that."""
+    return QUANTITIES | {"p": ("pressure", "pressure")} | quantities_among(names)
 
 
 @dataclass
@@ -62,8 +69,9 @@ def _case(text: str) -> Case:
 
 
 @lru_cache(maxsize=1)  # a run's snapshots share their case
-def _gas_constant_of(case_text: str) -> float:
-    return gas_constant(_case(case_text))
+def _gas_of(case_text: str) -> tuple[float, dict[str, float]]:
+    case = _case(case_text)
+    return gas_constant(case), masses_of(case.gas)
 
 
 def pressure_of(
@@ -72,7 +80,10 @@ def pressure_of(
     """With its unit."""
     if density_unit == "1":
         return fields["rho"] * fields["theta"], "1"
-    return _gas_constant_of(case_text) * fields["rho"] * fields["theta"], "Pa"
+    constant, masses = _gas_of(case_text)
+    if masses:
+        constant = BOLTZMANN / mean_mass_in(fields, masses)
+    return constant * fields["rho"] * fields["theta"], "Pa"
 
 
 def snapshot_paths(source: Path) -> list[Path]:
@@ -141,3 +152,9 @@ def order_map(folder: Path, rows: int = 600, columns: int = 4000) -> tuple[np.nd
         orders[switches["cell"][done:stop]] = new[done:stop]  # the last one counts
         image[row], done = orders[shown], stop
     return image, [*first.case.domain.x, start, end]
+
+
+def fractions_in(names: Collection[str]) -> list[str]:
+    """Of two species, one tells all."""
+    species = species_in(names)
+    return [f"fraction_{name}" for name in (species[:1] if len(species) == 2 else species)]

@@ -8,6 +8,7 @@ from matplotlib.ticker import ScalarFormatter
 
 from phme.errors import InputError
 from phme.storage.slabs import writing
+from phme.tables.names import SPECIES_FIELDS
 
 SYMBOLS = {
     "x": "$x$",
@@ -43,6 +44,9 @@ def line_style(index: int) -> dict[str, Any]:
 
 
 def axis_label(name: str, unit: str = "1") -> str:
+    field, _, species = name.partition("_")
+    if name not in SYMBOLS and field in SPECIES_FIELDS and species:
+        return axis_label(f"{SYMBOLS.get(field, 'mole fraction')} of {species}", unit)
     return SYMBOLS.get(name, name) + ("" if unit == "1" else f" ({unit})")
 
 

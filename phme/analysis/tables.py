@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from phme.analysis.runs import FIELDS, Snapshot, index_of_time, snapshot_at
+from phme.analysis.runs import Snapshot, fields_among, index_of_time, snapshot_at
 from phme.case.units import Units
-from phme.tables.reader import read_table
+from phme.tables.reader import fraction_columns, read_table
 
 _UNNAMED = ("rho", "u", "theta", "q", "sigma")
 
@@ -16,7 +16,8 @@ def read_profile(source: Path, time: float | None, unnamed: Sequence[str] = ()) 
     """At this time or at the last. `unnamed` are the columns after x in a table with no header."""
     if not source.is_file() or source.suffix.lower() == ".h5":
         return snapshot_at(source, time)
-    si_units = {name: Units(si=True).symbol(kind) for name, (kind, _) in FIELDS.items()}
+    known = fields_among(fraction_columns(source))
+    si_units = {name: Units(si=True).symbol(kind) for name, (kind, _) in known.items()}
     table, attributes = read_table(source, si_units, unnamed=unnamed or _UNNAMED), {}
     if (stamps := table.columns.pop("time", None)) is not None:
         times = np.unique(stamps)

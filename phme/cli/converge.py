@@ -3,6 +3,7 @@
 import argparse
 import json
 import time
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -55,7 +56,7 @@ def execute(args: argparse.Namespace) -> int:
 
     grids = first_grids(case, refusal)
     most_cells = args.max_cells or _CELL_BUDGET * case.domain.cells
-    _check_request(args, grids[-1], most_cells)
+    _check_request(args, grids[-1], most_cells, case.gas.species or ())
     log = Log(speaking=True, quiet=False)
     with Signals().installed() as signals:
         runner = Runner(out, args.ranks, deadline, signals, log.say)
@@ -69,9 +70,11 @@ def execute(args: argparse.Namespace) -> int:
     return _conclude(study)
 
 
-def _check_request(args: argparse.Namespace, needed: int, most_cells: int) -> None:
+def _check_request(
+    args: argparse.Namespace, needed: int, most_cells: int, species: Iterable[str]
+) -> None:
     from phme.case.formula import suggestion
-    from phme.storage.snapshot import CELL_KINDS, QUANTITIES
+    from phme.storage.snapshot import CELL_KINDS, quantities_among
 
     if launched_ranks() > 1:
         raise InputError("start 'phme converge' without mpirun; --ranks sets the ranks of each run")
@@ -80,7 +83,11 @@ def _check_request(args: argparse.Namespace, needed: int, most_cells: int) -> No
         raise InputError(f"--tolerance must lie between 0 and 1, not {args.tolerance:g}")
     if most_cells < needed:
         raise InputError(f"--max-cells must be at least {needed}, as an estimate takes four grids")
-    known = [name for name in QUANTITIES if name not in ("x", *CELL_KINDS)]
+    known = [
+        name
+        for name in quantities_among([f"fraction_{each}" for each in species])
+        if name not in ("x", *CELL_KINDS)
+    ]
     for name in field_list(args.fields) or []:
         if name not in known:
             raise InputError(f"there is no field '{name}'{suggestion(name, known)}")

@@ -10,7 +10,7 @@ from phme.analysis.runs import snapshot_at
 from phme.case.schema import METHODS
 from phme.planning.scales import FlowScales
 from phme.storage.manifest import results_of
-from phme.storage.snapshot import CELL_KINDS, QUANTITIES
+from phme.storage.snapshot import CELL_KINDS, quantities_among
 
 _SCALARS = ("mass_flow_rate", "mean_uy", "mass_flux", "shock_thickness")
 _FAINT = 1e-3  # of the size that the driving would give a field
@@ -29,12 +29,13 @@ class Result:
     @classmethod
     def read(cls, folder: Path, summary: dict[str, Any], scales: FlowScales) -> "Result":
         stored = snapshot_at(folder, None).fields
-        fields = {n: stored[n] for n in QUANTITIES if n in stored and n not in ("x", *CELL_KINDS)}
+        kinds = quantities_among(stored)
+        fields = {n: stored[n] for n in kinds if n in stored and n not in ("x", *CELL_KINDS)}
         results = results_of(summary).items()
         loads = {n: v for n, v in results if n in _SCALARS or n.startswith(("left_", "right_"))}
         p, speed = stored["p"].mean(), np.sqrt(stored["p"] / stored["rho"]).mean()
         sizes = {"speed": speed, "pressure": p, "energy_flux": p * speed}
-        full_sizes = {name: float(sizes.get(QUANTITIES[name][0], 0.0)) for name in fields}
+        full_sizes = {name: float(sizes.get(kinds[name][0], 0.0)) for name in fields}
         return cls(folder, summary["cells"], summary, fields, loads, full_sizes, scales)
 
     @property

@@ -61,6 +61,15 @@ def wall_loads(
     return {"walls": walls} if walls else {}
 
 
+def add_species_fluxes(problem: Problem, results: dict[str, Any], fluxes: np.ndarray) -> None:
+    """To the loads on the walls, from the mass flux of each species through each end."""
+    for name, own in zip(problem.the_mixture.names, fluxes, strict=True):
+        for side, flux, boundary in zip(("left", "right"), own, problem.sides, strict=True):
+            if side in results.get("walls", {}):
+                passed = 0.0 if boundary.reflects else flux * problem.units.of("mass_flux")
+                results["walls"][side][f"mass_flux_{name}"] = float(passed)
+
+
 def ends_near_shock(problem: Problem, mean_rho: float, mean_square: float) -> list[bool]:
     """Which ends a shock's own tails can reach. At the others, only waves from the start pass.
 

@@ -18,7 +18,7 @@ from phme.errors import PhmeError
 from phme.storage.folder import RunFolder
 from phme.storage.reading import is_there, open_for_reading
 from phme.storage.slabs import PARTIAL, new_hdf5, publish, writing
-from phme.storage.snapshot import QUANTITIES, attributes_of
+from phme.storage.snapshot import attributes_of, quantities_among
 
 Series = dict[str, np.ndarray]
 
@@ -52,7 +52,7 @@ class SeriesFiles:
         self, parts: list[Series], x: np.ndarray, units: Units, attributes: dict[str, Any]
     ) -> None:
         if parts:
-            kinds = QUANTITIES | _KINDS
+            kinds = {**quantities_among(parts[0]), **_KINDS}
             described = {name: attributes_of(*kinds[name], units) for name in ("x", *parts[0])}
             rows, path = sum(len(part["time"]) for part in parts), self._folder.probe_piece
             _write(path(attributes["step"]), Heading(x, described, attributes), rows, parts)

@@ -1,5 +1,6 @@
 """Snapshots, and the order switches between them. docs/output.md gives the format."""
 
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from phme.errors import InputError
 from phme.parallel.team import Team
 from phme.storage.reading import open_for_reading
 from phme.storage.slabs import Slab, write_slabs
+from phme.tables.names import SPECIES_FIELDS, species_in
 from phme.version import __version__
 
 FORMAT_VERSION = 2
@@ -30,8 +32,18 @@ QUANTITIES = {
     "discrete": ("number", "1 in a cell with discrete velocities"),
     "theta_rot": ("temperature", "rotational temperature"),
 }
+_OF_SPECIES = QUANTITIES | {"fraction": ("number", "mole fraction")}
 CELL_KINDS = ("order", "discrete")  # they tell of the method, not of the gas
 SWITCH_COLUMNS = {"step": np.int64, "time": np.float64, "cell": np.int64, "order": np.int32}
+
+
+def quantities_among(names: Collection[str]) -> dict[str, tuple[str, str]]:
+    """`QUANTITIES`, and then those of each species that has its fraction among these names."""
+    return QUANTITIES | {
+        f"{field}_{name}": (_OF_SPECIES[field][0], f"{_OF_SPECIES[field][1]} of {name}")
+        for field in SPECIES_FIELDS
+        for name in species_in(names)
+    }
 
 
 def stamp(time: float, step: int, case_text: str, version: int = FORMAT_VERSION) -> dict[str, Any]:
@@ -52,10 +64,10 @@ def in_case_units(
     count = len(fields["rho"])
     if uy_reference and "uy" not in fields:  # a uniform uy, which the solver does not carry
         fields = fields | {name: np.zeros(count) for name in ("uy", "sigma_xy", "q_y")}
-    if "uy" in fields:
-        fields = fields | {"uy": fields["uy"] + uy_reference}
+    kinds, sliding = quantities_among(fields), [name for name in fields if name.startswith("uy")]
+    fields = fields | {name: fields[name] + uy_reference for name in sliding}
     converted = {
-        name: values if name in CELL_KINDS else values * problem.units.of(QUANTITIES[name][0])
+        name: values if name in CELL_KINDS else values * problem.units.of(kinds[name][0])
         for name, values in fields.items()
     }
     return {"x": problem.position(np.arange(first_cell, first_cell + count) + 0.5)} | converted
@@ -69,7 +81,8 @@ def write_snapshot(
     team: Team, path: Path, fields: dict[str, np.ndarray], units: Units, attributes: dict[str, Any]
 ) -> None:
     """The fields, x among them, are in the case's units."""
-    slabs = {name: Slab(v, attributes_of(*QUANTITIES[name], units)) for name, v in fields.items()}
+    kinds = quantities_among(fields)
+    slabs = {name: Slab(v, attributes_of(*kinds[name], units)) for name, v in fields.items()}
     write_slabs(team, path, slabs, attributes | {"time_units": units.symbol("time")}, axis="x")
 
 
