@@ -6,6 +6,8 @@ import time
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
 from phme.case.loading import open_case, validated
 from phme.case.problem import Problem
 from phme.case.schema import Case
@@ -16,6 +18,7 @@ from phme.job import restart, startup
 from phme.job.startup import Options, Start
 from phme.marching.progress import Progress
 from phme.parallel.team import Team
+from phme.physics.collisions.boltzmann.assembly import KERNEL
 from phme.planning.advice import remarks_on
 from phme.planning.inflows import about_two_readings, ambiguous_in_steady_flow
 from phme.planning.scales import FlowScales
@@ -54,7 +57,7 @@ def run_steady(
         log.say(f"{folder.path} is already finished; nothing to do")
         return summary
     problem = Problem(case)
-    flow = flow_of(problem)
+    flow, solver, kernels = _solver_for(problem)
     case_text = startup.prepare_folder(folder, case, Start(scales, Progress()), options)
     log.open(folder.log)
     _announce(problem, scales, ranks, log)
@@ -63,13 +66,12 @@ def run_steady(
         if must_stop():
             raise _StoppedError
 
-    solver, kernels = _solver_for(flow)
     work = Work({spec: object_code(spec, log.say) for spec in kernels}.__getitem__, log.note, watch)
     # The matrices are too small to gain from threads, and the last bits would depend on how many.
     with _thread_pools().limit(limits=1, user_api="blas"):
         began = time.perf_counter()
         try:
-            solution = solver(flow, case.steady_tolerance, work)
+            solution = solver(case.steady_tolerance, work)
             status = "diverged" if solution.failure else "finished"
         except _StoppedError:
             solution, status = Solution(None, math.inf, None), "stopped"
@@ -82,6 +84,9 @@ def run_steady(
         write_snapshot(Team(), folder.snapshot(0), fields, problem.units, attributes)
         summary["stage_seconds"]["snapshots"] = time.perf_counter() - began
         summary |= results(problem, flow, answer)
+        if (mixture := problem.mixture) is not None:
+            moles = np.array([scaled[f"fraction_{name}"] for name in mixture.names])
+            scaled["theta"] = scaled["theta"] / mixture.mean_mass(moles)
         for name in ambiguous_in_steady_flow(problem, scaled, scales.amplitude):
             log.warn(about_two_readings(problem, name))
         for warning in about_vibration(problem, hottest(flow, answer)):
@@ -89,14 +94,27 @@ def run_steady(
     return _finish(case, solution, summary, folder, log)
 
 
-def _solver_for(flow: Flow) -> tuple[Callable[[Flow, float, Work], Solution], list[KernelSpec]]:
+def _solver_for(
+    problem: Problem,
+) -> tuple[Flow, Callable[[float, Work], Solution], list[KernelSpec]]:
+    """The imports are here, so that a run with a relaxation model needs none of them."""
+    if problem.mixture is not None:
+        from phme.physics.collisions.boltzmann.mixture import BALANCE
+        from phme.steady.mixture import solve as mixture
+        from phme.steady.mixture.flow import mixed_flow_of
+
+        mixed = mixed_flow_of(problem)
+        return (
+            mixed.whole,
+            functools.partial(mixture.solve, mixed),
+            [kernel_for(mixed.whole), KERNEL, BALANCE],
+        )
+    flow = flow_of(problem)
     if flow.model.species.molecules is None:
-        return solve, [kernel_for(flow)]
-    # Only here, so that a run with a relaxation model imports none of it.
-    from phme.physics.collisions.boltzmann.operator import KERNEL
+        return flow, functools.partial(solve, flow), [kernel_for(flow)]
     from phme.steady.boltzmann import solve as boltzmann
 
-    return boltzmann.solve, [kernel_for(flow), KERNEL]
+    return flow, functools.partial(boltzmann.solve, flow), [kernel_for(flow), KERNEL]
 
 
 def _finished_summary(case: Case, folder: RunFolder) -> dict[str, Any] | None:
@@ -139,6 +157,8 @@ def _summary(
     summary.update(kinetic_fraction=1.0, imbalance=1.0, rebalances=0, bounded_cell_steps=0)
     summary.update(provenance(Team()), converged=status == "finished")
     summary.update(estimated_error=solution.error, jacobians=work.jacobians)
+    if problem.mixture is not None:
+        summary.update(iterations=work.iterations)
     if problem.species.molecules is not None:
         summary.update(iterations=work.iterations, viscosity=problem.reference_viscosity)
         summary.update(prandtl=problem.species.prandtl)
@@ -167,7 +187,8 @@ def _finish(
 
 
 def _complaint(case: Case, solution: Solution) -> str:
-    model = ". A model goes further: --set gas.collision=shakhov" * solution.is_beyond_operator
+    model = ". A model goes further: --set gas.collision=shakhov"
+    model *= solution.is_beyond_operator and not case.gas.species
     if solution.answer is None:
         unsteady = (
             ". The flow may have no steady state; --set method=dvm, with a time.end, shows how it "

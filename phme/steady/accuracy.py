@@ -13,11 +13,17 @@ from phme.steady.model import Fields
 _SAMPLES = 400  # of the output's cells; the error is smooth, and all of them would be slow
 _NOISE = 1e-8  # of the pressure: a smaller flux is not told from round-off
 _NOISE_PER_PATH, _MOST_NOISE = 1e-10, 1e-5  # so that gas at rest meets a tolerance of 1e-4
+_LEAST_FRACTION = 1e-9  # of a species whose own error counts
 _MINOR = 1e-2  # a load below this share of the largest is judged against that share
 _LEAST_FLUX = 0.1  # of the usual one; it stands in for gas at rest under a force, which has none
 _DECAYS = 0.2, 0.6  # of the modes per degree; a symmetry or noise can feign one beyond these
 _END_EXCESS = 0.003  # of the goal; a higher degree alone would hide such an error at an end
 _MOST_SPLITS = 4  # of an element in one level, as the forecast is rough and unknowns are dear
+
+
+class BySpecies(NamedTuple):
+    fields: Fields  # u, θ and uy of each. The error is not measured on them, as a trace has no say
+    fluxes: np.ndarray  # of mass, by species and end
 
 
 class Answer(NamedTuple):
@@ -28,6 +34,7 @@ class Answer(NamedTuple):
     fluxes: np.ndarray  # through the ends
     velocities: int
     operator: dict[str, int] | None = None  # the sizes of the Boltzmann operator
+    species: BySpecies | None = None
 
     def table(self) -> np.ndarray:
         return np.array([*self.fields.values()])
@@ -50,7 +57,7 @@ class Scales(NamedTuple):
 
 def _least_amplitude(flow: Flow) -> float:
     """The Boltzmann solver holds f itself, whose round-off conduction adds up along the domain."""
-    if flow.model.species.molecules is None:
+    if flow.model.species.molecules is None and flow.mixture is None:
         return _NOISE
     return min(max(_NOISE, _NOISE_PER_PATH * flow.rate), _MOST_NOISE)
 
@@ -61,10 +68,14 @@ def scales_of(flow: Flow, fields: Fields) -> Scales:
     speed, p = math.sqrt(theta), (fields["rho"] * fields["theta"]).max()
     sizes, fluxes = {}, [name for name in fields if name.startswith(("q", "sigma"))]
     units = {name: p * speed if name.startswith("q") else p for name in fluxes}
+    fractions = [name for name in fields if name.startswith("fraction")]
+    units |= {name: max(fields[name].max(), _LEAST_FRACTION) for name in fractions}
     for name, values in fields.items():
         unit = units.setdefault(name, rho if name == "rho" else theta if "theta" in name else speed)
         seen = np.concatenate([values, ends[name]]) if name in ("theta", "uy") else values
-        sizes[name] = (np.ptp(seen) if name == "rho" or "theta" in name else abs(seen).max()) / unit
+        sizes[name] = (
+            np.ptp(seen) if name in ("rho", *fractions) or "theta" in name else abs(seen).max()
+        ) / unit
     amplitude = min(max(_least_amplitude(flow), *sizes.values()), 1.0)
     usual = amplitude / (1 + flow.rate * p / theta ** (flow.model.species.omega + 0.5))
     flux = max(_NOISE, _LEAST_FLUX * usual, *(sizes[name] for name in fluxes))

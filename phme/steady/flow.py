@@ -8,6 +8,7 @@ import numpy as np
 
 from phme.case.problem import Problem, chunks
 from phme.case.units import Units
+from phme.physics.mixture import Mixture
 from phme.planning.steadiness import kn_breaks
 from phme.steady.depth import Depth
 from phme.steady.model import Fields, Model
@@ -43,6 +44,7 @@ class Flow:
     units: Units  # what one unit here is in the problem's scaled units
     uy_reference: float  # uy is measured from this, in the problem's scaled units
     cells: int  # of the output
+    mixture: Mixture | None = None  # in these units. The rest then describes a gas like it
 
     @property
     def closed(self) -> bool:
@@ -73,7 +75,11 @@ class Flow:
 
 
 def flow_of(problem: Problem) -> Flow:
-    sides = [_side(problem, index) for index in range(2)]
+    return flow_between(problem, [side_of(problem, index) for index in range(2)])
+
+
+def flow_between(problem: Problem, sides: list[Side]) -> Flow:
+    """The sides are in the problem's scaled units."""
     emitting = [side for side in sides if side.emits]
     given = [side.rho for side in emitting if not side.reflects]
     rho = max(given) if given else _mean_density(problem)
@@ -102,7 +108,7 @@ def flow_of(problem: Problem) -> Flow:
     return Flow(model, (left, right), depth, rate, ax, ay, shock, units, slide, problem.cells)
 
 
-def _side(problem: Problem, index: int) -> Side:
+def side_of(problem: Problem, index: int) -> Side:
     kind: str = problem.sides[index].type
     if kind == "specular":
         return Side(True, 0.0, 1.0, 0.0, 1.0, 0.0)

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from phme.case.problem import Problem, chunks
-from phme.report.results import CONSERVED, mean_flows, shock_results, wall_loads
+from phme.report.results import CONSERVED, add_species_fluxes, mean_flows, shock_results, wall_loads
 from phme.steady.accuracy import Answer, steepest_density
 from phme.steady.flow import Flow
 from phme.steady.model import Fields
-from phme.storage.snapshot import QUANTITIES
+from phme.storage.snapshot import quantities_among
 
 _FLUXES = ("mass_flux", "pressure", "pressure", "energy_flux")
 
@@ -19,15 +19,22 @@ def cleaned(flow: Flow, answer: Answer) -> Answer:
     """No mass passes a wall or a mirror, so u is zero, and its errors need not be shown."""
     if not any(side.reflects for side in flow.sides):
         return answer
-    return answer._replace(fields=answer.fields | {"u": np.zeros(answer.mesh.size)})
+    zero, species = np.zeros(answer.mesh.size), answer.species
+    if species is not None:
+        still = {name: zero for name in species.fields if name.startswith("u_")}
+        species = species._replace(fields=species.fields | still)
+    return answer._replace(fields=answer.fields | {"u": zero}, species=species)
 
 
 def profiles(flow: Flow, answer: Answer) -> Fields:
     """The means over the case's cells, with uy from the flow's reference."""
     cuts = (np.arange(start, stop + 1) / flow.cells for start, stop in chunks(flow.cells))
-    means = [flow.depth.means(answer.mesh, answer.table(), each) for each in cuts]
-    rows = zip(answer.fields, np.concatenate(means, axis=1), strict=True)
-    return {name: values * flow.units.of(QUANTITIES[name][0]) for name, values in rows}
+    fields = answer.fields | (answer.species.fields if answer.species else {})
+    table = np.array([*fields.values()])
+    means = [flow.depth.means(answer.mesh, table, each) for each in cuts]
+    rows = zip(fields, np.concatenate(means, axis=1), strict=True)
+    kinds = quantities_among(fields)
+    return {name: values * flow.units.of(kinds[name][0]) for name, values in rows}
 
 
 def results(problem: Problem, flow: Flow, answer: Answer) -> dict[str, Any]:
@@ -45,6 +52,8 @@ def results(problem: Problem, flow: Flow, answer: Answer) -> dict[str, Any]:
     found |= mean_flows(problem, *(weights @ f for f in (rho * uy, rho * fields["u"] * speed, uy)))
     fluxes = _end_fluxes(flow, answer) * [units.of(kind) for kind in _FLUXES]
     found |= wall_loads(problem, fluxes.tolist(), flow.uy_reference, 0.0)
+    if answer.species is not None:
+        add_species_fluxes(problem, found, answer.species.fluxes * units.of("mass_flux"))
     if flow.shock is not None:
         steepest = steepest_density(flow, answer) * units.density / units.length
         found |= shock_results(problem, steepest, rho[0], rho[-1])

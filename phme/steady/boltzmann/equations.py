@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from phme.physics.collisions.boltzmann.molecular import molecular_collisions
-from phme.physics.collisions.boltzmann.operator import Maxwellians, Operator, State
+from phme.physics.collisions.boltzmann.operator import Maxwellians, Operator, Space, State
 from phme.physics.moments import Moments, conserved_flux, fluxes_about, gas_from
 from phme.physics.shear import Reduced
 from phme.steady.boltzmann.flight import Flight
@@ -25,8 +25,10 @@ class Unknowns(NamedTuple):
     strengths: np.ndarray  # for a wall the mass flux that arrives, and else a factor on its density
 
 
-class Equations:
-    def __init__(self, flow: Flow, mesh: Mesh, velocities: Velocities, operator: Operator) -> None:
+class Balances:
+    """All but the collisions, for one species."""
+
+    def __init__(self, flow: Flow, mesh: Mesh, velocities: Velocities, operator: Space) -> None:
         self.flow, self.mesh, self.velocities, self.operator = flow, mesh, velocities, operator
         self.species, self.flight = flow.model.species, Flight(flow, mesh, velocities)
         speeds, weights, _ = velocities
@@ -65,6 +67,9 @@ class Equations:
     def state_of(self, f: np.ndarray) -> State:
         return self.operator.state_of(f[..., self.elastic])
 
+    def density(self, f: np.ndarray) -> np.ndarray:
+        return np.asarray(np.tensordot(self.powers[0], f, 1) @ self.reduced[0])
+
     def diffuse(self, strengths: np.ndarray) -> np.ndarray:
         return np.asarray(self.emitted * strengths @ self.emitted_across)
 
@@ -76,15 +81,10 @@ class Equations:
         mirrored = self.flight.specular[:, None] * self.flight.leaving(unknowns.f)[::-1]
         return np.asarray(self.diffuse(unknowns.strengths) + mirrored)
 
-    def defect(self, unknowns: Unknowns, state: State) -> Unknowns:
+    def defect_beside(self, collisions: np.ndarray, unknowns: Unknowns, state: State) -> Unknowns:
         """What collisions add less what flight takes away, and what each end's condition lacks."""
-        flow, (f, strengths) = self.flow, unknowns
-        equilibria, stretch = self.operator.maxwellians(state), self.flight.stretch[:, None]
-        if self.species.is_molecular:
-            collisions = molecular_collisions(self.operator, self.species, f, state, equilibria)
-        else:
-            collisions = self.operator(f, equilibria)
-        defect = flow.rate * collisions - self.flight(f, self._entering(unknowns))
+        flow, (f, strengths), stretch = self.flow, unknowns, self.flight.stretch[:, None]
+        defect = collisions - self.flight(f, self._entering(unknowns))
         if flow.force_y:
             defect[..., self.elastic] -= (
                 flow.force_y * stretch * (f[..., self.elastic] @ self._slopes)
@@ -95,19 +95,19 @@ class Equations:
             defect += errors[..., None] * (stretch * mean)
         lacking = np.where(self.walls, self.caught(self.flight.leaving(f)) - strengths, 0.0)
         if self.held:
-            lacking[self.held.end] = self.held.value - self.held.weights @ state.rho
+            lacking[self.held.end] = self.held.value - self.held.weights @ self.density(f)
         return Unknowns(defect, lacking)
 
-    def _moments(self, f: np.ndarray) -> Any:
+    def moments(self, f: np.ndarray) -> Any:
         sums = np.moveaxis(np.tensordot(self.powers, f, 1) @ self.reduced.T, -1, 1)
         zeroth, first, second, third = (Reduced(*each) for each in sums)
         return Moments(zeroth, first, second, third.g)
 
     def fields(self, f: np.ndarray, equilibria: np.ndarray | None = None) -> Fields:
         """What a snapshot holds. With f's Maxwellians, the quadrature's error in them cancels."""
-        moments = self._moments(f)
+        moments = self.moments(f)
         gas: Any = gas_from(moments)
-        fluxes = fluxes_about(moments if equilibria is None else self._moments(f - equilibria), gas)
+        fluxes = fluxes_about(moments if equilibria is None else self.moments(f - equilibria), gas)
         found = gas._asdict() | fluxes._asdict() | {"q": fluxes.q + fluxes.q_rot}
         if self.species.is_molecular:
             found["theta_rot"] = gas.e_rot / self.species.capacity
@@ -117,6 +117,26 @@ class Equations:
         """Those of mass, momentum, momentum across x and energy through each end, along +x."""
         inside, arrives = unknowns.f[:, [0, -1]], self.arriving.T[..., None] > 0
         flux = conserved_flux(
-            self._moments(np.where(arrives, inside, self._entering(unknowns)[:, None]))
+            self.moments(np.where(arrives, inside, self._entering(unknowns)[:, None]))
         )
         return np.transpose(np.array([*flux[:3], flux.energy + flux.rotation]))
+
+    def measure(self, f: np.ndarray, least: float = 0.0) -> np.ndarray:
+        """Weights for a norm in which thin and dense gas count alike, down to this share."""
+        weights = self.velocities.weights[:, None, None]
+        sizes = np.sqrt((weights * f**2).sum(axis=(0, 2), keepdims=True))
+        return np.broadcast_to(np.sqrt(weights) / np.maximum(sizes, least * sizes.max()), f.shape)
+
+
+class Equations(Balances):
+    """Of a single gas."""
+
+    operator: Operator
+
+    def defect(self, unknowns: Unknowns, state: State) -> Unknowns:
+        f, equilibria = unknowns.f, self.operator.maxwellians(state)
+        if self.species.is_molecular:
+            collisions = molecular_collisions(self.operator, self.species, f, state, equilibria)
+        else:
+            collisions = self.operator(f, equilibria)
+        return self.defect_beside(self.flow.rate * collisions, unknowns, state)

@@ -1,14 +1,16 @@
 """Solve the equations of one level."""
 
 from collections.abc import Callable
+from typing import Any, Protocol
 
 import numpy as np
 
 from phme.physics.collisions.boltzmann.operator import State
 from phme.steady.accuracy import scales_of
 from phme.steady.boltzmann.anderson import Anderson
-from phme.steady.boltzmann.equations import Equations, Unknowns
-from phme.steady.boltzmann.preconditioner import Preconditioner
+from phme.steady.boltzmann.equations import Unknowns
+from phme.steady.flow import Flow
+from phme.steady.model import Fields
 
 _ROUND = 30  # iterations, after which the gas may have moved far from its preconditioner
 _PATIENCE = 40  # iterations without a smaller correction; a strong shock has up to 20
@@ -16,8 +18,26 @@ _LARGEST_RATIO = 2.0  # by which one iteration may change ρ or θ; the model ho
 _HALVINGS = 12  # of a step; one that is still too long is not finite
 
 
+class System(Protocol):
+    """The equations of a single gas or of a mixture."""
+
+    flow: Flow
+
+    def state_of(self, f: np.ndarray) -> State: ...
+    def defect(self, unknowns: Unknowns, state: State) -> Unknowns: ...
+    def fields(self, f: np.ndarray) -> Fields: ...
+    def measure(self, f: np.ndarray) -> np.ndarray: ...
+
+
+Precondition = Callable[[Any, State], Callable[[Unknowns], Unknowns]]
+
+
 def iterate(
-    equations: Equations, start: Unknowns, goal: float, may_go_on: Callable[[], bool]
+    equations: System,
+    precondition: Precondition,
+    start: Unknowns,
+    goal: float,
+    may_go_on: Callable[[], bool],
 ) -> tuple[Unknowns, float]:
     """Until a correction changes no field by more than the goal, or round-off keeps it above.
 
@@ -26,7 +46,7 @@ def iterate(
     unknowns, best, least, stalled = start, start, np.inf, 0
     while True:
         state = equations.state_of(unknowns.f)
-        correct, packer = Preconditioner(equations, state), _Packer(equations, unknowns)
+        correct, packer = precondition(equations, state), _Packer(equations, unknowns)
         anderson = Anderson(packer.size)
         for _ in range(_ROUND):
             if stalled > _PATIENCE or not may_go_on():
@@ -51,11 +71,11 @@ def iterate(
 
 
 def _is_near(new: State, old: State) -> bool:
-    ratios = np.array([new.rho / old.rho, new.theta / old.theta])
+    ratios = np.append(new.rho / old.rho, new.theta / old.theta)
     return bool(ratios.min() > 1 / _LARGEST_RATIO and ratios.max() < _LARGEST_RATIO)
 
 
-def _size(equations: Equations, f: np.ndarray, step: np.ndarray) -> float:
+def _size(equations: System, f: np.ndarray, step: np.ndarray) -> float:
     before, after = equations.fields(f), equations.fields(f + step)
     changes = [np.abs(after[name] - values).max() for name, values in before.items()]
     return float(np.max(changes / scales_of(equations.flow, before).fields))
@@ -64,16 +84,15 @@ def _size(equations: Equations, f: np.ndarray, step: np.ndarray) -> float:
 class _Packer:
     """Between the unknowns and one vector, in whose length thin and dense gas count alike."""
 
-    def __init__(self, equations: Equations, unknowns: Unknowns) -> None:
-        weights = equations.velocities.weights[:, None, None]
-        sizes = np.sqrt((weights * unknowns.f**2).sum(axis=(0, 2), keepdims=True))
-        self._shape, self.size = unknowns.f.shape, unknowns.f.size + 2
-        of_f = np.broadcast_to(np.sqrt(weights) / sizes, self._shape)
-        self._scales = np.append(of_f, 1 / unknowns.strengths)
+    def __init__(self, equations: System, unknowns: Unknowns) -> None:
+        self._shape, self._ends = unknowns.f.shape, len(unknowns.strengths)
+        self._scales = np.append(equations.measure(unknowns.f), 1 / unknowns.strengths)
+        self.size = len(self._scales)
 
     def packed(self, unknowns: Unknowns) -> np.ndarray:
         return np.asarray(np.append(*unknowns) * self._scales)
 
     def unpacked(self, vector: np.ndarray) -> Unknowns:
         values = vector / self._scales
-        return Unknowns(values[:-2].reshape(self._shape), values[-2:])
+        count = self.size - self._ends
+        return Unknowns(values[:count].reshape(self._shape), values[count:])

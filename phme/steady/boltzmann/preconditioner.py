@@ -8,18 +8,19 @@ at once, where sweeps alone would take it one free path at a time.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from phme.physics.collisions.boltzmann.operator import State
-from phme.steady.boltzmann.equations import Equations, Unknowns
+from phme.steady.boltzmann.equations import Balances, Unknowns
 from phme.steady.boltzmann.flight import Sweeps
 from phme.steady.newton import factorised
 
 _NUDGE = 1e-4  # of θ and of √θ, for central differences that keep eight digits
 
 
-def relaxation_rates(equations: Equations, state: State) -> np.ndarray:
+def relaxation_rates(equations: Balances, state: State) -> np.ndarray:
     """ν, by velocity and node. It grows with the speed as the true rate of collisions does.
 
     The slowest mode, the heat flux, decays at a rate Pr/τ that is well below that one. The model
@@ -31,14 +32,13 @@ def relaxation_rates(equations: Equations, state: State) -> np.ndarray:
     return np.asarray(equations.flow.rate * state.rho * own * math.sqrt(molecules.prandtl / usual))
 
 
-class Preconditioner:
+class LinearModel:
     """Each derivative is a sum of three shapes in v, each times a transverse function.
 
     Each conserved quantity is likewise a sum over the powers 1, v and v².
     """
 
-    def __init__(self, equations: Equations, state: State) -> None:
-        rates = relaxation_rates(equations, state)
+    def __init__(self, equations: Balances, state: State, rates: np.ndarray) -> None:
         self._equations, self._rates, self._sweeps = (
             equations,
             rates,
@@ -48,7 +48,7 @@ class Preconditioner:
         normal = equations.operator.gaussians(state)
         self._shapes = np.stack([normal, c * normal, 0.5 * (c * c - 1) * normal], axis=-1)
         self._across, self._conserved = _derivatives(equations, state)
-        self._solve = factorised(self._matrix(state))
+        self.matrix = self._matrix(state)
 
     def _matrix(self, state: State) -> np.ndarray:
         equations, across, conserved = self._equations, self._across, self._conserved
@@ -77,7 +77,8 @@ class Preconditioner:
             matrix[inner + held.end, :inner:count] = -held.weights * state.rho
         return matrix
 
-    def __call__(self, defect: Unknowns) -> Unknowns:
+    def imbalance(self, defect: Unknowns) -> tuple[np.ndarray, np.ndarray]:
+        """δf for c = 0, and what it leaves for the matrix to undo."""
         equations, rates = self._equations, self._rates[..., None]
         direct = self._sweeps.solve(defect.f, np.zeros_like(defect.f[:, 0]))
         moments = np.tensordot(equations.powers[:3], rates * direct, 1)
@@ -85,15 +86,30 @@ class Preconditioner:
         caught = equations.caught(equations.flight.leaving(direct)) * equations.walls
         if equations.held:
             caught[equations.held.end] = 0.0
-        found = self._solve(np.append(balances, caught + defect.strengths))
-        across = np.einsum("yc,ycsj->ysj", found[:-2].reshape(balances.shape), self._across)
+        return direct, np.append(balances, caught + defect.strengths)
+
+    def correction(self, direct: np.ndarray, found: np.ndarray) -> Unknowns:
+        """From that δf, and the solution for the weights and the strengths."""
+        equations, rates = self._equations, self._rates[..., None]
+        across = np.einsum("yc,ycsj->ysj", found[:-2].reshape(self._across.shape[:2]), self._across)
         source = rates * (self._shapes.swapaxes(0, 1) @ across).swapaxes(0, 1)
         return Unknowns(
             direct + self._sweeps.solve(source, equations.diffuse(found[-2:])), found[-2:]
         )
 
 
-def _derivatives(equations: Equations, state: State) -> tuple[np.ndarray, np.ndarray]:
+def preconditioner(equations: Balances, state: State) -> Callable[[Unknowns], Unknowns]:
+    model = LinearModel(equations, state, relaxation_rates(equations, state))
+    solve = factorised(model.matrix)
+
+    def correction(defect: Unknowns) -> Unknowns:
+        direct, imbalance = model.imbalance(defect)
+        return model.correction(direct, solve(imbalance))
+
+    return correction
+
+
+def _derivatives(equations: Balances, state: State) -> tuple[np.ndarray, np.ndarray]:
     """Their transverse functions by node, weight and shape; the balances' by balance and power.
 
     The weights are those of ln ρ, u/√θ, ln θ, and where they exist uy/√θ and e_rot.
@@ -119,7 +135,7 @@ def _derivatives(equations: Equations, state: State) -> tuple[np.ndarray, np.nda
     return np.moveaxis(np.array(across), 2, 0), np.array(conserved)
 
 
-def _exchange(equations: Equations, state: State, count: int) -> np.ndarray:
+def _exchange(equations: Balances, state: State, count: int) -> np.ndarray:
     """The derivatives of what collisions give the rotation, by node and weight."""
     species, slopes = equations.species, np.zeros((len(state.rho), count))
     slopes[:, 2], slopes[:, -1] = species.capacity * state.theta, -1.0

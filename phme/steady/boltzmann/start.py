@@ -3,26 +3,23 @@
 import numpy as np
 
 from phme.steady.accuracy import Answer
-from phme.steady.boltzmann.equations import Equations, Unknowns
+from phme.steady.boltzmann.equations import Balances, Unknowns
 from phme.steady.boltzmann.flight import Sweeps
 from phme.steady.boltzmann.preconditioner import relaxation_rates
 from phme.steady.model import Fields
 
 
-def _at_nodes(equations: Equations, answer: Answer) -> tuple[Fields, np.ndarray]:
+def at_nodes(equations: Balances, answer: Answer) -> tuple[Fields, np.ndarray]:
     """Its fields on the new mesh, and the matrix that takes values there."""
     matrix = answer.mesh.interpolate(np.eye(answer.mesh.size), equations.mesh.nodes(inset=1e-9)).T
     return {name: matrix @ values for name, values in answer.fields.items()}, matrix
 
 
-def from_model(equations: Equations, answer: Answer) -> Unknowns:
+def from_model(equations: Balances, answer: Answer) -> Unknowns:
     """From the fields that a relaxation model has given."""
-    flow, gas = equations.flow, _at_nodes(equations, answer)[0]
-    if flow.shock is not None:  # Mott-Smith's mixture of the two ends, which has the beam
-        before, after = flow.sides
-        share = np.clip((gas["rho"] - before.rho) / (after.rho - before.rho), 0, 1)
-        mixed = np.transpose([1 - share, share]) @ equations.maxwellians(flow.emitted())
-        return Unknowns(mixed, np.ones(2))
+    flow, gas = equations.flow, at_nodes(equations, answer)[0]
+    if flow.shock is not None:
+        return mixed_ends(equations, gas["rho"])
     f = equations.maxwellians(gas)
     strengths = np.where(equations.walls, equations.caught(equations.flight.leaving(f)), 1.0)
     rates = relaxation_rates(equations, equations.state_of(f))
@@ -32,9 +29,17 @@ def from_model(equations: Equations, answer: Answer) -> Unknowns:
     return Unknowns(swept, strengths)
 
 
-def from_coarser(equations: Equations, old: Equations, found: Unknowns, answer: Answer) -> Unknowns:
+def mixed_ends(equations: Balances, rho: np.ndarray) -> Unknowns:
+    """Mott-Smith's shock with this density: a sum of the two ends' gases, with its beam."""
+    before, after = equations.flow.sides
+    share = np.clip((rho - before.rho) / (after.rho - before.rho), 0, 1)
+    ends = equations.maxwellians(equations.flow.emitted())
+    return Unknowns(np.transpose([1 - share, share]) @ ends, np.ones(2))
+
+
+def from_coarser(equations: Balances, old: Balances, found: Unknowns, answer: Answer) -> Unknowns:
     """Only the departure from equilibrium is interpolated, as a dense gas forgives no more."""
-    gas, in_x = _at_nodes(equations, answer)
+    gas, in_x = at_nodes(equations, answer)
     departure, f = found.f - old.maxwellians(answer.fields), equations.maxwellians(gas)
     across = np.zeros((departure.shape[2], f.shape[2]))
     across[-1, -1] = 1.0  # e, if there is one

@@ -1,0 +1,1 @@
+"""Steady mixtures. Each species has the equations of a single gas, and collisions join them."""
