@@ -134,6 +134,9 @@ def rows_at(table: Table, first: int, count: int) -> Rows:
 
 def every(rows: Rows, first: int, step: int) -> Rows:
     """rows[first::step]"""
+    if isinstance(rows, Neighbours):
+        left, right = (every(block, first, step) for block in rows.blocks)
+        return Neighbours(left, right, rows.offset)
     return Rows(rows.buffer, rows.first + first * rows.step, step * rows.step)
 
 

@@ -120,10 +120,14 @@ def rows_from(builder: Any, address: Any, first: Any, count: Any) -> Any:
     return _make(builder, start, start, _INDEX(LANES))
 
 
-@implements(memory.every, own_rows, own_rows, types.intp, types.intp)
-def _every(builder: Any, rows: Any, first: Any, step: Any) -> Any:
-    start = _address(builder, rows, 0, first)
-    return _make(builder, start, start, builder.mul(step, builder.extract_value(rows, 2)))
+typed(memory.every, lambda rows, first, step: rows(rows, types.intp, types.intp))
+
+
+@lower_builtin(memory.every, _RowsType, types.Integer, types.Integer)
+def _every(context: Any, builder: Any, sig: Any, args: Any) -> Any:
+    rows, first, step = args
+    starts = (_address(builder, rows, member, first) for member in range(2))
+    return _make(builder, *starts, builder.mul(step, builder.extract_value(rows, 2)))
 
 
 @implements(memory.right_neighbours, from_right, own_rows, own_rows)
