@@ -80,13 +80,16 @@ def _fill_fractions(document: Document, key: Key) -> None:
         if isinstance(given, dict):
             given = {canonical_key(name): item for name, item in given.items()}
         given = given[part] if part != "fractions" else given.get(part, {})
-    if not all(isinstance(each, int | float) for each in given.values()):
+    try:
+        shares = {name: float(value) for name, value in given.items()}
+    except (TypeError, ValueError):  # a formula, or a mistake that the schema will name
         return
     others = [name for name in given if (*key, canonical_key(name)) not in document.overridden]
-    before = sum(given[name] for name in others)
-    rest = max(1 - (sum(given.values()) - before), 0.0)
-    for name in others if before else []:
-        given[name] = float(f"{rest * given[name] / before:.15g}")
+    before = sum(shares[name] for name in others)
+    rest = max(1 - (sum(shares.values()) - before), 0.0)
+    for name in others:
+        share = shares[name] / before if before else 1 / len(others)
+        given[name] = float(f"{rest * share:.15g}")
 
 
 def _replaced(node: Any, key: Key, depth: int, value: Any) -> Any:
