@@ -129,7 +129,10 @@ def test_the_switches_give_the_order_at_every_step():
 
 @pytest.mark.parametrize(
     "folder",
-    sorted((TESTS / "formats").glob("*/*")),
+    [
+        pytest.param(path, marks=[pytest.mark.long] * path.match("mixture"))
+        for path in sorted((TESTS / "formats").glob("*/*"))
+    ],
     ids=lambda path: f"{path.parent.name}-{path.name}",
 )
 def test_files_of_a_released_format_open_and_resume(folder, monkeypatch):

@@ -22,7 +22,6 @@ def execute(args: argparse.Namespace) -> None:
     from phme.planning import estimate, memory
     from phme.planning.advice import advice_for, better_command, remarks_on
     from phme.planning.allowance import machine_memory
-    from phme.planning.operator import resolution_of
     from phme.planning.plan import plan_of
     from phme.ragged import HALO
     from phme.report.log import Log, format_duration
@@ -54,16 +53,13 @@ def execute(args: argparse.Namespace) -> None:
         from phme.steady.boltzmann.limits import MOST_BYTES
 
         print(f"#   and up to {memory.format_bytes(MOST_BYTES)} more, for the Boltzmann operator")
-    if resolution := resolution_of(problem, scales):
-        size = (
-            f"{resolution.span.functions} transverse functions and {resolution.modes.top + 1} modes"
-        )
-        tables = memory.format_bytes(resolution.table_bytes)
+    if cost := estimate.operator_cost(problem, scales):
+        size = f"{cost.functions} transverse functions and {cost.modes} modes"
+        tables, time = memory.format_bytes(cost.table_bytes), format_duration(cost.seconds)
         print(f"#   and {tables} per rank for the Boltzmann operator, with {size}")
-        time = format_duration(estimate.seconds_with_operator(problem, scales, resolution))
         less = ", or less as cells stay in equilibrium" * discrete
         print(f"# time: about {time} on one quick core{less}")
-    share = _CELLS_PER_RANK_WITH_OPERATOR if resolution else _CELLS_PER_RANK
+    share = _CELLS_PER_RANK_WITH_OPERATOR if cost else _CELLS_PER_RANK
     ranks = f"about {max(problem.cells // share, 1)}, and at most {problem.cells // HALO}"
     print(f"# ranks: {'one does all the work' if steady else ranks}")
     out = Path(f"{args.case.stem}.out")

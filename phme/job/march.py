@@ -1,6 +1,7 @@
 """Set a solver that takes time steps going, in a folder that is ready."""
 
 import functools
+from collections.abc import Callable
 from typing import Any
 
 from phme.case.problem import Problem
@@ -17,7 +18,6 @@ from phme.parallel.team import Team
 from phme.planning.scales import FlowScales
 from phme.report.log import Log
 from phme.solvers.base import Solver
-from phme.solvers.dvm.boltzmann.solver import Prepared, prepare
 from phme.solvers.factory import make_solver
 from phme.storage.folder import RunFolder
 
@@ -35,11 +35,11 @@ def march(
     """Returns the summary, and the signal that stopped the run, or 0."""
 
     @functools.lru_cache(maxsize=1)  # a new plan often keeps the operator's tables
-    def prepared(*described: Any) -> Prepared:
-        return team.on_root(lambda: prepare(*described))
+    def once(function: Callable[..., Any], *arguments: Any) -> Any:
+        return team.on_root(lambda: function(*arguments))
 
     def solver_for(scales: FlowScales) -> Solver:
-        return make_solver(problem, scales, lambda spec: shared_code(team, spec, log), prepared)
+        return make_solver(problem, scales, lambda spec: shared_code(team, spec, log), once)
 
     clock = WallClock(problem.case.checkpoint.every, options.max_walltime, started)
     while True:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from phme.case.composition import masses_of
 from phme.case.document import spell
 from phme.case.keys import Key
 from phme.case.schema import Case
@@ -104,6 +105,12 @@ def share_tables(saved: Saved, case: Case) -> None:
         if change := first_change(saved.case, case, _FREE_ON_RESTART):
             raise InputError(f"cannot restart from {saved.path}: {change}")
         saved.case.initial = case.initial
+
+
+def check_species(saved: Saved, case: Case) -> None:
+    old, new = (list(masses_of(each.gas).items()) for each in (saved.case, case))
+    if old != new:
+        raise InputError(f"cannot restart from {saved.path}: the two gases have different species")
 
 
 def check_restart(saved: Saved, case: Case, scales: FlowScales) -> None:

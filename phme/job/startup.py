@@ -114,6 +114,7 @@ def _restarted(team: Team, case: Case, scales: FlowScales, source: Path, log: Lo
     else:
         raise InputError(f"--restart-from: there is no checkpoint in {source}")
     restart.share_tables(saved, case)
+    restart.check_species(saved, case)
     restart.check_restart(saved, case, covering(Problem(case), scales, saved.scales))
     old = saved.progress
     if case.time.end <= old.case_time:

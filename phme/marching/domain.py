@@ -10,6 +10,7 @@ from phme.parallel.halo import exchange_nanoseconds, halo_exchange, halo_steps
 from phme.parallel.migration import migrate, send_to_owners
 from phme.parallel.partition import even_edges
 from phme.parallel.team import Team
+from phme.planning.mixture import plan_in
 from phme.planning.scales import FlowScales
 from phme.ragged import HALO, Ragged
 from phme.solvers.base import Fields, Solver
@@ -57,9 +58,12 @@ class Domain:
         if progress.snapshots:  # else the first one will show them
             moment = np.broadcast_to([progress.step, progress.time], (len(changed), 2))
             self.keep_switches(np.hstack([moment, changed]))
-        if not np.array_equal(new.velocity_grid(), scales.velocity_grid()):
+        same = np.array_equal(new.velocity_grid(), scales.velocity_grid())
+        if not same or (new.mixture and plan_in(new).grids != plan_in(scales).grids):
             progress.counters = {
-                k: v for k, v in progress.counters.items() if k not in GRID_COUNTERS
+                k: v
+                for k, v in progress.counters.items()
+                if k.rstrip("_0123456789") not in GRID_COUNTERS
             }
             progress.speed = 0.0
         if new.strong != scales.strong:
@@ -100,20 +104,18 @@ class Domain:
         )
 
     def totals(self) -> list[float]:
-        """Mass, momentum, tangential momentum and energy."""
-        fields = self.solver.fields()
-        rho, u, uy = fields["rho"], fields["u"], fields.get("uy", 0.0)
+        """Mass, momentum, tangential momentum and energy, and then the mass of each species."""
+        fields, (rho, u, theta, uy) = self.solver.fields(), self.solver.state()
         e_rot = self.problem.species.capacity * fields.get("theta_rot", 0.0)
         with np.errstate(all="ignore"):
             densities = (
                 rho,
                 rho * u,
                 rho * uy,
-                rho * (1.5 * fields["theta"] + e_rot + 0.5 * (u * u + uy * uy)),
+                rho * (1.5 * theta + e_rot + 0.5 * (u * u + uy * uy)),
             )
-            return list(
-                self.team.sum([density.sum() * self.problem.dx for density in densities]).tolist()
-            )
+            sums = [density.sum() for density in densities] + self.solver.species_masses()
+            return list(self.team.sum(np.multiply(sums, self.problem.dx)).tolist())
 
     def save_to(self, progress: Progress) -> None:
         """Bring the progress up to date with what the kernels have counted on each rank."""
@@ -153,11 +155,14 @@ class Domain:
         It is a maximum, so it does not depend on the ranks. Changes at round-off do not count.
         """
         after, scales = self.solver.fields(), self.solver.scales
-        thermal = np.sqrt(after["theta"])
-        pressure = after["rho"] * after["theta"]
+        theta = self.solver.state().theta
+        thermal, pressure = np.sqrt(theta), after["rho"] * theta
         sizes = {"rho": after["rho"], "u": thermal, "theta": after["theta"], "uy": thermal}
         sizes |= {"sigma": pressure, "sigma_xy": pressure, "q": pressure * thermal}
         sizes["theta_rot"] = after["theta"]
+        if (mixture := self.problem.mixture) is not None:
+            amounts = zip(mixture.names, plan_in(scales).amounts, strict=True)
+            sizes |= {f"fraction_{name}": np.array(amount) for name, amount in amounts}
         change = max(
             float((np.abs(after[name] - before[name]) / scale).max())
             for name, scale in sizes.items()

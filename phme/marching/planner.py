@@ -7,7 +7,8 @@ from phme.case.problem import Problem
 from phme.marching.domain import Domain
 from phme.marching.progress import Progress
 from phme.marching.recorder import Recorder
-from phme.marching.review import review
+from phme.marching.review import callers_of, review, species_limits
+from phme.planning import mixture
 from phme.planning.operator import pace_of, resolution_of
 from phme.planning.replanning import may_turn_strong, revised
 from phme.planning.scales import FlowScales
@@ -24,6 +25,17 @@ class StartOver(Exception):  # noqa: N818 - it is no error
 
 def describe(problem: Problem, scales: FlowScales) -> str:
     """The velocities of a plan that has them."""
+    if problem.mixture is not None:
+        plan = mixture.plan_in(scales)
+        each = (
+            f"{grid[0]} for {name}"
+            for grid, name in zip(plan.grids, problem.mixture.names, strict=True)
+        )
+        return (
+            f"velocities where the gas is thin: {', '.join(each)}"
+            if plan.need
+            else "fluid cells alone"
+        )
     low, high = (end * problem.units.of("speed") for end in scales.velocity_range)
     where = " where a series would fail" * problem.case.method.traits.has_series
     text = f"{scales.velocities} velocities in [{low:.4g}, {high:.4g}]"
@@ -35,7 +47,9 @@ def describe(problem: Problem, scales: FlowScales) -> str:
 
 
 def describe_pace(problem: Problem, scales: FlowScales) -> str:
-    period = pace_of(problem, scales).period
+    period = (
+        mixture.period_of(problem, scales) if problem.mixture else pace_of(problem, scales).period
+    )
     return f"every {period} steps" if period > 1 else "at every step"
 
 
@@ -58,7 +72,11 @@ class Planner:
         problem, solver = self._problem, self._domain.solver
         if not problem.case.method.traits.kinetic:
             return False
-        scales, reasons = revised(problem, solver.scales, review(self._domain))
+        if problem.mixture is None:
+            scales, reasons = revised(problem, solver.scales, review(self._domain))
+        else:
+            seen = *callers_of(self._domain), species_limits(self._domain)
+            scales, reasons = mixture.revised(problem, solver.scales, *seen)
         solver.grid.findings.alarmed = False
         if scales == solver.scales:
             return False
@@ -67,7 +85,7 @@ class Planner:
         if reasons:
             self._announce(scales, ", and ".join(reasons), "going on")
             self._progress.replans += 1
-        elif scales.operator_need != solver.scales.operator_need:
+        elif scales.operator_need != solver.scales.operator_need or problem.mixture:
             self._log.note(f"the operator is now called {describe_pace(problem, scales)}")
         elif not problem.case.method.traits.has_series:
             return False

@@ -37,25 +37,37 @@ def review(domain: Domain) -> Seen:
         spread["rate"] = solver.rates(gas)
         spread["paths"] = spread["rate"] / thermal
     counters = solver.counters()
-    signs = np.array([-1, 1, -1, 1])  # of the bounds of the gas that has called the operator
-    callers = signs * [
-        counters.get(name, -sign * math.inf) for name, sign in zip(CALLERS, signs, strict=True)
-    ]
     own = [
         _departure(fields, thermal),
         _tau_at_ends(problem, gas, start, stop),
         counters.get("edge_weight", 0.0),
         -counters.get("coldest", math.inf),
         solver.series_failing,
-        counters.get("need", 0.0),
         *(bound for values in spread.values() for bound in (-values.min(), values.max())),
     ]
-    departure, tau, edge_weight, cold, failing, need, *bounds = domain.team.max(own).tolist()
+    departure, tau, edge_weight, cold, failing, *bounds = domain.team.max(own).tolist()
     extremes = Extremes()
     extremes.low = {name: -bound for name, bound in zip(spread, bounds[::2], strict=True)}
     extremes.high = dict(zip(spread, bounds[1::2], strict=True))
-    called = Bounds(*(signs * domain.team.max(callers)).tolist())
-    return Seen(extremes, departure, tau, edge_weight, -cold, bool(failing), need, called)
+    return Seen(extremes, departure, tau, edge_weight, -cold, bool(failing), *callers_of(domain))
+
+
+def callers_of(domain: Domain) -> tuple[float, Bounds]:
+    """The Boltzmann operator's need in the last step, and the gas that has called it so far."""
+    counters, signs = domain.solver.counters(), np.array([-1, 1, -1, 1])
+    own = [
+        sign * counters.get(name, -sign * math.inf)
+        for name, sign in zip(CALLERS, signs, strict=True)
+    ]
+    need, *bounds = domain.team.max([counters.get("need", 0.0), *own]).tolist()
+    return need, Bounds(*(signs * bounds).tolist())
+
+
+def species_limits(domain: Domain) -> list[tuple[float, float]]:
+    """The largest weight at the edge of each species' velocities, and its coldest θ."""
+    counters, count = domain.solver.counters(), domain.problem.the_mixture.count
+    own = [(counters[f"edge_weight_{a}"], -counters[f"coldest_{a}"]) for a in range(count)]
+    return [(edge, -cold) for edge, cold in domain.team.max(own).tolist()]
 
 
 def _departure(fields: Fields, thermal: np.ndarray) -> float:

@@ -8,9 +8,19 @@ import numpy as np
 from phme.marching.domain import Domain
 from phme.marching.ends import ambiguous_ends
 from phme.marching.progress import SOLVE_STAGES, Progress
-from phme.planning.operator import is_wanted, resolution_of
-from phme.report.results import CONSERVED, ends_near_shock, mean_flows, shock_results, wall_loads
+from phme.planning.estimate import operator_cost
+from phme.planning.operator import is_wanted
+from phme.report.results import (
+    CONSERVED,
+    add_species_fluxes,
+    ends_near_shock,
+    mean_flows,
+    shock_results,
+    wall_loads,
+)
 from phme.report.summary import heading, plain, provenance
+
+_LEAST_MASS = 1e-3  # of the whole. A scarcer species has the round-off of the others
 
 
 def summarise(domain: Domain, progress: Progress, status: str) -> dict[str, Any]:
@@ -21,7 +31,7 @@ def summarise(domain: Domain, progress: Progress, status: str) -> dict[str, Any]
         "solve_seconds": sum(progress.seconds[stage] for stage in SOLVE_STAGES),
         "stage_seconds": dict(progress.seconds),
         "kinetic_fraction": 1.0
-        if case.method.traits.all_discrete
+        if case.method.traits.all_discrete and problem.mixture is None
         else progress.kinetic_sum / steps,
         "imbalance": max(progress.imbalance_sum / steps, 1.0),
         "rebalances": progress.rebalances,
@@ -32,11 +42,10 @@ def summarise(domain: Domain, progress: Progress, status: str) -> dict[str, Any]
     summary |= provenance(domain.team)
     if case.method.traits.switches:
         summary["discrete_fraction"] = progress.discrete_sum / steps
-    if is_wanted(problem):
+    if is_wanted(problem) or problem.mixture:
         summary["operator_calls"] = int(progress.counters.get("operator_calls", 0))
-    if resolution := resolution_of(problem, domain.solver.scales):
-        summary["transverse_functions"] = resolution.span.functions
-        summary["modes"] = resolution.modes.top + 1
+    if cost := operator_cost(problem, domain.solver.scales):
+        summary |= {"transverse_functions": cost.functions, "modes": cost.modes}
     if case.method.has_long_steps:
         summary["long_steps"] = progress.counters.get("long_steps", 0)
     if summary["bounded_cell_steps"]:
@@ -63,11 +72,18 @@ def summarise(domain: Domain, progress: Progress, status: str) -> dict[str, Any]
 def _drift(domain: Domain, progress: Progress) -> dict[str, float]:
     """The change of each total beyond what boundaries and force gave, relative to its scale."""
     now = np.array(domain.totals())
-    mass, _, _, energy = np.maximum(now, progress.initial_totals)
-    sizes = mass, math.sqrt(mass * energy), math.sqrt(mass * energy), energy
-    return dict(
-        zip(CONSERVED, (now - progress.initial_totals - progress.gained) / sizes, strict=True)
+    mass, _, _, energy, *masses = np.maximum(now, progress.initial_totals)
+    sizes = (
+        mass,
+        math.sqrt(mass * energy),
+        math.sqrt(mass * energy),
+        energy,
+        *np.maximum(masses, _LEAST_MASS * mass),
     )
+    species = domain.problem.mixture.names if domain.problem.mixture else ()
+    gained = progress.gained + [progress.counters[f"gained_{a}"] for a in range(len(species))]
+    names = [*CONSERVED, *(f"mass_{name}" for name in species)]
+    return dict(zip(names, (now - progress.initial_totals - gained) / sizes, strict=True))
 
 
 def _engineering_results(domain: Domain, progress: Progress) -> dict[str, Any]:
@@ -80,6 +96,13 @@ def _engineering_results(domain: Domain, progress: Progress) -> dict[str, Any]:
     # These fluxes are means over the last Δt.
     middle = progress.time - 0.5 * min(solver.full_step(progress.speed), progress.time)
     results |= wall_loads(problem, progress.boundary_fluxes, reference, middle)
+    if problem.mixture is not None:
+        sides, every = ("left", "right"), range(problem.mixture.count)
+        add_species_fluxes(
+            problem,
+            results,
+            np.array([[progress.counters[f"{side}_flux_{a}"] for side in sides] for a in every]),
+        )
     if problem.case.shock is not None:
         firsts, lasts, inner = team.stack([rho[0], rho[-1], np.abs(np.diff(rho)).max()]).T
         steepest = max(inner.max(), np.abs(firsts[1:] - lasts[:-1]).max(initial=0.0)) / problem.dx

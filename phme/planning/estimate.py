@@ -1,6 +1,7 @@
 """The time steps that a case will take, before it runs."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,8 +9,10 @@ from phme.case.problem import Problem, chunks
 from phme.case.schema import MOST_VELOCITIES
 from phme.physics.riemann import GAMMA
 from phme.physics.tables import fastest_wave
+from phme.planning import mixture
 from phme.planning.long_steps import StepRule
-from phme.planning.operator import VALUE_TIME, Resolution, functions_in, pace_of
+from phme.planning.mixture import plan_in
+from phme.planning.operator import VALUE_TIME, functions_in, pace_of, resolution_of
 from phme.planning.plan import plan_of
 from phme.planning.scales import FlowScales
 from phme.planning.velocities import UNBLURRED
@@ -32,7 +35,9 @@ def steps_needed(problem: Problem, scales: FlowScales) -> int:
     method = problem.case.method
     if method.has_long_steps:
         return math.ceil(min(problem.end_time / _longest_expected(problem, scales), 1e30))
-    if method.traits.all_discrete or plan_of(problem, scales).velocities:
+    if scales.mixture and not plan_in(scales).need:
+        speed = scales.speed + math.sqrt(GAMMA * scales.hottest)
+    elif method.traits.all_discrete or plan_of(problem, scales).velocities:
         speed = max(map(abs, scales.velocity_range))
     elif method.traits.has_series:
         speed = scales.speed + fastest_wave(method.highest_order) * math.sqrt(scales.hottest)
@@ -41,21 +46,36 @@ def steps_needed(problem: Problem, scales: FlowScales) -> int:
     return math.ceil(min(problem.end_time * speed / (method.cfl_number * problem.dx), 1e30))
 
 
-def seconds_with_operator(problem: Problem, scales: FlowScales, resolution: Resolution) -> float:
-    """On one core, were all cells to call the Boltzmann operator."""
+class OperatorCost(NamedTuple):
+    functions: int
+    modes: int
+    table_bytes: int
+    seconds: float  # on one core, were all cells to call it
+
+
+def operator_cost(problem: Problem, scales: FlowScales) -> OperatorCost | None:
+    """None for a run that does not expect to call the Boltzmann operator."""
+    if scales.mixture and plan_in(scales).need:
+        sizes, steps = mixture.resolution_of(problem, scales)[0], steps_needed(problem, scales)
+        seconds = 1e-9 * problem.cells * steps * mixture.step_nanoseconds(problem, scales)
+        functions, modes = sizes.told.values()
+        return OperatorCost(functions, modes, sizes.table_bytes, seconds)
+    if not (resolution := resolution_of(problem, scales)):
+        return None
     pace, steps = pace_of(problem, scales), steps_needed(problem, scales)
     calls = steps if problem.case.method.has_long_steps else steps / pace.period
     values = scales.velocities * functions_in(problem, scales)
     each = steps * values * VALUE_TIME + calls * resolution.nanoseconds(scales.velocities)
-    return 1e-9 * problem.cells * each
+    size = resolution.span.functions, resolution.modes.top + 1, resolution.table_bytes
+    return OperatorCost(*size, 1e-9 * problem.cells * each)
 
 
 def long_steps_hint(problem: Problem, scales: FlowScales) -> list[str]:
     """For a rarefied run by the default method or by `dvm`."""
     method = problem.case.method
     can_change = method.traits.all_discrete or method.allows_discrete_cells
-    if scales.operator_need:  # the calls take most of the time, and long steps need no fewer
-        return []
+    if scales.operator_need or scales.mixture:
+        return []  # the calls take most of the time, and long steps need no fewer
     if not can_change or method.has_long_steps or scales.velocities > MOST_VELOCITIES:
         return []
     discrete = method.traits.all_discrete or plan_of(problem, scales).velocities

@@ -7,11 +7,13 @@ from phme.case.problem import Problem
 from phme.case.schema import Case
 from phme.physics.riemann import GAMMA
 from phme.physics.system import System
+from phme.planning import mixture
 from phme.planning.allowance import allowance, machine_memory
 from phme.planning.operator import functions_in
 from phme.planning.scales import FlowScales
 
 _COPIES = 2.5  # the cells with room to move, and their packed copy during a checkpoint
+_MIXTURE_VALUES = 40  # of a fluid cell and its faces
 _BYTES_BESIDES = 200  # per cell: output fields, orders, Kn and switch events
 
 
@@ -22,16 +24,18 @@ def _functions(case: Case, scales: FlowScales | None) -> int:
 def memory_needed(case: Case, scales: FlowScales | None) -> float:
     """Peak bytes over all ranks, without Python's own. Without scales, a lower bound."""
     method, functions = case.method, _functions(case, scales)
-    if method.traits.has_series:
+    if method.traits.has_series and not (scales and scales.mixture):
         values = functions * (method.highest_order + 1)
     elif method.traits.all_discrete:
         values = _discrete_values(case, scales) if scales else functions * (method.velocities or 8)
     else:
-        values = 4
+        values = _MIXTURE_VALUES if scales and scales.mixture else 4
     return case.domain.cells * (8 * values * _COPIES + _BYTES_BESIDES)
 
 
 def _discrete_values(case: Case, scales: FlowScales) -> int:
+    if scales.mixture:
+        return mixture.values_of(Problem(case), scales)
     return functions_in(Problem(case), scales) * scales.velocities
 
 

@@ -4,6 +4,7 @@ The scales say which gas to expect and how many calls it needs. All else follows
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -32,13 +33,13 @@ MOST_BYTES = 2.5e8  # of the tables, which every rank holds. A cell then takes m
 _FEWEST_DIGITS = 2.0  # where they would be larger; beyond that, they hold less of the gas
 # Beyond this ratio of θ, the coldest gas's viscosity takes so many more digits for each e-fold.
 _WIDE_SPAN = 5.0, 0.5
-_NARROWING = 1.15  # of each range, until they fit
+_NARROWING, _MOST_NARROWINGS = 1.15, 200  # of each range, until they fit
 _SHORTEST_PATH = 0.25  # in cells. The operator then changes a wall's load by under 0.1%
 _FEWEST_COLLISIONS = 1e-3  # in the whole run. With fewer, any model gives the same flow
 # The interval between calls, at a tolerance of 1e-3: in τ, in the time in which the flow changes,
 _COLLISIONS, _CHANGE = 0.25, 0.25
 _STIFF = 1.2  # and in the time between two collisions of the fastest particle
-_WIDEST = 3.0  # thermal speeds of the hottest gas; the basis holds no faster particle across
+WIDEST = 3.0  # thermal speeds of the hottest gas; the basis holds no faster particle across
 _STRIDE = 9  # a smaller one would split a single shock, whose ranks would then wait for each other
 _CHEAP = 0.1  # of the time of the steps. Rarer calls would save nothing
 # ns, for a value of a cell in a step and for a multiply-add of the operator. `phme bench` has both.
@@ -46,6 +47,10 @@ VALUE_TIME, MULTIPLY_ADD_TIME = 1.3, 0.035
 NEED_SLACK = 1.3  # by which a need may outgrow the plan; a half of it is worth a new one too
 _SLIDE_SLACK = 0.1  # in thermal speeds, by which uy may
 _GROWTH = 1.25  # of a range that was outgrown; more means fewer new tables, but larger ones
+
+THIN = 1e-3  # of the least given density. Thinner gas is not worth larger tables
+TOLERATED = 1.25, 0.5  # beyond the tables' gas: a factor on θ, and thermal speeds of uy
+MOST_MISSED = 0.02  # of the gas. Shakhov's model is some 5% off, so the flow is then 0.1% off
 
 
 class Bounds(NamedTuple):
@@ -96,7 +101,7 @@ def least_rate(problem: Problem) -> float:
     return _FEWEST_COLLISIONS / problem.end_time
 
 
-def _care(problem: Problem) -> float:
+def care(problem: Problem) -> float:
     return math.sqrt(1e-3 / problem.case.method.step_tolerance)
 
 
@@ -104,9 +109,9 @@ def need_factors(problem: Problem, scales: "FlowScales") -> tuple[float, float]:
     """A cell needs the larger of these times its 1/τ and times its ρ/Kn, in calls per time."""
     _, hot, least, most = scales.operator_bounds
     along = 0.5 * (scales.velocity_range[1] - scales.velocity_range[0])
-    fastest = math.hypot(along, _WIDEST * math.sqrt(hot) + most - least)
+    fastest = math.hypot(along, WIDEST * math.sqrt(hot) + most - least)
     strength = float(problem.species.soft_spheres.rate(np.array(fastest)))
-    return _care(problem) / _COLLISIONS, strength / _STIFF
+    return care(problem) / _COLLISIONS, strength / _STIFF
 
 
 def most_paths(problem: Problem) -> float:
@@ -136,8 +141,21 @@ def revised_plan(
     problem: Problem, scales: "FlowScales", need: float, callers: Bounds
 ) -> tuple["FlowScales", list[str]]:
     """From the need of the last step, and the gas that has called so far."""
-    old, limits, reasons = Bounds(*scales.operator_bounds), planned(scales), []
-    cold, hot, least, most = old
+    bounds, reasons = grown(Bounds(*scales.operator_bounds), callers)
+    if need > 0.0 == scales.operator_need:
+        reasons = ["the gas has become thin enough to need the Boltzmann operator"]
+    elif not 0.0 < need < 0.5 * scales.operator_need and need <= most_need(problem, scales):
+        need = scales.operator_need
+    return replace(scales, operator_bounds=tuple(bounds), operator_need=need), reasons
+
+
+def planned(bounds: tuple[float, ...]) -> Bounds:
+    """Beyond these the kernels raise the alarm."""
+    return Bounds(*bounds).widened(MARGIN, _SLIDE_SLACK)
+
+
+def grown(bounds: Bounds, callers: Bounds) -> tuple[Bounds, list[str]]:
+    (cold, hot, least, most), limits, reasons = bounds, planned(bounds), []
     if callers.coldest < limits.coldest or callers.hottest > limits.hottest:
         reasons.append("the gas has left the operator's range of temperatures")
         cold = callers.coldest / _GROWTH if callers.coldest < limits.coldest else cold
@@ -147,15 +165,7 @@ def revised_plan(
         more = (_GROWTH**2 - 1) * (max(most, callers.most_uy) - min(least, callers.least_uy))
         least = callers.least_uy - more if callers.least_uy < limits.least_uy else least
         most = callers.most_uy + more if callers.most_uy > limits.most_uy else most
-    if need > 0.0 == scales.operator_need:
-        reasons = ["the gas has become thin enough to need the Boltzmann operator"]
-    elif not 0.0 < need < 0.5 * scales.operator_need and need <= most_need(problem, scales):
-        need = scales.operator_need
-    return replace(scales, operator_bounds=(cold, hot, least, most), operator_need=need), reasons
-
-
-def planned(scales: "FlowScales") -> Bounds:
-    return Bounds(*scales.operator_bounds).widened(MARGIN, _SLIDE_SLACK)
+    return Bounds(cold, hot, least, most), reasons
 
 
 def most_need(problem: Problem, scales: "FlowScales") -> float:
@@ -172,6 +182,10 @@ def short_step(problem: Problem, scales: "FlowScales") -> float:
     return problem.case.method.cfl_number * problem.dx / max(map(abs, scales.velocity_range))
 
 
+def longest_interval(problem: Problem, scales: "FlowScales") -> float:
+    return _CHANGE * scales.flow_time / care(problem)
+
+
 def functions_in(problem: Problem, scales: "FlowScales") -> int:
     """At each velocity of a discrete cell."""
     resolution = resolution_of(problem, scales)
@@ -182,7 +196,7 @@ def functions_in(problem: Problem, scales: "FlowScales") -> int:
 def pace_of(problem: Problem, scales: "FlowScales") -> Pace:
     if (resolution := resolution_of(problem, scales)) is None:
         return Pace(1, 1, math.inf)
-    longest, step = _CHANGE * scales.flow_time / _care(problem), short_step(problem, scales)
+    longest, step = longest_interval(problem, scales), short_step(problem, scales)
     interval, case = min(1 / scales.operator_need, longest), problem.case
     functions = functions_in(problem, scales)
     dearness = resolution.nanoseconds(scales.velocities) / (
@@ -200,29 +214,47 @@ def resolution_of(problem: Problem, scales: "FlowScales") -> Resolution | None:
     """None while no cell needs the operator."""
     if not scales.operator_need:
         return None
-    held, digits = Bounds(*scales.operator_bounds), -math.log10(problem.case.method.step_tolerance)
-    digits = max(digits, _FEWEST_DIGITS)
-    while not _fits(problem, found := _resolution(problem, scales, held, digits)):
+
+    def fits(held: Bounds, digits: float) -> bool:
+        found = _resolution(problem, scales, held, digits)
+        scratch = 8 * scratch_size(problem.species.soft_spheres, found.span)
+        return max(found.table_bytes, 0.5 * scratch) <= MOST_BYTES
+
+    return _resolution(
+        problem, scales, *largest_that_fits(problem, Bounds(*scales.operator_bounds), fits)
+    )
+
+
+def largest_that_fits(
+    problem: Problem, held: Bounds, fits: Callable[[Bounds, float], bool]
+) -> tuple[Bounds, float]:
+    """The gas that the tables are to hold, and to how many digits."""
+    digits = max(-math.log10(problem.case.method.step_tolerance), _FEWEST_DIGITS)
+    for _ in range(_MOST_NARROWINGS):
+        if fits(held, digits):
+            break
         if digits > _FEWEST_DIGITS:
             digits = max(digits - 0.25, _FEWEST_DIGITS)
             continue
         cold, hot, least, most = held
         middle, half = 0.5 * (least + most), 0.5 * (most - least) / _NARROWING
         held = Bounds(cold * _NARROWING, max(hot, cold * _NARROWING), middle - half, middle + half)
-    return found
+    return held, digits
 
 
-def _fits(problem: Problem, resolution: Resolution) -> bool:
-    scratch = 8 * scratch_size(problem.species.soft_spheres, resolution.span)
-    return max(resolution.table_bytes, 0.5 * scratch) <= MOST_BYTES
+def span_of(problem: Problem, held: Bounds, shear: bool, digits: float) -> Span:
+    cold, hot = rounded(held.coldest, math.floor), rounded(held.hottest, math.ceil)
+    if problem.case.shock is None:  # the coldest gas may then have waves of its own
+        digits += _WIDE_SPAN[1] * max(math.log(hot / cold / _WIDE_SPAN[0]), 0.0)
+    return span_for(cold, hot, np.array(held[2:]) if shear else None, digits)
 
 
 def _resolution(problem: Problem, scales: "FlowScales", held: Bounds, digits: float) -> Resolution:
     cold, hot = rounded(held.coldest, math.floor), rounded(held.hottest, math.ceil)
-    beam_ratio, more = cold / hot, 0.0
-    if problem.case.shock is None:  # the coldest gas may then have waves of its own
-        beam_ratio, more = 1.0, _WIDE_SPAN[1] * max(math.log(hot / cold / _WIDE_SPAN[0]), 0.0)
-    span = span_for(cold, hot, np.array(held[2:]) if scales.shear else None, digits + more)
+    span, beam_ratio = (
+        span_of(problem, held, scales.shear, digits),
+        cold / hot if problem.case.shock else 1.0,
+    )
     # The velocities cannot tell a shorter wave from a longer one.
     shortest = math.pi * math.sqrt(cold) / scales.spacing
     wave = min(last_wave(digits, not problem.has_jump_at_end, beam_ratio), shortest)
@@ -232,7 +264,7 @@ def _resolution(problem: Problem, scales: "FlowScales", held: Bounds, digits: fl
     return Resolution(span, modes, held)
 
 
-def covering(new: "FlowScales", old: "FlowScales") -> tuple[float, ...]:
+def covering(new: tuple[float, ...], old: tuple[float, ...]) -> tuple[float, ...]:
     """The bounds for a case that goes on from the gas of another, which may have had none."""
-    both = np.array([new.operator_bounds, old.operator_bounds or new.operator_bounds])
+    both = np.array([new, old or new])
     return tuple(float(end(each)) for end, each in zip((min, max, min, max), both.T, strict=True))

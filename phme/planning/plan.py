@@ -37,7 +37,8 @@ def _wants_velocities(method: Method, scales: FlowScales) -> bool:
 
 
 def has_discrete_cells(method: Method, scales: FlowScales) -> bool:
-    return _wants_velocities(method, scales) and scales.velocities <= MOST_VELOCITIES
+    fits = scales.velocities <= MOST_VELOCITIES or bool(scales.mixture)
+    return _wants_velocities(method, scales) and fits
 
 
 def uses_velocities(method: Method, scales: FlowScales) -> bool:

@@ -9,16 +9,21 @@ from typing import NamedTuple
 
 from phme.case.problem import Problem
 from phme.case.schema import MOST_VELOCITIES
-from phme.planning import operator
+from phme.planning import mixture, operator
 from phme.planning.extremes import Extremes, as_amplitude
 from phme.planning.plan import uses_velocities
 from phme.planning.scales import FlowScales, dense_rate_for, has_lasting_jump
-from phme.planning.velocities import SPACING, Interval, closest_spacing, grid_over, spacing_at_ends
+from phme.planning.velocities import (
+    EDGE_WEIGHT,
+    SPACING,
+    WIDEST_SPACING,
+    Interval,
+    closest_spacing,
+    edge_scale,
+    grid_over,
+    spacing_at_ends,
+)
 
-# The grid's error is half of what a run would warn of when it is renewed.
-_EDGE_WEIGHT = 5e-6  # g√θ/ρ, per amplitude. A Maxwellian has it at 4.8 thermal speeds
-_WIDEST_SPACING = 1.0  # in thermal speeds; a Maxwellian's energy is then off by 1e-7
-_WEAKEST_EDGE = 0.01  # as an amplitude; a weaker one would ask for more than TAIL gives
 _WIDENING = 0.15  # of the range, on each side; more means fewer new plans, but dearer steps
 _SLACK = 4.0  # the factor by which a disturbance or a temperature may drift before it counts
 
@@ -48,18 +53,14 @@ class Revision(NamedTuple):
     reasons: list[str]  # none, if only thresholds have moved
 
 
-def edge_scale(scales: FlowScales) -> float:
-    return max(scales.amplitude, _WEAKEST_EDGE)
-
-
 def limits_of(problem: Problem, scales: FlowScales) -> Limits:
     """None is set where the case has fixed the grid, or where it can grow no more."""
     method = problem.case.method
     may_widen = method.velocity_range is None and _fits(problem, _wider(scales), scales.spacing)
-    finer = SPACING / _WIDEST_SPACING * scales.spacing
+    finer = SPACING / WIDEST_SPACING * scales.spacing
     may_refine = method.velocities is None and _fits(problem, scales.velocity_range, finer)
-    edge_weight = _EDGE_WEIGHT * edge_scale(scales) if may_widen else math.inf
-    return Limits(edge_weight, (scales.spacing / _WIDEST_SPACING) ** 2 if may_refine else -math.inf)
+    edge_weight = EDGE_WEIGHT * edge_scale(scales.amplitude) if may_widen else math.inf
+    return Limits(edge_weight, (scales.spacing / WIDEST_SPACING) ** 2 if may_refine else -math.inf)
 
 
 def _fits(problem: Problem, wanted: Interval, spacing: float) -> bool:
@@ -151,9 +152,15 @@ def covering(problem: Problem, new: FlowScales, old: FlowScales) -> FlowScales:
         strong=new.strong or old.strong,
         dense_rate=dense_rate_for(problem, max(new.hottest, old.hottest)),
     )
+    if problem.mixture is not None:
+        return mixture.covering(problem, merged, old)
     if operator.is_wanted(problem):
         need = max(new.operator_need, old.operator_need)
-        merged = replace(merged, operator_bounds=operator.covering(new, old), operator_need=need)
+        merged = replace(
+            merged,
+            operator_bounds=operator.covering(new.operator_bounds, old.operator_bounds),
+            operator_need=need,
+        )
     (low, high), (old_low, old_high) = new.velocity_range, old.velocity_range
     if old.velocities > MOST_VELOCITIES:  # then it has no discrete cells
         return merged

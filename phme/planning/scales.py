@@ -5,6 +5,7 @@ A run checks the guess as it goes, and revises it (`replanning.py`). A checkpoin
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from phme.case.keys import BadValueError
 from phme.case.problem import Problem, Profile, chunks
 from phme.cells.layout import midpoints
 from phme.physics.riemann import GAMMA, State, pushed_temperature, star_state
-from phme.planning import operator, velocities
+from phme.planning import mixture, operator, velocities
 from phme.planning.extremes import Extremes, as_amplitude
 from phme.planning.long_steps import StepRule
 from phme.planning.recurrence import mean_wave, winding_of
@@ -55,6 +56,7 @@ class FlowScales:
     operator_bounds: tuple[float, ...] = ()  # see operator.py, as for the next two
     operator_need: float = 0.0  # calls in a unit of time; 0 while no cell needs any
     flow_time: float = math.inf  # in which the flow changes
+    mixture: tuple[Any, ...] = ()  # see mixture.py
 
     @property
     def spacing(self) -> float:
@@ -99,7 +101,7 @@ def scales_of(problem: Problem) -> FlowScales:
         beams = velocities.spacing_in_flight(problem, thermal, tau)
         spacings += [beams, velocities.spacing_for_waves(winding, wanted)]
     count, limits = velocities.grid_over(problem, wanted, min(spacings))
-    velocities.check_count(problem, count)
+    velocities.check_count(problem, count * (problem.mixture is None))
     scales = FlowScales(
         amplitude=amplitude,
         shear=seen.span("uy") > 0 or problem.force_y != 0,
@@ -121,6 +123,8 @@ def scales_of(problem: Problem) -> FlowScales:
         disturbance=disturbance,
         winding=winding,
     )
+    if problem.mixture is not None:
+        return mixture.first_plan(problem, scales)
     if operator.is_wanted(problem):
         scales = operator.first_plan(problem, scales, seen, mean_wave(problem))
     if case.method.has_long_steps:

@@ -23,13 +23,24 @@ _BEAM_CELLS, _BEAM_BLUR = 3.0, 0.2
 _MOST_HIDING = 1.8  # times _BEAM_CELLS, for beams that collisions have weakened
 UNBLURRED = 2.0  # long steps hardly blur a beam, so their beams must be so many times closer
 _ROUND_OFF = 1e-4  # of an interval; an end that near an interval's edge adds no further one
+# The grid's error is half of what a run would warn of when it is renewed.
+EDGE_WEIGHT = 5e-6  # g√θ/ρ, per amplitude. A Maxwellian has it at 4.8 thermal speeds
+WIDEST_SPACING = 1.0  # in thermal speeds; a Maxwellian's energy is then off by 1e-7
+_WEAKEST_EDGE = 0.01  # as an amplitude; a weaker one would ask for more than TAIL gives
 
 Interval = tuple[float, float]
 
 
+def tail_of(problem: Problem) -> float:
+    return _ATMOSPHERE_TAIL if problem.force_x != 0 and not problem.falls_freely else TAIL
+
+
+def edge_scale(amplitude: float) -> float:
+    return max(amplitude, _WEAKEST_EDGE)
+
+
 def expected_range(problem: Problem, seen: Extremes, flow: Interval, hottest: float) -> Interval:
-    held = problem.force_x != 0 and not problem.falls_freely
-    reach = (_ATMOSPHERE_TAIL if held else TAIL) * math.sqrt(hottest)
+    reach = tail_of(problem) * math.sqrt(hottest)
     # Far out in the tail of a dense gas, there are still more particles than a thin one has.
     tail = math.sqrt(2 * math.log(_THIN_TAIL * seen.imbalance) * seen.high["theta"])
     return min(flow[0] - reach, seen.low["u"] - tail), max(flow[1] + reach, seen.high["u"] + tail)

@@ -21,7 +21,7 @@ from phme.ragged import HALO, Ragged
 from phme.solvers import records
 from phme.solvers.drive import Drive
 from phme.solvers.ends.march import EndModel
-from phme.solvers.records import Control, Grid
+from phme.solvers.records import EVENT_SIZE, Control, Grid
 
 END_KINDS = {
     "periodic": records.WRAP,
@@ -34,6 +34,7 @@ END_KINDS = {
     "vacuum": records.RESERVOIR,  # one that emits nothing
 }
 _VALUES_AT_ONCE = 1 << 20  # bounds the memory of setting up the cells
+_SPARE_EVENTS = 4096  # so that a batch seldom ends for want of room
 
 Fields = dict[str, np.ndarray]
 
@@ -86,6 +87,8 @@ class Solver(abc.ABC):
         control.cfl, control.longest_step = problem.case.method.cfl_number, np.inf
         grid.dx, grid.findings.bad_cell = problem.dx, -1
         grid.species.memory[()] = problem.species.memory
+        for end in self.ends:
+            end.blend.memory[()] = (-1.0, problem.species.rates.heat, *[1.0] * 5, 0.0)
         grid.force_x, grid.force_y = problem.force_x, problem.force_y
         if problem.has_emitting_end:
             ends, system = EndModel(), System(shear=True, rotation=problem.species.is_molecular)
@@ -202,21 +205,41 @@ class Solver(abc.ABC):
     def after_batch(self) -> None:  # noqa: B027 - optional
         """A chance to tidy up."""
 
+    def after_conversion(self) -> None:  # noqa: B027 - optional
+        """The store holds cells that were written in another layout."""
+
+    def species_masses(self) -> list[float]:
+        """Of a mixture, in the rank's cells and per Δx."""
+        return []
+
     def _holder(self, counter: str) -> Record:
         return self.model
 
+    def _place(self, counter: str) -> tuple[Any, str]:
+        return self._holder(counter), counter
+
     def counters(self) -> dict[str, Any]:
-        return {name: getattr(self._holder(name), name) for name in self.counter_rules}
+        return {name: getattr(*self._place(name)) for name in self.counter_rules}
 
     def restore_counters(self, values: dict[str, Any], with_sums: bool) -> None:
         """Only one rank may take the sums."""
         for name, rule in self.counter_rules.items():
             if name in values and (with_sums or rule != "sum"):
-                setattr(self._holder(name), name, values[name])
+                setattr(*self._place(name), values[name])
 
     def take_switches(self) -> np.ndarray:
         """The order switches since the last call, as rows of step, time, cell and new order."""
-        return np.zeros((0, 4))
+        if not self.problem.case.method.traits.switches:
+            return np.zeros((0, EVENT_SIZE))
+        log = self.grid.findings.switches
+        taken = log.events.values[: EVENT_SIZE * log.count].reshape(-1, EVENT_SIZE).copy()
+        log.count, log.crowded = 0, False
+        # The kernel halts a batch once a further step could overfill the buffer.
+        needed = 2 * (self.store.stop - self.store.start) + _SPARE_EVENTS
+        if not needed <= log.capacity <= 4 * needed:
+            log.capacity = needed + needed // 4
+            log.events = Table(np.empty(EVENT_SIZE * log.capacity))
+        return taken
 
     @property
     def series_failing(self) -> bool:

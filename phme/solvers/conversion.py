@@ -7,12 +7,14 @@ import numpy as np
 
 from phme.cells.decoding import with_further
 from phme.cells.layout import CellLayout, series_names
+from phme.cells.mixture import MixtureLayout
 from phme.physics.collisions.boltzmann.basis import Span, TransverseBasis
 from phme.physics.collisions.boltzmann.carried import from_basis, to_basis
 from phme.physics.system import System
 from phme.physics.transverse import waves_in
 from phme.ragged import Ragged
 from phme.solvers.base import Solver
+from phme.solvers.dvm.tables import VelocityTables
 
 OnRoot = Callable[[Callable[[], np.ndarray]], np.ndarray]
 
@@ -23,17 +25,46 @@ def take_over(solver: Solver, cells: Ragged, old: CellLayout, on_root: OnRoot) -
     ρ, u, uy and θ keep their bits, so all that is conserved stays so.
     """
     store, new = solver.store, solver.layout
+    if isinstance(old, MixtureLayout) and isinstance(new, MixtureLayout):
+        adapted = _for_mixture(cells, old, new, on_root)
+    else:
+        adapted = solver.adapt(*_with_functions(cells, old, new, on_root))
+    store.unpack(store.start, adapted)
+    solver.after_conversion()
+    after, logged = new.kinds(adapted.lengths), solver.problem.case.method.traits.switches
+    changed = np.flatnonzero((old.kinds(cells.lengths) != after) & logged)
+    return np.transpose([store.start + changed, after[changed]])
+
+
+def _with_functions(
+    cells: Ragged, old: CellLayout, new: CellLayout, on_root: OnRoot
+) -> tuple[Ragged, CellLayout]:
+    """The new ones, but still the old order and velocities. Returns that layout too."""
     named = {name: getattr(new, name) for name in ("functions", "state", "waves", "span")}
     between, moved = replace(old, series=series_names(new.functions, old.order), **named), cells
     if replace(between, span=old.span) != old:
         moved = _rearranged(cells, old, between)
         if new.waves and old.velocities:
             _fill_further(moved, between, cells, old, on_root(lambda: _refit(old, new)))
-    adapted = solver.adapt(moved, between)
-    store.unpack(store.start, adapted)
-    after, logged = new.kinds(adapted.lengths), solver.problem.case.method.traits.switches
-    changed = np.flatnonzero((old.kinds(cells.lengths) != after) & logged)
-    return np.transpose([store.start + changed, after[changed]])
+    return moved, between
+
+
+def _for_mixture(cells: Ragged, old: MixtureLayout, new: MixtureLayout, on_root: OnRoot) -> Ragged:
+    """Each species of a discrete cell is converted like a cell of a single gas."""
+    discrete, common = cells.lengths > old.common_rows, old.common_rows
+    starts = (np.cumsum(cells.lengths) - cells.lengths).astype(int)
+    lengths = np.where(discrete, new.rows, common)
+    places, values = np.cumsum(lengths) - lengths, np.zeros(lengths.sum())
+    values[places[:, None] + np.arange(common)] = cells.values[starts[:, None] + np.arange(common)]
+    for a, (before, after) in enumerate(zip(old.parts, new.parts, strict=False)):
+        own = cells.values[starts[discrete, None] + old.first_row(a) + np.arange(before.rows)]
+        moved, between = _with_functions(
+            Ragged.from_table(own, before.rows), before, after, on_root
+        )
+        if discrete.any():
+            table = VelocityTables(after, 0.0).adapt(moved.to_table(between.rows), before.speeds)
+            values[places[discrete, None] + new.first_row(a) + np.arange(after.rows)] = table
+    return Ragged(lengths.astype(float), values)
 
 
 def _rearranged(cells: Ragged, old: CellLayout, new: CellLayout) -> Ragged:

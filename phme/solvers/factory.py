@@ -5,16 +5,19 @@ from typing import Any
 
 from phme.case.problem import Problem
 from phme.jit.binding import Compile
+from phme.planning import mixture as planning
 from phme.planning import operator
 from phme.planning.plan import layout_of
 from phme.planning.scales import FlowScales
 from phme.solvers.base import Solver
-from phme.solvers.dvm.boltzmann.solver import Prepared, WithOperator, prepare
+from phme.solvers.dvm.boltzmann.solver import WithOperator, prepare
 from phme.solvers.dvm.long_steps.solver import LongStepSolver
 from phme.solvers.dvm.solver import VelocitySolver
 from phme.solvers.euler.solver import EulerSolver
 from phme.solvers.hybrid.discrete.solver import DiscreteSolver
 from phme.solvers.hybrid.solver import HybridSolver
+from phme.solvers.mixture.operator import prepare as prepare_mixture
+from phme.solvers.mixture.solver import MixtureSolver
 from phme.solvers.moments.solver import MomentSolver
 
 
@@ -37,13 +40,21 @@ _WITH_OPERATOR: dict[type[Solver], Any] = {
 }
 
 
+def _directly(function: Callable[..., Any], *arguments: Any) -> Any:
+    return function(*arguments)
+
+
 def make_solver(
-    problem: Problem,
-    scales: FlowScales,
-    compiled: Compile,
-    prepared: Callable[..., Prepared] = prepare,
+    problem: Problem, scales: FlowScales, compiled: Compile, once: Callable[..., Any] = _directly
 ) -> Solver:
-    """`prepared` does what `prepare` does, but may share the work among ranks and plans."""
+    """`once` calls a function that builds tables, and may share them among ranks and plans."""
+    if problem.mixture is not None:
+        prepared = None
+        if planning.plan_in(scales).need:
+            prepared = once(
+                prepare_mixture, problem.mixture, planning.resolution_of(problem, scales)[0]
+            )
+        return MixtureSolver(problem, scales, compiled, prepared)
     traits, layout = problem.case.method.traits, layout_of(problem.case, scales)
     kind: type[Solver] = VelocitySolver if traits.kinetic else EulerSolver
     if traits.switches:
@@ -56,7 +67,7 @@ def make_solver(
         return kind(problem, scales, layout, compiled)
     tables, species = None, problem.species
     if resolution := operator.resolution_of(problem, scales):
-        tables = prepared(species.molecules, *resolution[:2], species.is_molecular)
-        layout = tables.extended(layout)
+        tables = once(prepare, species.molecules, *resolution[:2], species.is_molecular)
+        layout = tables.carried.extended(layout)
     solver: Solver = _WITH_OPERATOR[kind](problem, scales, layout, compiled, tables)
     return solver

@@ -61,6 +61,20 @@ class History(Record):
     riemann_gap: float  # the time integral of |u - an inflow's own u|/√θ at the face
 
 
+class Blend(Record):
+    """How the gas at an end differs from a single one. A mixture sets it before each step."""
+
+    share: float  # the continuum's, or negative if the cell's width is to decide
+    heat_rate: float  # Pr, or what takes its place for the translational energy
+    # These are 1 for a single gas. A molecule strikes a surface at a rate that goes as 1/√m.
+    to_cell: float  # the mean mass of what the end emits, over that of the cell
+    to_entering: float  # and over that of the gas that comes in
+    striking_mass: float  # Σ x √(m/m̄)
+    striking_number: float  # Σ x √(m̄/m)
+    heat_accommodation: float  # over that of the momentum
+    drift: float  # the u at which the gas presses on a reservoir as if it rested
+
+
 class End(Record):
     kind: int
     inbox: Table  # this and the next are ragged: the lengths, then the values
@@ -71,6 +85,7 @@ class End(Record):
     uy: float
     e_rot: float
     accommodation: float
+    blend: Blend
     given_pressure: float
     pressure: float  # that an outlet holds
     face: Face

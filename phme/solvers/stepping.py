@@ -178,3 +178,14 @@ def log_switches(grid: Grid, block: int, changed: Mask) -> None:
     # In one step a cell may change its order, and then turn discrete.
     if log.count + 2 * grid.own_count > log.capacity:
         log.crowded = True
+
+
+@kernel
+def discrete_within_reach(grid: Grid, block: int) -> tuple[bool, bool]:
+    """Whether the block and the two cells on each side hold a discrete cell, and any other."""
+    first = max(block * LANES - HALO, grid.first - HALO)
+    stop = min((block + 1) * LANES + HALO, grid.first + grid.count + HALO)
+    count = 0.0
+    for slot in range(first, stop):
+        count += grid.discrete[slot]
+    return count > 0, count < stop - first

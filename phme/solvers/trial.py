@@ -59,18 +59,45 @@ def _case(package: str, system: System) -> Case:
     return Case(**case)
 
 
+def _mixture_case(system: System) -> Case:
+    """Dense and thin gas beside a reservoir and a wall, under a force."""
+    light, heavy = ({"molar_mass": mass, "diameter": 4e-10, "omega": 0.7} for mass in (0.03, 0.04))
+    wall = {"type": "wall", "T": 320, "accommodation": {"light": 0.7}}
+    case: dict[str, Any] = {
+        "domain": {"x": [0, 1e-3], "cells": 9},
+        "gas": {"species": {"light": light, "heavy": heavy}},
+        "method": {"velocities": 12, "tolerance": 0.1},
+        "initial": [
+            {
+                "p": "400 - 3.3e5*x",
+                "T": 300,
+                "fractions": {"light": "0.4 + 200*x", "heavy": "0.6 - 200*x"},
+            }
+        ],
+        "boundaries": {
+            "left": {"type": "reservoir", "p": 410, "T": 310, "fractions": {"light": 1}},
+            "right": wall,
+        },
+        "force": {"x": 1e6, "y": 1e6 * system.shear},
+        "time": {"end": 1e-7},
+    }
+    return Case(**case)
+
+
 def few_steps(spec: KernelSpec, compiled: Compile) -> np.ndarray:
+    packages = spec.function.partition(":")[0].removesuffix(".march").split(".")
+    mixed = "mixture" in packages
     problem = Problem(
-        _case(spec.function.partition(":")[0].removesuffix(".march").split(".")[-1], spec.described)
+        _mixture_case(spec.described) if mixed else _case(packages[-1], spec.described)
     )
     solver = make_solver(problem, scales_of(problem), compiled)
     solver.connect(0, 1)
-    solver.store.own(0, _CELLS)
+    solver.store.own(0, problem.cells)
     solver.initialise()
     solver.take_switches()
     solver.set_boundaries(0.0)
     solver.control.speed = solver.current_speed()
-    solver.control.target, solver.control.batch_end = problem.end_time, _STEPS
+    solver.control.target, solver.control.batch_end = problem.end_time, 1 if mixed else _STEPS
     found = []
     if isinstance(solver, LongStepSolver):
         found.append(solver.survey(1.0)[0] / _CELLS)
@@ -79,7 +106,7 @@ def few_steps(spec: KernelSpec, compiled: Compile) -> np.ndarray:
             solver.arrive()
     else:
         solver.march()
-    cells = solver.store.pack(0, _CELLS)
+    cells = solver.store.pack(0, problem.cells)
     return np.concatenate(
         [cells.lengths / solver.store.rows, cells.values, [solver.grid.clock.time, *found]]
     )

@@ -16,6 +16,7 @@ import numpy as np
 
 from phme.case.schema import Case
 from phme.cells.layout import CellLayout
+from phme.cells.mixture import MixtureLayout
 from phme.errors import InputError, PhmeError
 from phme.parallel.team import Team
 from phme.planning.plan import layout_of
@@ -103,7 +104,7 @@ def read_header(path: Path) -> Header:
         if version < 3:
             header = _upgraded(header)
         header["scales"] = _rebuilt(FlowScales, header["scales"])
-        return Header(**header | {"layout": _rebuilt(CellLayout, header["layout"])})
+        return Header(**header | {"layout": _layout(header["layout"])})
 
 
 def _upgraded(header: dict[str, Any]) -> dict[str, Any]:
@@ -116,7 +117,17 @@ def _upgraded(header: dict[str, Any]) -> dict[str, Any]:
 
 def _rebuilt(kind: Callable[..., Any], fields: dict[str, Any]) -> Any:
     """JSON has turned its tuples into lists."""
-    return kind(**{name: tuple(v) if isinstance(v, list) else v for name, v in fields.items()})
+    return kind(**{name: _tuples(value) for name, value in fields.items()})
+
+
+def _tuples(value: Any) -> Any:
+    return tuple(map(_tuples, value)) if isinstance(value, list) else value
+
+
+def _layout(fields: dict[str, Any]) -> Any:
+    if "parts" not in fields:
+        return _rebuilt(CellLayout, fields)
+    return _rebuilt(MixtureLayout, fields | {"parts": [_layout(each) for each in fields["parts"]]})
 
 
 def read_share(

@@ -2,11 +2,14 @@
 
 from phme.jit.marks import kernel
 from phme.jit.memory import Rows
-from phme.jit.vector import splat
+from phme.jit.vector import splat, where
+from phme.physics.conservation import Gas
 from phme.physics.moments import Moments
 from phme.physics.shear import Reduced
-from phme.physics.system import system
+from phme.physics.system import G, H, J, system
 from phme.solvers.dvm.layout import VelocityModel
+
+_LEAST_SPREAD = 1e-6  # of v², over its mean. Below it the gas is one beam, whose u cannot be moved
 
 
 @kernel
@@ -39,3 +42,29 @@ def moments_of(f: Rows, model: VelocityModel) -> Moments:
         Reduced(w * g2, zero, w * j2, zero, zero, zero),
         w * g3,
     )
+
+
+@kernel
+def give_moments(f: Rows, gas: Gas, model: VelocityModel) -> None:
+    """Add (a + b v) g to g, and multiples of g to the others, so that f has this state exactly.
+
+    A discrete Maxwellian's moments are slightly off.
+    """
+    m = moments_of(f, model)
+    volume = 1.0 / m.zeroth.g
+    mean, square, ratio = m.first.g * volume, m.second.g * volume, gas.rho * volume
+    spread = square - mean * mean
+    b = where(spread > _LEAST_SPREAD * square, ratio * (gas.u - mean) / spread, 0.0)
+    a = (ratio - 1.0) - b * mean
+    energy = ratio * (1.5 * gas.theta + 0.5 * (gas.u * gas.u + gas.uy * gas.uy))
+    heat = energy - 0.5 * (square + a * square) - (0.5 * b * m.third_g + m.zeroth.h) * volume
+    slide, spin = ratio * gas.uy - m.zeroth.j * volume, ratio * gas.e_rot - m.zeroth.e * volume
+    for i in range(model.velocities):
+        row = model.functions * i
+        g = f[row + G]
+        f[row + G] += (a + b * model.speeds[i]) * g
+        f[row + H] += heat * g
+        if system.shear:
+            f[row + J] += slide * g
+        if system.rotation:
+            f[row + system.e] += spin * g

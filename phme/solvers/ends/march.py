@@ -67,6 +67,7 @@ def _meet(grid: Grid, model: EndModel, side: int) -> None:
     width = grid.dx * _rate(grid, slot, rho, theta) / math.sqrt(theta)
     share = (width - KINETIC_WIDTH) / (CONTINUUM_WIDTH - KINETIC_WIDTH)
     face.share = 1.0 if model.ideal else clipped(share, 0.0, 1.0)
+    face.share = face.share if end.blend.share < 0.0 else end.blend.share
     face.wave = 0.0
     if grid.force_x != 0.0 and end.kind != WALL:
         # The cells start with the values at their centres, and take them for their means.
@@ -113,16 +114,26 @@ def _rate(grid: Grid, slot: int, rho: float, theta: float) -> float:
 
 
 @kernel
+def _outer(end: End, inward: int, lighter: float) -> Stream:
+    return Stream(end.rho / lighter, inward * end.u, end.theta * lighter)
+
+
+@kernel
 def _set_gas(grid: Grid, end: End, inward: int, own: Point, edge: Point) -> None:
     kind, face, gamma = end.kind, end.face, gamma_of(grid.species)
-    outer = Stream(end.rho, inward * end.u, end.theta)
+    blend = end.blend
+    outer = _outer(end, inward, blend.to_entering)
     if kind == OUTLET:
         outer = Stream(end.pressure, 0.0, 1.0)
     elif kind == RESERVOIR and abs(end.u) > MOST_DRIFT * math.sqrt(end.theta):
         kind = INFLOW
-    inner = Stream(edge.rho, inward * edge.u, edge.theta)
+    stretch = blend.striking_mass if kind == RESERVOIR else 1.0
+    inner = Stream(edge.rho, inward * stretch * (edge.u - blend.drift), edge.theta)
     gas, entering = gas_at_end(Meeting(kind, inner, outer, edge.uy - end.uy, gamma))
-    face.rho, face.u, face.theta = gas.rho, inward * gas.v, gas.theta
+    if kind == RESERVOIR and not entering and blend.to_cell != blend.to_entering:
+        outer = _outer(end, inward, blend.to_cell)  # it is the cell's gas that condenses
+        gas, entering = gas_at_end(Meeting(kind, inner, outer, edge.uy - end.uy, gamma))
+    face.rho, face.u, face.theta = gas.rho, inward * gas.v / stretch + blend.drift, gas.theta
     face.uy = end.uy if entering else edge.uy
     face.e_rot = gas.theta * (grid.species.capacity if entering else own.e_rot / own.theta)
     face.wave = abs(gas.v) + math.sqrt(gamma * gas.theta)
@@ -134,18 +145,17 @@ def _set_gas(grid: Grid, end: End, inward: int, own: Point, edge: Point) -> None
 @kernel
 def _exchange(grid: Grid, end: End, slot: int, inward: int, own: Point, inner: Point) -> None:
     """q = κ (θ_s - θ)/(Δx/2 + jump), and σ_xy likewise, with κ and μ at the mean temperature."""
-    face, species, alpha = end.face, grid.species, end.accommodation
-    theta = 0.5 * (own.theta + end.theta)
+    face, species, alpha, blend = end.face, grid.species, end.accommodation, end.blend
+    theta = 0.5 * (own.theta + end.theta * blend.to_cell)
     viscosity = own.rho * theta / _rate(grid, slot, own.rho, theta)
     path = viscosity * math.sqrt(2.0 * theta) / (own.rho * own.theta)
-    translation, rotation = (
-        2.5 / grid.species.rates.heat,
-        species.capacity / species.rates.rotational_heat,
-    )  # κ/μ of each
-    half, jump = 0.5 * grid.dx, path * jump_length(alpha, translation + rotation, species.capacity)
+    translation = 2.5 / blend.heat_rate  # κ/μ, as is the next
+    rotation = species.capacity / species.rates.rotational_heat
+    half, thermal = 0.5 * grid.dx, alpha * blend.heat_accommodation
+    jump = path * jump_length(thermal, translation + rotation, species.capacity)
     # The share of each difference that lies in the gas, and not in the slip or the jump.
-    sheared = alpha * half / (alpha * half + path * slip_length(alpha))
-    heated = alpha * half / (alpha * half + jump)
+    sheared = alpha * half / (alpha * half + path * slip_length(alpha) / blend.striking_mass)
+    heated = thermal * half / (thermal * half + jump / blend.striking_number)
     most = _MOST_EXCHANGED * own.rho * grid.dx / grid.dt / max(translation / 1.5, 1.0)
     conductance = min(viscosity / half, most)
     if end.kind == WALL:
@@ -160,7 +170,8 @@ def _exchange(grid: Grid, end: End, slot: int, inward: int, own: Point, inner: P
 
     # Gas that enters has its own state at the surface.
     entering = end.kind != WALL and inward * face.u > 0.0
-    warmer = heated * ((face.theta if entering else end.theta) - own.theta)
+    surface = face.theta / blend.to_entering if entering else end.theta
+    warmer = heated * (surface * blend.to_cell - own.theta)
     spun = heated * ((face.e_rot if entering else end.e_rot) - own.e_rot)
     faster = sheared * (end.uy - own.uy)
     face.drag = inward * slowed * conductance * faster

@@ -3,7 +3,6 @@
 import numpy as np
 
 from phme.jit.call import Call
-from phme.jit.memory import Table
 from phme.jit.target import LANES
 from phme.physics.system import FLUID_ORDER, System
 from phme.solvers.base import Fields
@@ -11,13 +10,12 @@ from phme.solvers.handover import Indicators, Prescribed
 from phme.solvers.hybrid.dense import DenseFaces, DenseModel
 from phme.solvers.hybrid.march import Stages
 from phme.solvers.moments.solver import MomentSolver
-from phme.solvers.records import EVENT_SIZE, KINETIC, ORDER_SUM, SKIPPED
+from phme.solvers.records import KINETIC, ORDER_SUM, SKIPPED
 
 _COST_OFFSET, _COST_PER_ORDER = 0.42, 0.159  # in fluid cells, fitted to `phme bench`
 # On the high side: the few ranks that hold the still cells would keep all others waiting.
 STILL_COST, _STILL_COST_IF_DENSE, _STILL_COST_IF_AWAKE = 0.03, 0.06, 0.2
 _USUAL_GRADE = 8  # with `order: auto`, the order that new kinetic cells are costed at
-_SPARE_EVENTS = 4096  # so that a batch seldom ends for want of room
 
 
 def kinetic_cost(order: int) -> float:
@@ -56,17 +54,6 @@ class HybridSolver(MomentSolver):
         extra = (_COST_OFFSET - 1) * census[:, KINETIC] + _COST_PER_ORDER * census[:, ORDER_SUM]
         extra += (self._still_cost - 1) * census[:, SKIPPED]
         return np.asarray(extra)
-
-    def take_switches(self) -> np.ndarray:
-        log = self.grid.findings.switches
-        taken = log.events.values[: EVENT_SIZE * log.count].reshape(-1, EVENT_SIZE).copy()
-        log.count, log.crowded = 0, False
-        # The kernel halts a batch once a further step could overfill the buffer.
-        needed = 2 * (self.store.stop - self.store.start) + _SPARE_EVENTS
-        if not needed <= log.capacity <= 4 * needed:
-            log.capacity = needed + needed // 4
-            log.events = Table(np.empty(EVENT_SIZE * log.capacity))
-        return taken
 
     def fields(self) -> Fields:
         return super().fields() | {"discrete": self.store.discrete.astype(np.int32)}

@@ -3,10 +3,10 @@
 import math
 
 from phme.physics.collisions.boltzmann.assembly import table_size
+from phme.physics.collisions.boltzmann.basis import Span
 from phme.physics.collisions.boltzmann.mixture import Sizes
 from phme.physics.collisions.boltzmann.tables import scratch_size
 from phme.physics.mixture import Mixture
-from phme.physics.collisions.boltzmann.basis import Span
 from phme.physics.molecules import Molecules
 from phme.planning.allowance import Allowance, allowance
 from phme.steady.boltzmann.resolution import Resolution

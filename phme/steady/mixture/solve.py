@@ -68,8 +68,7 @@ class _Refinement(Refinement):
         equations = MixtureEquations(self.mixed, parts, operator)
         start = _from_coarser(equations, old) if old else self._from_single_gas(equations, rough)
 
-        functions = max(span.functions for span in sizes.spans)
-        modes = 1 + max(each.top for each in sizes.modes)
+        functions, modes = sizes.told.values()
         size = f"up to {max(counts)} velocities, {functions} transverse functions and {modes} modes"
         cost = limits.mixture_work(sizes, resolutions, mesh)
         unknowns, left = self._iterated(equations, preconditioner, start, cost, size)
@@ -77,9 +76,11 @@ class _Refinement(Refinement):
             equations.by_species(unknowns),
             equations.fields(unknowns.f, True),
         )
-        told = {"transverse_functions": functions, "modes": modes}
         return Level(
-            equations, unknowns, Answer(mesh, fields, fluxes, max(counts), told, species), left
+            equations,
+            unknowns,
+            Answer(mesh, fields, fluxes, max(counts), sizes.told, species),
+            left,
         )
 
     def _resolutions(

@@ -60,6 +60,12 @@ class Sizes(NamedTuple):
         return [(*divmod(n, len(self.spans)), modes) for n, modes in enumerate(self.modes)]
 
     @property
+    def told(self) -> dict[str, int]:
+        """The largest of each, for the summary."""
+        functions, top = max(span.functions for span in self.spans), max(m.top for m in self.modes)
+        return {"transverse_functions": functions, "modes": top + 1}
+
+    @property
     def table_bytes(self) -> int:
         counts = [span.functions for span in self.spans]
         return 8 * sum(table_size(counts[a], modes, counts[b]) for a, b, modes in self._pairs())

@@ -5,12 +5,10 @@ difference is small and slow, so it is added only in the middle of each interval
 It conserves, and so changes no cell's ρ, u or θ.
 """
 
-from math import inf
-
 from phme.cells.blocks import discrete_cells, in_block, owned_cells
 from phme.jit.call import run
 from phme.jit.marks import kernel, subroutine
-from phme.jit.memory import Rows, Table, every, part_of, rows_at
+from phme.jit.memory import rows_at
 from phme.jit.target import LANES
 from phme.jit.vector import (
     Mask,
@@ -29,7 +27,8 @@ from phme.physics.conservation import Fluxes, Gas
 from phme.physics.moments import fluxes_about
 from phme.physics.species import collision_rate
 from phme.physics.system import G, system
-from phme.solvers.dvm.boltzmann.records import BATCH, Bounds, Correction
+from phme.solvers.dvm.boltzmann.calls import change_basis, due, load, watch_gas, within
+from phme.solvers.dvm.boltzmann.records import BATCH, Correction
 from phme.solvers.dvm.buffers import (
     cells_of,
     distributions,
@@ -41,18 +40,17 @@ from phme.solvers.dvm.buffers import (
 from phme.solvers.dvm.layout import VelocityModel
 from phme.solvers.dvm.quadrature import moments_of
 from phme.solvers.dvm.relaxation import held_by_target
-from phme.solvers.dvm.target import equilibrium, fill_maxwellian
+from phme.solvers.dvm.target import equilibrium
 from phme.solvers.records import OFTEN, SELDOM, Control, Grid
 
-_SLIVER = 1e-9  # of a step; round-off must not cause a call
 _MOST_TIME = 1.6  # over that which a cell's need for stability allows. More would overshoot
 
 
 def march(
     grid: Grid, control: Control, model: VelocityModel, stage: Correction, w: Collision
 ) -> None:
-    often, stage.paid_often = _due(grid, control, stage.period, stage.paid_often)
-    seldom, stage.paid_seldom = _due(grid, control, stage.period * stage.stride, stage.paid_seldom)
+    often, stage.paid_often = due(grid, control, stage.period, stage.paid_often)
+    seldom, stage.paid_seldom = due(grid, control, stage.period * stage.stride, stage.paid_seldom)
     stage.need = grid.findings.census[OFTEN] = grid.findings.census[SELDOM] = 0.0
     count = 0
     for block in range(grid.own_first // LANES, (grid.own_first + grid.own_count - 1) // LANES + 1):
@@ -75,23 +73,6 @@ def march(
 
 
 @kernel
-def _due(grid: Grid, control: Control, period: int, paid: float) -> tuple[float, float]:
-    """The time to make up for after this step, and the new `paid`.
-
-    All is paid before the last step to a snapshot, so that the loads on the walls have it too.
-    """
-    clock = grid.clock
-    paid = clock.time if paid < 0.0 else paid
-    step, left = max(grid.dt, clock.full_dt), control.target - clock.next_time
-    if grid.dt > clock.full_dt:  # a long step
-        period = 1
-    if left > step * (1.0 + _SLIVER) and (clock.step + 1) % period != period // 2:
-        return 0.0, paid
-    until = clock.next_time + min(0.5 * period * step, left)
-    return (until - paid, until) if until - paid > _SLIVER * step else (0.0, paid)
-
-
-@kernel
 def _weight(
     grid: Grid, stage: Correction, block: int, gas: Gas, ours: Mask, often: float, seldom: float
 ) -> Vec:
@@ -105,9 +86,12 @@ def _weight(
     stiffness = stage.need_per_density * gas.rho * inverse_kn
     need = maximum(stage.need_per_rate * rate, stiffness)
     counted = calling & (gas.rho > stage.least_density)
-    _watch(grid, stage, gas, need, counted)
+    stage.need = max(stage.need, lane_max(where(counted, need, 0.0)))
+    if stage.need > stage.most_need:
+        grid.findings.alarmed = True
+    watch_gas(grid, stage, gas, counted)
 
-    held, rare = calling & _within(gas, stage.tabled), need <= stage.seldom_need
+    held, rare = calling & within(gas, stage.tabled), need <= stage.seldom_need
     census[OFTEN] += lane_sum(where(held & ~rare, 1.0, 0.0))
     census[SELDOM] += lane_sum(where(held & rare, 1.0, 0.0))
     stage.called_mass += grid.dt * lane_sum(where(counted, gas.rho, 0.0))
@@ -115,23 +99,6 @@ def _weight(
     share = 1.0 - (denseness * denseness) * (denseness * denseness)
     time = minimum(where(rare, seldom, often) * share, _MOST_TIME / stiffness)
     return where(held, time * inverse_kn, 0.0)
-
-
-@kernel
-def _within(gas: Gas, bounds: Bounds) -> Mask:
-    warm = (gas.theta >= bounds.coldest) & (gas.theta <= bounds.hottest)
-    return warm & (gas.uy >= bounds.least_uy) & (gas.uy <= bounds.most_uy)
-
-
-@kernel
-def _watch(grid: Grid, stage: Correction, gas: Gas, need: Vec, counted: Mask) -> None:
-    stage.need = max(stage.need, lane_max(where(counted, need, 0.0)))
-    stage.coldest_caller = min(stage.coldest_caller, -lane_max(where(counted, -gas.theta, -inf)))
-    stage.hottest_caller = max(stage.hottest_caller, lane_max(where(counted, gas.theta, -inf)))
-    stage.least_caller_uy = min(stage.least_caller_uy, -lane_max(where(counted, -gas.uy, -inf)))
-    stage.most_caller_uy = max(stage.most_caller_uy, lane_max(where(counted, gas.uy, -inf)))
-    if stage.need > stage.most_need or any_lane(counted & ~_within(gas, stage.planned)):
-        grid.findings.alarmed = True
 
 
 @kernel
@@ -145,39 +112,16 @@ def _correct(grid: Grid, model: VelocityModel, stage: Correction, w: Party, coun
 
 
 @subroutine
-def _change_basis(
-    out: Rows, rows: int, matrix: Table, f: Rows, columns: int, velocities: int
-) -> None:
-    for i in range(velocities):
-        own = every(f, i * columns, 1)
-        for row in range(rows):
-            total, entries = splat(0.0), part_of(matrix, row * columns, columns)
-            for column in range(columns):
-                total += own[column] * entries[column]
-            out[i * rows + row] = total
-
-
-@subroutine
 def _load(grid: Grid, model: VelocityModel, stage: Correction, w: Party, place: int) -> None:
     """f, its Maxwellian and -Q_Shakhov, for Kn = 1. Only the elastic collisions differ."""
     cells, spare = cells_of(grid, model, int(stage.members[place])), work_of(model, 0).spare
     gas, f, given, count = gas_of(cells), distributions(cells), cells_in(w, place), model.functions
-    _change_basis(given.f, w.functions, stage.to_basis, f, count, model.velocities)
-
-    fill_maxwellian(spare, gas, model)
-    for i in range(model.velocities):
-        given.along[i] = spare[count * i + G]
-    for row in range(count, count * model.velocities):
-        spare[row % count] += spare[row]
-    _change_basis(given.across, w.functions, stage.to_basis, spare, count, 1)
-    for function in range(w.functions):
-        given.across[function] /= spare[G]
-
+    load(f, gas, model, stage.to_basis, w, place)
     equilibrium(spare, gas, held_by_target(grid.species.relative, fluxes_of(cells)), True, model)
     rate = collision_rate(gas.rho, gas.theta, splat(1.0), grid.species)
     for row in range(count * model.velocities):
         spare[row] = rate * (f[row] - spare[row])
-    _change_basis(given.result, w.functions, stage.to_basis, spare, count, model.velocities)
+    change_basis(given.result, w.functions, stage.to_basis, spare, count, model.velocities)
 
 
 @subroutine
@@ -186,7 +130,7 @@ def _add(grid: Grid, model: VelocityModel, stage: Correction, w: Party, place: i
     cells, change = cells_of(grid, model, int(stage.members[place])), work_of(model, 0).spare
     gas, f, count = gas_of(cells), distributions(cells), model.functions
     weight, result = rows_at(stage.weights, place, 1)[0], cells_in(w, place).result
-    _change_basis(change, count, stage.from_basis, result, w.functions, model.velocities)
+    change_basis(change, count, stage.from_basis, result, w.functions, model.velocities)
     for i in range(model.velocities if system.rotation else 0):
         change[count * i + system.e] = gas.e_rot * change[count * i + G]
     for row in range(count * model.velocities):

@@ -1,11 +1,19 @@
 """What Python and the kernel of the operator's stage share."""
 
+import math
+
+import numpy as np
+
 from phme.jit.call import Call
-from phme.jit.memory import Table
+from phme.jit.memory import Table, row_table
 from phme.jit.record import Record
 
 BATCH = 8  # blocks that take each part of the tables while it is in the cache
 CALLERS = "coldest_caller", "hottest_caller", "least_caller_uy", "most_caller_uy"
+
+COUNTERS = dict(zip(CALLERS, ("min", "max", "min", "max"), strict=True))
+COUNTERS |= dict.fromkeys(("paid_often", "paid_seldom", "need"), "max")
+COUNTERS |= dict.fromkeys(("operator_calls", "called_mass", "missed_mass"), "sum")
 
 
 class Bounds(Record):
@@ -46,3 +54,11 @@ class Correction(Record):
     operator_calls: float  # of cells, in all
     called_mass: float  # Σ ρ Δt over the cells that should call
     missed_mass: float  # and over those of them that the tables do not hold
+
+
+def start_correction(stage: Correction) -> Correction:
+    stage.paid_often = stage.paid_seldom = -1.0
+    stage.coldest_caller = stage.least_caller_uy = math.inf
+    stage.hottest_caller = stage.most_caller_uy = -math.inf
+    stage.members, stage.weights = Table(np.zeros(BATCH)), row_table(BATCH)
+    return stage

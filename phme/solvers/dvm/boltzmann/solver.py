@@ -9,7 +9,7 @@ import numpy as np
 from phme.case.problem import Problem
 from phme.cells.layout import CellLayout
 from phme.jit.binding import Compile, bind
-from phme.jit.memory import Table, row_table
+from phme.jit.memory import Table
 from phme.jit.record import Record
 from phme.physics.collisions.boltzmann.assembly import (
     KERNEL,
@@ -30,26 +30,18 @@ from phme.physics.transverse import Wave, names_of
 from phme.planning import operator
 from phme.planning.scales import FlowScales
 from phme.solvers.base import Evidence, Solver
-from phme.solvers.dvm.boltzmann.records import BATCH, CALLERS, Correction
+from phme.solvers.dvm.boltzmann.records import BATCH, COUNTERS, Correction, start_correction
 from phme.solvers.dvm.velocities import Velocities
 from phme.solvers.records import OFTEN, SELDOM
 
-_COUNTERS = dict(zip(CALLERS, ("min", "max", "min", "max"), strict=True))
-_COUNTERS |= dict.fromkeys(("paid_often", "paid_seldom", "need"), "max")
-_COUNTERS |= dict.fromkeys(("operator_calls", "called_mass", "missed_mass"), "sum")
-_THIN = 1e-3  # of the least given density. Thinner gas is not worth larger tables
-_TOLERATED = 1.25, 0.5  # beyond the tables' gas: a factor on θ, and thermal speeds of uy
-_MOST_MISSED = 0.02  # of the gas. Shakhov's model is some 5% off, so the flow is then 0.1% off
 
-
-class Prepared(NamedTuple):
-    """All that linear algebra yields. One rank makes it for all, as its bits vary by processor."""
+class Carried(NamedTuple):
+    """A basis, and how a cell carries it."""
 
     basis: TransverseBasis
     waves: list[Wave]
     to_basis: np.ndarray
     from_basis: np.ndarray
-    tables: Tables
 
     def extended(self, layout: CellLayout) -> CellLayout:
         span = self.basis.span
@@ -57,11 +49,22 @@ class Prepared(NamedTuple):
         return replace(layout, functions=functions, waves=sum(self.waves, ()), span=tuple(span))
 
 
+def carried_for(basis: TransverseBasis, rotation: bool) -> Carried:
+    waves, system = waves_for(basis), System(shear=basis.span.sheared, rotation=rotation)
+    return Carried(basis, waves, to_basis(basis, waves, system), from_basis(basis, waves, system))
+
+
+class Prepared(NamedTuple):
+    """All that linear algebra yields. One rank makes it for all, as its bits vary by processor."""
+
+    carried: Carried
+    tables: Tables
+
+
 def prepare(molecules: Molecules, span: Span, modes: Modes, rotation: bool) -> Prepared:
-    basis, system = TransverseBasis(span), System(shear=span.sheared, rotation=rotation)
-    waves = waves_for(basis)
-    matrices = to_basis(basis, waves, system), from_basis(basis, waves, system)
-    return Prepared(basis, waves, *matrices, tapered(tables_for(molecules, basis, modes), modes))
+    basis = TransverseBasis(span)
+    tables = tapered(tables_for(molecules, basis, modes), modes)
+    return Prepared(carried_for(basis, rotation), tables)
 
 
 class WithOperator(Solver):
@@ -79,7 +82,7 @@ class WithOperator(Solver):
         prepared: Prepared | None,
     ) -> None:
         super().__init__(problem, scales, layout, compiled)
-        self.counter_rules = self.counter_rules | _COUNTERS
+        self.counter_rules = self.counter_rules | COUNTERS
         self._pace, self._call_cost = operator.pace_of(problem, scales), 0.0
         self._stage, self._collision = self._correction(), Collision()
         if prepared and (resolution := operator.resolution_of(problem, scales)):
@@ -91,7 +94,7 @@ class WithOperator(Solver):
         model.with_operator, self.cycle = True, self._pace.period
 
     def _correction(self) -> Correction:
-        stage, problem, scales = Correction(), self.problem, self.scales
+        stage, problem, scales = start_correction(Correction()), self.problem, self.scales
         stage.period, stage.stride, _ = self._pace
         stage.need_per_rate, stage.need_per_density = operator.need_factors(problem, scales)
         stage.seldom_need = 1 / (stage.stride * stage.period * operator.short_step(problem, scales))
@@ -100,24 +103,23 @@ class WithOperator(Solver):
             operator.least_rate(problem),
             operator.most_paths(problem),
         )
-        stage.least_density = _THIN * scales.densities[0]
-        stage.planned.memory[()] = operator.planned(scales)
-        stage.paid_often = stage.paid_seldom = -1.0
-        stage.coldest_caller = stage.least_caller_uy = math.inf
-        stage.hottest_caller = stage.most_caller_uy = -math.inf
+        stage.least_density = operator.THIN * scales.densities[0]
+        stage.planned.memory[()] = operator.planned(scales.operator_bounds)
         return stage
 
     def _take_tables(self, prepared: Prepared, resolution: operator.Resolution) -> None:
         stage, count = self._stage, self.layout.velocities
         quadrature = self.layout.speeds, np.full(count, self.scales.spacing)
-        party = party_of(prepared.basis, quadrature, Table(np.array([BATCH])))
+        party = party_of(prepared.carried.basis, quadrature, Table(np.array([BATCH])))
         # At the rim, Shakhov's model alone fills the tail.
         party.window = Table(rim_window(self.layout.speeds, resolution.held.hottest))
         w = self._collision = collision_record(party, party, resolution.modes, prepared.tables)
         w.adding = True
-        stage.to_basis, stage.from_basis = Table(prepared.to_basis), Table(prepared.from_basis)
-        stage.members, stage.weights = Table(np.zeros(BATCH)), row_table(BATCH)
-        stage.tabled.memory[()] = resolution.held.widened(*_TOLERATED)
+        stage.to_basis, stage.from_basis = (
+            Table(prepared.carried.to_basis),
+            Table(prepared.carried.from_basis),
+        )
+        stage.tabled.memory[()] = resolution.held.widened(*operator.TOLERATED)
         stage.collide = bind(KERNEL, self._compiled, w)
         if not self.problem.case.method.has_long_steps:  # they keep to even ranges
             plain = self.kinetic_cost / (operator.VALUE_TIME * self._velocities.rows)
@@ -131,7 +133,7 @@ class WithOperator(Solver):
         return math.inf
 
     def _holder(self, counter: str) -> Record:
-        return self._stage if counter in _COUNTERS else super()._holder(counter)
+        return self._stage if counter in COUNTERS else super()._holder(counter)
 
     def cell_costs(self) -> np.ndarray:
         stage, gas = self._stage, self.state()
@@ -149,7 +151,7 @@ class WithOperator(Solver):
 
     def concerns(self, evidence: Evidence) -> list[str]:
         found, counters = super().concerns(evidence), evidence.counters
-        if counters["missed_mass"] > _MOST_MISSED * counters["called_mass"]:
+        if counters["missed_mass"] > operator.MOST_MISSED * counters["called_mass"]:
             share = counters["missed_mass"] / counters["called_mass"]
             found.append(
                 f"the flow's range of θ or of uy is too wide for the Boltzmann operator's tables, "

@@ -8,12 +8,12 @@ flights, this rule gives the right viscosity for any z.
 from phme.cells.blocks import in_block
 from phme.jit.marks import kernel, subroutine
 from phme.jit.memory import Rows
-from phme.jit.vector import Vec, splat, where
+from phme.jit.vector import Vec, splat
 from phme.physics.conservation import Fluxes, Gas
 from phme.physics.moments import fluxes_about, gas_from
 from phme.physics.rotation import excess_of, exchanged
 from phme.physics.species import holds_heat_flux
-from phme.physics.system import G, H, J, system
+from phme.physics.system import system
 from phme.solvers.dvm.buffers import (
     cells_of,
     distributions,
@@ -25,13 +25,11 @@ from phme.solvers.dvm.buffers import (
 )
 from phme.solvers.dvm.force import shift_velocities
 from phme.solvers.dvm.layout import VelocityModel
-from phme.solvers.dvm.quadrature import moments_of
+from phme.solvers.dvm.quadrature import give_moments, moments_of
 from phme.solvers.dvm.relaxation import common_rate, held_by_target, own_factor, target_gas
 from phme.solvers.dvm.target import equilibrium, scaled
 from phme.solvers.records import Grid
 from phme.solvers.stepping import half_kick, is_forced
-
-_LEAST_SPREAD = 1e-6  # of v², over its mean. Below it the gas is one beam, whose u cannot be moved
 
 
 @subroutine
@@ -43,7 +41,7 @@ def before_flight(grid: Grid, model: VelocityModel, block: int) -> None:
     gas = _with_excess(grid, gas, 1.0 - z * species.relative.exchange)
     if is_forced(grid):
         gas = _kicked(grid, model, block, gas)
-    _give_moments(f, gas, model)
+    give_moments(f, gas, model)
 
 
 @subroutine
@@ -106,29 +104,3 @@ def _kicked(grid: Grid, model: VelocityModel, block: int, gas: Gas) -> Gas:
     gas = Gas(gas.rho, gas.u + du, gas.theta, gas.uy + duy, gas.e_rot)
     shift_velocities(distributions(cells_of(grid, model, block)), gas, model, du, duy)
     return gas
-
-
-@kernel
-def _give_moments(f: Rows, gas: Gas, model: VelocityModel) -> None:
-    """Add (a + b v) g to g, and multiples of g to the others, so that f has this state exactly.
-
-    A discrete Maxwellian's moments are slightly off, and the flight carries f alone.
-    """
-    m = moments_of(f, model)
-    volume = 1.0 / m.zeroth.g
-    mean, square, ratio = m.first.g * volume, m.second.g * volume, gas.rho * volume
-    spread = square - mean * mean
-    b = where(spread > _LEAST_SPREAD * square, ratio * (gas.u - mean) / spread, 0.0)
-    a = (ratio - 1.0) - b * mean
-    energy = ratio * (1.5 * gas.theta + 0.5 * (gas.u * gas.u + gas.uy * gas.uy))
-    heat = energy - 0.5 * (square + a * square) - (0.5 * b * m.third_g + m.zeroth.h) * volume
-    slide, spin = ratio * gas.uy - m.zeroth.j * volume, ratio * gas.e_rot - m.zeroth.e * volume
-    for i in range(model.velocities):
-        row = model.functions * i
-        g = f[row + G]
-        f[row + G] += (a + b * model.speeds[i]) * g
-        f[row + H] += heat * g
-        if system.shear:
-            f[row + J] += slide * g
-        if system.rotation:
-            f[row + system.e] += spin * g

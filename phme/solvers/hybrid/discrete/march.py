@@ -9,10 +9,8 @@ from phme.cells.layout import CellState
 from phme.cells.series import gas_of
 from phme.jit.call import run
 from phme.jit.marks import kernel
-from phme.jit.target import LANES
 from phme.jit.vector import any_lane, maximum, splat, sqrt, where
 from phme.physics.system import system
-from phme.ragged import HALO
 from phme.solvers.dvm.buffers import cells_of, distributions, store_gas
 from phme.solvers.dvm.force import shift_velocities
 from phme.solvers.dvm.layout import VelocityModel
@@ -20,17 +18,10 @@ from phme.solvers.dvm.scheme import face_values, trace, update, watch_limits
 from phme.solvers.ghosts import fill_boundaries
 from phme.solvers.handover import Handover, Prescribed
 from phme.solvers.hybrid.discrete.conversion import evaluate, refresh_series
-from phme.solvers.hybrid.discrete.layout import (
-    CALLS,
-    MARGIN,
-    TAIL_DEGREES,
-    DiscreteModel,
-    Needs,
-    Stage,
-)
+from phme.solvers.hybrid.discrete.layout import CALLS, TAIL_DEGREES, DiscreteModel, Needs, Stage
 from phme.solvers.hybrid.discrete.switching import need_of, switch_kinds
 from phme.solvers.records import Grid
-from phme.solvers.stepping import Span, active_cells, is_forced, span_of
+from phme.solvers.stepping import Span, active_cells, discrete_within_reach, is_forced, span_of
 
 
 def march(
@@ -62,20 +53,9 @@ def _accelerate(grid: Grid, velocities: VelocityModel, span: Span) -> None:
 
 
 @kernel
-def _discrete_within_reach(grid: Grid, block: int) -> tuple[bool, bool]:
-    """Whether the block and the two cells on each side hold a discrete cell, and any other."""
-    first = max(block * LANES - MARGIN, grid.first - HALO)
-    stop = min((block + 1) * LANES + MARGIN, grid.first + grid.count + HALO)
-    count = 0.0
-    for slot in range(first, stop):
-        count += grid.discrete[slot]
-    return count > 0, count < stop - first
-
-
-@kernel
 def _prepare(grid: Grid, model: DiscreteModel, velocities: VelocityModel, block: int) -> None:
     series, needs = block_of(grid, block), Needs(model.needs, block)
-    near, mixed = _discrete_within_reach(grid, block)
+    near, mixed = discrete_within_reach(grid, block)
     model.near[block] = near
     if not near:
         has_tail = any_lane(orders_in(grid, block) > model.order - TAIL_DEGREES)

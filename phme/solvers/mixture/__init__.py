@@ -1,0 +1,1 @@
+"""`hybrid` and `dvm` for mixtures. docs/mixtures.md has the method."""

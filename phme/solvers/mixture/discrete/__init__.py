@@ -1,0 +1,1 @@
+"""The cells of a mixture that hold discrete velocities for each species."""

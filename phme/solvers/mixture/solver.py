@@ -1,0 +1,258 @@
+"""The Python side of the solver for mixtures."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from phme.case.problem import Problem, Profile
+from phme.cells.mixture import SpeciesState
+from phme.jit.binding import Compile
+from phme.jit.memory import Table, row_table
+from phme.jit.target import LANES
+from phme.physics.mixture import TERMS
+from phme.physics.riemann import GAMMA
+from phme.physics.system import FLUID_ORDER, System
+from phme.planning import mixture as planning
+from phme.planning import operator
+from phme.planning.scales import FlowScales
+from phme.planning.velocities import SPACING
+from phme.ragged import HALO, Ragged
+from phme.solvers.base import Evidence, Fields, Solver
+from phme.solvers.dvm.boltzmann.records import COUNTERS, start_correction
+from phme.solvers.dvm.velocities import COUNTER_RULES as GRID_COUNTERS
+from phme.solvers.dvm.velocities import TOO_WIDE
+from phme.solvers.mixture.operator import Prepared, equip, layout_of, members_of
+from phme.solvers.mixture.records import MEND, SPECIES_ROWS, START, Faces, Measures, MixtureModel
+from phme.solvers.records import DISCRETE
+
+_OWN_COUNTERS = dict.fromkeys(("gained", "left_flux", "right_flux"), "sum")
+_END_COUNTERS = {"hasty_time": "sum", "hasty_path": "min"}
+_MOST_HASTY = 0.05  # of the run's time
+_FLUID_NANOSECONDS = 30.0  # for each species
+_MOST_MISSED = 2e-3  # of the collisions; no model stands in for them
+_TRACE = 1e-4  # of a species' amount. Below it its own u and T are noise, and the gas's are given
+_MOST_SPREADING = 2.2  # thermal speeds that diffusion adds to the wave speed; see fluid.py
+
+
+class MixtureSolver(Solver):
+    """A counter of one species has its number at the end of its name."""
+
+    front_speed = 0.0  # a discrete cell is too dear to pay for in advance
+    model: MixtureModel
+
+    def __init__(
+        self, problem: Problem, scales: FlowScales, compiled: Compile, prepared: Prepared | None
+    ) -> None:
+        layout, self.mixture = layout_of(problem, scales, prepared), problem.the_mixture
+        super().__init__(problem, scales, layout, compiled)
+        self.model, self.cycle = self._settings(), planning.period_of(problem, scales)
+        self.cell_nanoseconds = _FLUID_NANOSECONDS * self.mixture.count
+        self.counter_rules = COUNTERS | _END_COUNTERS
+        for name, rule in (_OWN_COUNTERS | GRID_COUNTERS).items():
+            self.counter_rules |= {f"{name}_{a}": rule for a in range(self.mixture.count)}
+        system, records = System(shear=scales.shear, walls=True), (self.control, self.model)
+        self.march, self._discrete_cost = self.kernel("mixture.march", system, *records), 1.0
+        if prepared is not None:
+            self._chain = equip(self.model, problem, scales, layout, prepared, self._compiled)
+            self.model.discrete_stage = self.kernel("mixture.discrete.march", system, *records)
+            time = planning.step_nanoseconds(problem, scales)
+            self.kinetic_cost = self._discrete_cost = time / self.cell_nanoseconds
+
+    def _settings(self) -> MixtureModel:
+        model, mixture, problem, scales = MixtureModel(), self.mixture, self.problem, self.scales
+        count, plan, method = mixture.count, planning.plan_in(scales), problem.case.method
+        model.count, model.masses = count, Table(np.array(mixture.masses))
+        model.weights, model.mean_rates = (
+            Table(1 / np.array(plan.amounts)),
+            Table(mixture.rates(1.0)),
+        )
+        model.powers = Table(
+            np.array([[1 - pair.molecules.omega for pair in row] for row in mixture.pairs])
+        )
+        model.vector_brackets, model.tensor_brackets = (Table(mixture.brackets(n)) for n in (1, 2))
+        model.frictions = Table(mixture.brackets(1)[:, :, 0, 0, 0])
+        for name in ("end_fractions", "accommodations", "entering", "diffusing"):
+            setattr(model, name, Table(np.ones(2 * count)))
+        model.wall_temperatures, size = Table(np.ones(2)), count * TERMS[1]
+        model.moles, model.driving, model.rates = map(row_table, (count, count, count**2))
+        model.matrix = row_table(size * (size + 1))
+        sizes = {"measures": Measures.size, "faces": Faces.size, "by_species": count * SPECIES_ROWS}
+        for name, rows in sizes.items():
+            self.store.attach(model, name, LANES * rows)
+        self.store.attach(model, "calm", 1)
+        model.logged, model.threshold = (
+            method.traits.switches,
+            method.eps1 * scales.disturbance * method.traits.switches,
+        )
+        left, right = (HALO if side.emits else -problem.cells for side in problem.sides)
+        model.first_free, model.stop_free = left, problem.cells - right
+        model.thin_path, model.dense_path = planning.THIN_PATH, planning.DENSE_PATH
+        model.hasty_path = math.inf
+        for member in members_of(model):
+            member.velocities.coldest = math.inf
+        calls = start_correction(model.calls)
+        calls.period, calls.most_need = (
+            planning.period_of(problem, scales),
+            planning.most_need(problem, scales),
+        )
+        calls.need_per_rate, calls.least_density = (
+            planning.need_per_friction(problem),
+            operator.THIN * scales.densities[0],
+        )
+        calls.planned.memory[()] = operator.planned(plan.bounds)
+        return model
+
+    @property
+    def halo_nanoseconds(self) -> float:
+        """Each step trades new halos, as only a cell's owner may switch it or let it collide."""
+        return math.inf
+
+    def _place(self, counter: str) -> tuple[Any, str]:
+        if counter in COUNTERS:
+            return self.model.calls, counter
+        if counter in _END_COUNTERS:
+            return self.model, counter
+        name, _, a = counter.rpartition("_")
+        member = members_of(self.model)[int(a)]
+        return member if name in _OWN_COUNTERS else member.velocities, name
+
+    def set_boundaries(self, time: float, sides: Sequence[int] = (0, 1)) -> None:
+        super().set_boundaries(time, sides)
+        problem, model, mixture = self.problem, self.model, self.mixture
+        for side in sides:
+            own = slice(side * mixture.count, (side + 1) * mixture.count)
+            if problem.sides[side].needs_state:
+                model.end_fractions.values[own] = mixture.mass_fractions(
+                    problem.boundary_moles(side, time)
+                )
+            elif problem.sides[side].type == "wall":
+                model.wall_temperatures[side] = self.ends[side].theta
+                model.accommodations.values[own] = [
+                    problem.accommodation(side, time, name) for name in mixture.names
+                ]
+
+    def maxwellians(self, state: Profile, cells: np.ndarray | None) -> Ragged:
+        """All are fluid, and those that are to start as discrete have a departure."""
+        assert cells is not None, "a mixture fills no ghost from a state"
+        start, stop, mixture = int(cells[0]), int(cells[-1]) + 1, self.mixture
+        moles, table = (
+            self.problem.initial_moles(start, stop),
+            np.zeros((len(cells), self.layout.common_rows)),
+        )
+        given = state._asdict() | {"departure": self._starts_discrete(start, stop)}
+        for name, share in zip(mixture.names, mixture.mass_fractions(moles), strict=True):
+            own = state.rho * share, state.u, state.uy, state.theta * mixture.mean_mass(moles)
+            given |= dict(
+                zip((f"{field}_{name}" for field in SpeciesState.places), own, strict=True)
+            )
+        for name, values in given.items():
+            table[:, self.layout.row(name)] = values
+        return Ragged.from_table(table, self.layout.common_rows)
+
+    def _starts_discrete(self, start: int, stop: int) -> np.ndarray:
+        """Thin gas near any change, or near an end. Any that need not be will turn back."""
+        problem = self.problem
+        first, last = max(start - HALO, 0), min(stop + HALO, problem.cells)
+        gas, moles = problem.initial(first, last), problem.initial_moles(first, last)
+        changes = np.concatenate(
+            [[first == 0], np.diff([*gas, *moles]).any(axis=0), [last == problem.cells]]
+        )
+        near = np.convolve(changes, np.ones(2 * HALO))[HALO : HALO + last - first] > 0
+        thin = planning.paths_and_frictions(problem, gas, moles)[0] > planning.THIN_PATH
+        chosen = thin & (near | problem.case.method.traits.all_discrete) & (self.model.fastest > 0)
+        return np.asarray(chosen[start - first : stop - first])
+
+    def initialise(self) -> None:
+        super().initialise()
+        self._on_discrete_cells(START)
+
+    def after_conversion(self) -> None:
+        self._on_discrete_cells(MEND)
+
+    def _on_discrete_cells(self, job: int) -> None:
+        if self.model.fastest > 0:
+            self.grid.first, self.grid.count, self.model.job = (
+                self.grid.own_first,
+                self.grid.own_count,
+                job,
+            )
+            self.model.discrete_stage()
+
+    def wave_speed(self, state: Profile) -> float:
+        return float((np.abs(state.u) + np.sqrt(GAMMA * state.theta)).max())
+
+    def current_speed(self) -> float:
+        """With all that diffusion can add."""
+        spreading = _MOST_SPREADING * math.sqrt(
+            float(self.fields()["theta"].max()) / min(self.mixture.masses)
+        )
+        return max(
+            super().current_speed() + spreading, self.model.fastest * self.store.discrete.any()
+        )
+
+    def _row(self, name: str) -> np.ndarray:
+        return self.store.row(self.layout.row(name))
+
+    def state(self) -> Profile:
+        return Profile(*map(self._row, Profile._fields))
+
+    def fields(self) -> Fields:
+        mixture, shear, method = self.mixture, self.scales.shear, self.problem.case.method
+        fields = {
+            name: self._row(name)
+            for name in ["rho", "u", "theta", "q", "sigma", *["uy", "sigma_xy", "q_y"] * shear]
+        }
+        moles = mixture.moles(np.array([self._row(f"rho_{name}") for name in mixture.names]))
+        fields["theta"] = fields["theta"] * mixture.mean_mass(moles)
+        if method.traits.switches:
+            discrete = self.store.discrete
+            fields["order"] = np.where(discrete, method.highest_order, FLUID_ORDER).astype(np.int32)
+            fields["discrete"] = discrete.astype(np.int32)
+        amounts = planning.plan_in(self.scales).amounts
+        for name, x, amount in zip(mixture.names, moles, amounts, strict=True):
+            fields[f"fraction_{name}"] = np.clip(x, 0.0, 1.0)  # a trace may be slightly negative
+            for field, row in [("u", "u"), ("theta", "temperature"), ("uy", "uy")][: 2 + shear]:
+                own = self._row(f"{row}_{name}")
+                fields[f"{field}_{name}"] = np.where(x > _TRACE * amount, own, fields[field])
+        return fields
+
+    def species_masses(self) -> list[float]:
+        return [float(self._row(f"rho_{name}").sum()) for name in self.mixture.names]
+
+    def cell_costs(self) -> np.ndarray:
+        return np.where(self.store.discrete, self._discrete_cost, 1.0)
+
+    def extra_load(self, census: np.ndarray) -> np.ndarray:
+        return np.asarray((self._discrete_cost - 1) * census[:, DISCRETE])
+
+    def after_batch(self) -> None:
+        if self.model.fastest > 0:
+            self.store.release()
+
+    def concerns(self, evidence: Evidence) -> list[str]:
+        found, counters = [], evidence.counters
+        missed = counters["missed_mass"] / (counters["called_mass"] or 1.0)
+        if missed > _MOST_MISSED:
+            found.append(
+                "the flow's range of temperatures or of uy is too wide for the Boltzmann "
+                f"operator's tables, so {missed:.1%} of the collisions in the rarefied gas were "
+                "left out. The result may be that far off; only a milder flow will cure it"
+            )
+        if counters["hasty_time"] > _MOST_HASTY * self.problem.end_time:
+            cells = math.ceil(2 * planning.THIN_PATH * self.problem.cells / counters["hasty_path"])
+            found.append(
+                "a dense mixture streams fast into or out of a reservoir, and its flux there may "
+                "be up to 15% off. The cells must resolve the free path for that: use "
+                f"method: steady, or --set domain.cells={cells}"
+            )
+        for a, (count, low, high) in enumerate(planning.plan_in(self.scales).grids):
+            thermal = math.sqrt(counters[f"coldest_{a}"])
+            if (high - low) / count > TOO_WIDE * thermal:
+                enough = math.ceil((high - low) / (SPACING * thermal))
+                found.append(
+                    f"{count} velocities are too few for the coldest {self.mixture.names[a]}; "
+                    f"try --set method.velocities={enough}"
+                )
+        return found
