@@ -24,6 +24,8 @@ QUICK = [
     ("boltzmann_tube", {"method": "dvm", "domain.cells": 100}),
 ]
 LONG = [
+    ("thermal_diffusion", {"method": "dvm", "domain.x": [0, 1e-4], "time.end": 1e-7}),
+    ("helium_driver", {"initial.0.p": 10, "initial.1.p": 1, "domain.cells": 40}),
     ("couette", {"method": "hme"}),
     ("heat_transfer", {"method": {"name": "hybrid"}}),
     ("shock_tube", {"method.order": "auto"}),

@@ -29,7 +29,9 @@ def key_table():
         for name, entry in section["properties"].items():
             inner = re.search(r"#/\$defs/(\w+)", json.dumps(entry))
             if inner and name != "right":
-                yield from rows(schema["$defs"][inner[1]], f"{prefix}{name}.")
+                yield from rows(
+                    schema["$defs"][inner[1]], f"{prefix}{name}.{'NAME.' * (name == 'species')}"
+                )
             elif not inner:
                 default = (
                     "required" if name in section.get("required", ()) else entry.get("default")

@@ -131,3 +131,14 @@ def density_gap(x: np.ndarray, rho: np.ndarray, mach: float) -> float:
     profile = SHOCKS[mach]
     ours = np.interp(list(profile.points), *scaled_density(x, rho, mach, profile))
     return float(np.abs(ours - list(profile.points.values())).max())
+
+
+# A shock in two kinds of hard sphere of one size, by Kosuge, Aoki and Takata (2001). A is the heavy
+# kind. Each value is a share of its jump, by x over the upstream mean free path.
+MIXTURE_SHOCK = {"mach": 3, "mass_ratio": 0.5, "fraction_of_b": 0.1}
+MIXTURE_SHOCK_PROFILES = {
+    "n_A": {-1.962: 0.0663, -0.024: 0.4893, 1.992: 0.949},
+    "n_B": {-1.961: 0.1076, 0.026: 0.6078, 2.008: 0.965},
+    "T_A": {-1.963: 0.2934, -0.066: 0.8953, 1.287: 0.9927},
+    "T_B": {-2.0: 0.3247, 0.042: 0.867, 1.83: 0.9926},
+}
