@@ -2,4 +2,4 @@
 method: steady
 domain: {x: [-20 mm, 25 mm], cells: 450}
 gas: {species: [helium, xenon]}
-shock: {mach: 2, p: 50 Pa, T: 300 K, fractions: {helium: 0.9, xenon: 0.1}}
+shock: {mach: 2, p: 50 Pa, theta: 300 K, fractions: {helium: 0.9, xenon: 0.1}}
