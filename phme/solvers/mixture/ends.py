@@ -29,7 +29,7 @@ from phme.solvers.mixture.transport import conduction, driving_of, moles_of, set
 from phme.solvers.records import INFLOW, MIRROR, RESERVOIR, WALL, End, Grid
 from phme.solvers.stepping import account_boundary, end_face
 
-_SLOW_VAPOUR = 0.1  # in √θ of the heaviest species. Up to it, the flux is within 1% of `steady`'s
+_SLOW_VAPOUR = 0.1  # in √θ of the heaviest species. The flux is 0.3% off at 0.05, and 3% at 0.3
 _MIXED = 0.01  # less of a spread in mass acts as a single gas
 _DROP = 1.51  # C: a slow vapour's loss of ln p at its surface, over u/√θ
 _JUMP = 1.25  # √(π/2) paths: the jump of a mole fraction at a surface, over its slope
