@@ -299,10 +299,8 @@ def covering(problem: Problem, new: "FlowScales", old: "FlowScales") -> "FlowSca
         )
         for a, b in zip(own.grids, other.grids, strict=True)
     )
-    bounds, amounts = (
-        operator.covering(own.bounds, other.bounds),
-        tuple(map(max, own.amounts, other.amounts)),
-    )
+    bounds = operator.covering(own.bounds, other.bounds)
+    amounts = tuple(map(max, own.amounts, other.amounts))
     plan = MixturePlan(
         bounds, max(own.streams, other.streams), grids, max(own.need, other.need), amounts
     )

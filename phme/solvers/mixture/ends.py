@@ -192,10 +192,8 @@ def account_end(grid: Grid, model: MixtureModel, side: int) -> None:
     _watch_vapour(grid, model, side)
     closed = end.kind == MIRROR or (end.kind == WALL and end.u == 0.0)
     for a in range(model.count):
-        member, flux = (
-            member_of(model, a),
-            in_lane(SpeciesFaces(species_faces(model, face // LANES, a)).flux, face % LANES),
-        )
+        member = member_of(model, a)
+        flux = in_lane(SpeciesFaces(species_faces(model, face // LANES, a)).flux, face % LANES)
         member.gained += 0.0 if closed else (1 - 2 * side) * grid.dt * flux
         if side:
             member.right_flux = flux

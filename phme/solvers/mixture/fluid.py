@@ -58,11 +58,9 @@ def mole_fraction(model: MixtureModel, cells: Rows, measures: Measures, a: int) 
 @subroutine
 def set_fluxes(grid: Grid, model: MixtureModel, block: int) -> None:
     """Through every left face, as if both its cells were fluid."""
-    faces, (before, after), nu = (
-        Faces(model.faces, block),
-        neighbours_of(grid, block),
-        grid.dt / grid.dx,
-    )
+    faces = Faces(model.faces, block)
+    before, after = neighbours_of(grid, block)
+    nu = grid.dt / grid.dx
     left, gas = gas_of(before), gas_of(block_of(grid, block))
     minus, plus = fluid_edges(grid, block, left, gas, gas_of(after), grid.force_x == 0.0)
     faces.edge = plus
@@ -115,23 +113,17 @@ def _on_right(model: MixtureModel, block: int, a: int) -> SpeciesFaces:
 @subroutine
 def _diffuse(grid: Grid, model: MixtureModel, block: int) -> None:
     """The stresses, the heat flux and the diffusion, and the departure that the jump will cause."""
-    cells, before, faces = (
-        block_of(grid, block),
-        neighbours_of(grid, block)[0],
-        Faces(model.faces, block),
-    )
-    own, moles, driving, count = (
-        Measures(model.measures, block),
-        moles_of(model),
-        driving_of(model),
-        model.count,
-    )
+    cells = block_of(grid, block)
+    before = neighbours_of(grid, block)[0]
+    faces = Faces(model.faces, block)
+    own = Measures(model.measures, block)
+    moles = moles_of(model)
+    driving = driving_of(model)
+    count = model.count
     other, left, gas, mass = on_left(own), gas_of(before), gas_of(cells), splat(0.0)
     temperature = 0.5 * (other.temperature + own.temperature)
-    warming, rising = (
-        _relative(other.temperature, own.temperature),
-        _relative(left.rho * left.theta, gas.rho * gas.theta),
-    )
+    warming = _relative(other.temperature, own.temperature)
+    rising = _relative(left.rho * left.theta, gas.rho * gas.theta)
     du, duy = gas.u - left.u, gas.uy - left.uy
     jump = maximum(
         maximum(abs(warming), abs(rising)),
@@ -151,10 +143,8 @@ def _diffuse(grid: Grid, model: MixtureModel, block: int) -> None:
     set_rates(model, temperature)
     stable = (_MOST_DIFFUSION * grid.dx / grid.dt) / maximum(other.spread, own.spread)
     scale = minimum(1.0, stable) * (1 / grid.dx)
-    mu, heat = (
-        scale * viscosity(model, temperature),
-        scale * conduction(model, temperature, warming),
-    )
+    mu = scale * viscosity(model, temperature)
+    heat = scale * conduction(model, temperature, warming)
     if grid.force_x != 0.0:  # the kicks before and after the step are no strain
         du -= kick_jump(grid, block)
     faces.stress, faces.drag = -(4 / 3) * mu * du, -mu * duy
@@ -190,11 +180,9 @@ def advance(grid: Grid, model: MixtureModel, block: int, lanes: Mask) -> None:
     state.q = where(lanes, _mean_within(near.heat, far.heat, half * thermal), state.q)
     state.q_y, cells[DEPARTURE] = where(lanes, 0.0, state.q_y), where(lanes, 0.0, cells[DEPARTURE])
     for a in range(model.count):
-        own, left, right = (
-            species_of_cell(cells, a),
-            SpeciesFaces(species_faces(model, block, a)),
-            _on_right(model, block, a),
-        )
+        own = species_of_cell(cells, a)
+        left = SpeciesFaces(species_faces(model, block, a))
+        right = _on_right(model, block, a)
         rho, least = own.rho + nu * (left.flux - right.flux), _LEAST_SHARE * gas.rho
         rho = where(abs(rho) < least, least, rho)
         drift = _mean_within(left.diffusion, right.diffusion, abs(rho) * thermal) / rho

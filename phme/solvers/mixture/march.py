@@ -101,11 +101,9 @@ def _accelerate(grid: Grid, model: MixtureModel, span: Span) -> None:
 def _wake(grid: Grid, model: MixtureModel, span: Span) -> None:
     """A block amid uniform fluid sleeps after one step, as the next would find just the same."""
     for block in range(span.first, span.last + 1):
-        cells, before, differs = (
-            block_of(grid, block),
-            neighbours_of(grid, block)[0],
-            discrete_cells(grid, block),
-        )
+        cells = block_of(grid, block)
+        before = neighbours_of(grid, block)[0]
+        differs = discrete_cells(grid, block)
         for row in range(grid.layout.common_rows):
             differs |= ~(cells[row] == before[row])
         model.calm[block] = not (any_lane(differs) or is_forced(grid) or emitting_in(grid, block))
@@ -151,11 +149,9 @@ def _choose_kinds(grid: Grid, model: MixtureModel, span: Span) -> None:
     for block in range(span.first, span.last + 1):
         if is_asleep(grid, block):
             continue
-        own, discrete, numbers = (
-            Measures(model.measures, block),
-            discrete_cells(grid, block),
-            cell_numbers(grid, block),
-        )
+        own = Measures(model.measures, block)
+        discrete = discrete_cells(grid, block)
+        numbers = cell_numbers(grid, block)
         nearby = maximum(own.departure, maximum(on_left(own).departure, on_right(own).departure))
         calling = nearby >= model.threshold * where(discrete, _HYSTERESIS, 1.0)
         calling |= (numbers < model.first_free) | (numbers >= model.stop_free)

@@ -64,10 +64,8 @@ class MixtureSolver(Solver):
         model, mixture, problem, scales = MixtureModel(), self.mixture, self.problem, self.scales
         count, plan, method = mixture.count, planning.plan_in(scales), problem.case.method
         model.count, model.masses = count, Table(np.array(mixture.masses))
-        model.weights, model.mean_rates = (
-            Table(1 / np.array(plan.amounts)),
-            Table(mixture.rates(1.0)),
-        )
+        model.weights = Table(1 / np.array(plan.amounts))
+        model.mean_rates = Table(mixture.rates(1.0))
         model.powers = Table(
             np.array([[1 - pair.molecules.omega for pair in row] for row in mixture.pairs])
         )
@@ -82,10 +80,8 @@ class MixtureSolver(Solver):
         for name, rows in sizes.items():
             self.store.attach(model, name, LANES * rows)
         self.store.attach(model, "calm", 1)
-        model.logged, model.threshold = (
-            method.traits.switches,
-            method.eps1 * scales.disturbance * method.traits.switches,
-        )
+        model.logged = method.traits.switches
+        model.threshold = method.eps1 * scales.disturbance * method.traits.switches
         left, right = (HALO if side.emits else -problem.cells for side in problem.sides)
         model.first_free, model.stop_free = left, problem.cells - right
         model.thin_path, model.dense_path = planning.THIN_PATH, planning.DENSE_PATH
@@ -93,14 +89,10 @@ class MixtureSolver(Solver):
         for member in members_of(model):
             member.velocities.coldest = math.inf
         calls = start_correction(model.calls)
-        calls.period, calls.most_need = (
-            planning.period_of(problem, scales),
-            planning.most_need(problem, scales),
-        )
-        calls.need_per_rate, calls.least_density = (
-            planning.need_per_friction(problem),
-            operator.THIN * scales.densities[0],
-        )
+        calls.period = planning.period_of(problem, scales)
+        calls.most_need = planning.most_need(problem, scales)
+        calls.need_per_rate = planning.need_per_friction(problem)
+        calls.least_density = operator.THIN * scales.densities[0]
         calls.planned.memory[()] = operator.planned(plan.bounds)
         return model
 
@@ -137,10 +129,8 @@ class MixtureSolver(Solver):
         """All are fluid, and those that are to start as discrete have a departure."""
         assert cells is not None, "a mixture fills no ghost from a state"
         start, stop, mixture = int(cells[0]), int(cells[-1]) + 1, self.mixture
-        moles, table = (
-            self.problem.initial_moles(start, stop),
-            np.zeros((len(cells), self.layout.common_rows)),
-        )
+        moles = self.problem.initial_moles(start, stop)
+        table = np.zeros((len(cells), self.layout.common_rows))
         given = state._asdict() | {"departure": self._starts_discrete(start, stop)}
         for name, share in zip(mixture.names, mixture.mass_fractions(moles), strict=True):
             own = state.rho * share, state.u, state.uy, state.theta * mixture.mean_mass(moles)
@@ -173,11 +163,9 @@ class MixtureSolver(Solver):
 
     def _on_discrete_cells(self, job: int) -> None:
         if self.model.fastest > 0:
-            self.grid.first, self.grid.count, self.model.job = (
-                self.grid.own_first,
-                self.grid.own_count,
-                job,
-            )
+            self.grid.first = self.grid.own_first
+            self.grid.count = self.grid.own_count
+            self.model.job = job
             self.model.discrete_stage()
 
     def wave_speed(self, state: Profile) -> float:

@@ -44,10 +44,8 @@ def set_rates(model: MixtureModel, temperature: Vec) -> Rows:
 def _matrix(model: MixtureModel, brackets: Table, terms: int) -> Rows:
     """Each row ends with its right-hand side, which is 0."""
     count, moles, size = model.count, moles_of(model), model.count * terms
-    matrix, rates = (
-        rows_at(model.matrix, 0, size * (size + 1)),
-        rows_at(model.rates, 0, count * count),
-    )
+    matrix = rows_at(model.matrix, 0, size * (size + 1))
+    rates = rows_at(model.rates, 0, count * count)
     for entry in range(size * (size + 1)):
         matrix[entry] = splat(0.0)
     for a in range(count):

@@ -43,10 +43,8 @@ def mixed_flow_of(problem: Problem) -> MixedFlow:
     mixture, sides = problem.the_mixture, [side_of(problem, index) for index in range(2)]
     given = {n: problem.boundary_moles(n, 0.0) for n in range(2) if problem.sides[n].needs_state}
     usual = np.mean([*given.values()], axis=0) if given else _mean_moles(problem)
-    moles, mass = (
-        np.transpose([given.get(n, usual) for n in range(2)]),
-        float(mixture.mean_mass(usual)),
-    )
+    moles = np.transpose([given.get(n, usual) for n in range(2)])
+    mass = float(mixture.mean_mass(usual))
     shares = np.array(
         [[problem.accommodation(n, 0.0, name) for n in range(2)] for name in mixture.names]
     )

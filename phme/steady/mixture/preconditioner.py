@@ -27,10 +27,8 @@ def _rates(equations: MixtureEquations, states: list[State], a: int) -> np.ndarr
     for b, (other, (onto_own, onto_other)) in enumerate(
         zip(states, mixture.brackets(1)[a], strict=True)
     ):
-        power, strength = (
-            1 - mixture.pairs[a][b].molecules.omega,
-            other.rho * mixture.rate(a, b, 1.0),
-        )
+        power = 1 - mixture.pairs[a][b].molecules.omega
+        strength = other.rho * mixture.rate(a, b, 1.0)
         colliding = colliding + strength * (square + 2 * own.theta + 3 * other.theta) ** power
         usual = usual + strength * (3 * own.theta + 3 * other.theta) ** power
         share = (onto_own[1, 1] + (a == b) * onto_other[1, 1]) / 2.5

@@ -72,10 +72,8 @@ class _Refinement(Refinement):
         size = f"up to {max(counts)} velocities, {functions} transverse functions and {modes} modes"
         cost = limits.mixture_work(sizes, resolutions, mesh)
         unknowns, left = self._iterated(equations, preconditioner, start, cost, size)
-        (fluxes, species), fields = (
-            equations.by_species(unknowns),
-            equations.fields(unknowns.f, True),
-        )
+        fluxes, species = equations.by_species(unknowns)
+        fields = equations.fields(unknowns.f, True)
         return Level(
             equations,
             unknowns,

@@ -89,10 +89,8 @@ def sizes_for(
     """`streams` is the spread of u."""
     found = []
     for (a, own), (b, other) in product(enumerate(reaches), repeat=2):
-        hot, ends = (
-            0.5 * (own.hottest + other.hottest),
-            np.array([0.0, max(own.width, other.width)]),
-        )
+        hot = 0.5 * (own.hottest + other.hottest)
+        ends = np.array([0.0, max(own.width, other.width)])
         cold = min(spans[a].coldest, spans[b].coldest)
         top, half, _ = modes_for(own.wave * math.sqrt(cold), cold, hot, streams, ends, digits)
         found.append(Modes(top, half, None if a == b else math.ceil(other.wave * half / math.pi)))

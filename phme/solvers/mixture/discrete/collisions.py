@@ -50,18 +50,14 @@ def collide(grid: Grid, control: Control, model: MixtureModel) -> None:
 @subroutine
 def _parts(grid: Grid, model: MixtureModel, block: int, time: float) -> Vec:
     """Their number; 0 for a cell that the tables do not hold."""
-    cells, calls, ours = (
-        block_of(grid, block),
-        model.calls,
-        owned_cells(grid, block) & discrete_cells(grid, block),
-    )
+    cells = block_of(grid, block)
+    calls = model.calls
+    ours = owned_cells(grid, block) & discrete_cells(grid, block)
     rho, u, _, uy, zero = gas_of(cells)
     temperature = temperature_of(model, cells)
-    gas, counted, stiffness = (
-        Gas(rho, u, temperature, uy, zero),
-        ours & (rho > calls.least_density),
-        zero,
-    )
+    gas = Gas(rho, u, temperature, uy, zero)
+    counted = ours & (rho > calls.least_density)
+    stiffness = zero
     watch_gas(grid, calls, gas, counted)
     for a in range(model.count):
         own, rate = species_of_cell(cells, a), zero
@@ -78,10 +74,8 @@ def _parts(grid: Grid, model: MixtureModel, block: int, time: float) -> Vec:
     held, friction = ours & within(gas, calls.tabled), Measures(model.measures, block).friction
     calls.called_mass += grid.dt * lane_sum(where(counted, rho * friction, 0.0))
     calls.missed_mass += grid.dt * lane_sum(where(counted & ~held, rho * friction, 0.0))
-    wanted, parts = (
-        time * maximum(friction * (1 / _MOST_FRICTIONS), stiffness * (1 / _MOST_COLLISIONS)),
-        zero,
-    )
+    wanted = time * maximum(friction * (1 / _MOST_FRICTIONS), stiffness * (1 / _MOST_COLLISIONS))
+    parts = zero
     for part in range(_MOST_PARTS):
         parts += where(held & (wanted > part), 1.0, 0.0)
     return where(wanted > _MOST_PARTS, parts * (wanted / _MOST_PARTS), parts)

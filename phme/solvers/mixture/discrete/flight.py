@@ -43,10 +43,8 @@ def _watch(grid: Grid, model: MixtureModel, block: int, lanes: Mask) -> None:
     cells = block_of(grid, block)
     temperature = temperature_of(model, cells)
     for a in range(model.count):
-        velocities, counted = (
-            member_of(model, a).velocities,
-            lanes & is_notable(model, cells, temperature, a),
-        )
+        velocities = member_of(model, a).velocities
+        counted = lanes & is_notable(model, cells, temperature, a)
         watch_limits(grid.findings, velocities, cells_of(grid, velocities, block), counted)
 
 
@@ -57,10 +55,8 @@ def _take(grid: Grid, model: MixtureModel, block: int) -> None:
     grid.activity.touched[block] = 1.0
     for a in range(model.count):
         velocities = member_of(model, a).velocities
-        f, traced = (
-            distributions(cells_of(grid, velocities, block)),
-            work_of(velocities, block).traced,
-        )
+        f = distributions(cells_of(grid, velocities, block))
+        traced = work_of(velocities, block).traced
         for row in range(velocities.functions * velocities.velocities):
             traced[row] = f[row]
 
@@ -71,10 +67,8 @@ def _set_faces(grid: Grid, model: MixtureModel, block: int) -> None:
     ours, zero = discrete_cells(grid, block) | (left_of(grid.discrete, block) > 0.0), splat(0.0)
     mass = momentum = drag = energy = zero
     for a in range(model.count):
-        velocities, own = (
-            member_of(model, a).velocities,
-            SpeciesFaces(species_faces(model, block, a)),
-        )
+        velocities = member_of(model, a).velocities
+        own = SpeciesFaces(species_faces(model, block, a))
         carry_to_faces(grid, velocities, block)
         for side in range(2):
             if ends_in_block(grid, block, side) and emits(grid.right if side else grid.left):
@@ -90,10 +84,8 @@ def _set_faces(grid: Grid, model: MixtureModel, block: int) -> None:
 def _emit(grid: Grid, model: MixtureModel, block: int, side: int, a: int) -> None:
     end, velocities = grid.right if side else grid.left, member_of(model, a).velocities
     rho = 1.0 if end.kind == WALL else end.rho * emitted_fractions(model, side)[a]
-    theta, work = (
-        end.theta * emitted_mass(model, side) / model.masses[a],
-        work_of(velocities, block),
-    )
+    theta = end.theta * emitted_mass(model, side) / model.masses[a]
+    work = work_of(velocities, block)
     gas = Gas(splat(rho), splat(end.u), splat(theta), splat(end.uy), splat(0.0))
     surface = Surface(gas, splat(model.accommodations[side * model.count + a]), end.kind == WALL)
     emit(surface, side, end_lane(grid, block, side), work.face, work.spare, velocities)
@@ -101,15 +93,11 @@ def _emit(grid: Grid, model: MixtureModel, block: int, side: int, a: int) -> Non
 
 @subroutine
 def _update(grid: Grid, velocities: VelocityModel, block: int) -> None:
-    cells, work, count = (
-        cells_of(grid, velocities, block),
-        work_of(velocities, block),
-        velocities.functions,
-    )
-    f, right = (
-        distributions(cells),
-        right_neighbours(work.face, work_of(velocities, block + 1).face),
-    )
+    cells = cells_of(grid, velocities, block)
+    work = work_of(velocities, block)
+    count = velocities.functions
+    f = distributions(cells)
+    right = right_neighbours(work.face, work_of(velocities, block + 1).face)
     for i in range(velocities.velocities):
         carried = grid.dt / grid.dx * velocities.speeds[i]
         for row in range(count * i, count * (i + 1)):

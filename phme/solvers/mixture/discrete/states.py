@@ -36,11 +36,9 @@ def in_equilibrium(model: MixtureModel, cells: Rows, temperature: Vec, a: int) -
 
     This is the state that its distributions carry. Its own may be noise, where it is a trace.
     """
-    gas, theta, grid = (
-        gas_of(cells),
-        temperature * (1 / model.masses[a]),
-        member_of(model, a).velocities,
-    )
+    gas = gas_of(cells)
+    theta = temperature * (1 / model.masses[a])
+    grid = member_of(model, a).velocities
     u = maximum(minimum(gas.u, grid.speeds[grid.velocities - 1]), grid.speeds[0])
     return Gas(species_of_cell(cells, a).rho, u, theta, gas.uy, gas.e_rot)
 
@@ -83,12 +81,10 @@ def expand(grid: Grid, model: MixtureModel, block: int, lanes: Mask, exact: bool
     If it must be `exact` in all that is conserved, the species do not drift.
     """
     cells, zero = block_of(grid, block), splat(0.0)
-    state, temperature, heat, carriers = (
-        CellState(cells),
-        temperature_of(model, cells),
-        CellState(cells).q,
-        zero,
-    )
+    state = CellState(cells)
+    temperature = temperature_of(model, cells)
+    heat = CellState(cells).q
+    carriers = zero
     for a in range(model.count):
         gas = in_equilibrium(model, cells, temperature, a)
         heat -= 2.5 * gas.rho * gas.theta * (species_of_cell(cells, a).u - gas.u)
@@ -97,10 +93,8 @@ def expand(grid: Grid, model: MixtureModel, block: int, lanes: Mask, exact: bool
     strain, slide = 0.5 * state.sigma / pressure, state.sigma_xy / pressure
     heat = maximum(minimum(heat / carriers, 0.5), -0.5)
     for a in range(model.count):
-        velocities, gas = (
-            member_of(model, a).velocities,
-            in_equilibrium(model, cells, temperature, a),
-        )
+        velocities = member_of(model, a).velocities
+        gas = in_equilibrium(model, cells, temperature, a)
         f, count, thermal = work_of(velocities, 0).spare, velocities.functions, sqrt(gas.theta)
         drift = zero if exact else (species_of_cell(cells, a).u - gas.u) / thermal
         drift = maximum(minimum(drift, _MOST_DRIFT), -_MOST_DRIFT) / thermal
