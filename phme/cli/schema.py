@@ -14,6 +14,11 @@ def json_schema() -> dict[str, Any]:
 
     schema = Case.model_json_schema()
     definitions = schema["$defs"]
+    forms = definitions["Gas"]["properties"]["species"]["anyOf"]
+    forms[0]["additionalProperties"] = {
+        "anyOf": [forms[0]["additionalProperties"], {"type": "null"}]
+    }
+    forms.append({"type": "array", "items": {"type": "string"}})
     # These sections may be written as a bare name, as in `method: dvm`.
     kinds = definitions["Boundary"]["properties"]["type"]["enum"]
     bare_names = {

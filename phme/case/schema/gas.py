@@ -50,9 +50,7 @@ class Gas(Section):
     )
     pairs: list[Pairing] | None = about("Data for the collisions between two of its species.", None)
 
-    @field_validator(
-        "species", mode="before", json_schema_input_type=list[str] | dict[str, Member | None] | None
-    )
+    @field_validator("species", mode="before")
     @classmethod
     def _as_mapping(cls, given: Any) -> Any:
         return None if given is None else as_mapping(given)
